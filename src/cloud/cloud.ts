@@ -1,0 +1,42 @@
+/** A cloud: what is known of it before reading, and a stream of its points. */
+import type { PointBatch } from "./batch.ts";
+import type { Crs } from "./crs.ts";
+import type { Dimension } from "./dimensions.ts";
+import type { Layout } from "./layout.ts";
+
+export interface CloudHeader {
+  /** Every dimension that a batch may carry. */
+  readonly dimensions: readonly Dimension[];
+  readonly crs?: Crs;
+  /** About how many points there are. For progress only. */
+  readonly expectedCount?: number;
+  /** The files that the points came from, in order. */
+  readonly origins: readonly Origin[];
+}
+
+/** A source file, with what a writer of its format needs to keep its header. */
+export interface Origin {
+  readonly path: string;
+  /** The format's name, as in `readers.NAME`. */
+  readonly format: string;
+  /** The dimensions as this file stores them, with their scales and offsets. */
+  readonly dimensions: readonly Dimension[];
+  /** Private to the format. */
+  readonly details?: unknown;
+}
+
+/** A run of records that lies in a file as they are, so that any thread can read any part. */
+export interface Extent {
+  readonly path: string;
+  readonly byteOffset: number;
+  readonly count: number;
+  readonly layout: Layout;
+}
+
+export interface PointCloud {
+  readonly header: CloudHeader;
+  /** The points in order. Readers can be asked again; other clouds promise one reading only. */
+  batches(): AsyncIterable<PointBatch>;
+  /** Given only when these records are exactly what `batches` yields. */
+  readonly extents?: readonly Extent[];
+}

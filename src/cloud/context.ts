@@ -1,0 +1,85 @@
+/** What one run shares between its readers, stages and writers. */
+import { join } from "../deps.ts";
+import { fileError } from "./errors.ts";
+
+/** How far a run has come. */
+export interface Progress {
+  /** What is being done, in a word or two. */
+  readonly phase: string;
+  /** The estimated share of the whole run that is done, from 0 to 1. It never falls. */
+  readonly fraction: number;
+}
+
+/** Ways to watch and stop a run. */
+export interface RunHooks {
+  /** Stops the run, which then rejects with the signal's reason and leaves no output. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+  /** Receives each distinct warning once. Without it warnings go to stderr. */
+  readonly onWarning?: (message: string) => void;
+}
+
+export interface RunLimits {
+  readonly threads?: number;
+  /** Bytes for the whole process. */
+  readonly memory?: number;
+  /** The folder in which the run makes its temporary folder. */
+  readonly tempDir?: string;
+}
+
+/** Dispose of it with `await using`: that runs the clean-ups and removes the temporary files. */
+export class RunContext implements AsyncDisposable {
+  readonly signal: AbortSignal;
+  readonly threads: number;
+  readonly memory: number;
+  readonly #hooks: RunHooks;
+  readonly #tempParent?: string;
+  readonly #cleanUps = new AsyncDisposableStack();
+  readonly #warned = new Set<string>();
+  #tempFolder?: string;
+  #tempFiles = 0;
+  #fraction = 0;
+
+  constructor(settings: RunHooks & RunLimits = {}) {
+    this.signal = settings.signal ?? new AbortController().signal;
+    this.threads = settings.threads ?? navigator.hardwareConcurrency;
+    this.memory = settings.memory ?? 1e9;
+    this.#hooks = settings;
+    this.#tempParent = settings.tempDir;
+  }
+
+  warn(message: string): void {
+    if (this.#warned.has(message)) return;
+    this.#warned.add(message);
+    if (this.#hooks.onWarning) this.#hooks.onWarning(message);
+    else console.error(`warning: ${message}`);
+  }
+
+  progress(phase: string, fraction: number): void {
+    this.#fraction = Math.min(1, Math.max(this.#fraction, fraction));
+    this.#hooks.onProgress?.({ phase, fraction: this.#fraction });
+  }
+
+  /** A new path, ending in `name`, in a folder that is removed when the run ends. */
+  tempPath(name: string): string {
+    try {
+      this.#tempFolder ??= Deno.makeTempDirSync({ dir: this.#tempParent, prefix: "poissondisk-" });
+    } catch (error) {
+      throw fileError("write", `in ${this.#tempParent ?? "the temporary folder"}`, error);
+    }
+    return join(this.#tempFolder, `${this.#tempFiles++}-${name}`);
+  }
+
+  /** Runs `cleanUp` when the run ends, however it ends. The last one added runs first. */
+  defer(cleanUp: () => void | Promise<void>): void {
+    this.#cleanUps.defer(cleanUp);
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    try {
+      await this.#cleanUps.disposeAsync();
+    } finally {
+      if (this.#tempFolder) await Deno.remove(this.#tempFolder, { recursive: true });
+    }
+  }
+}

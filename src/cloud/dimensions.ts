@@ -1,0 +1,134 @@
+/** Names and types of the values that a point carries. Names follow PDAL. */
+
+export const ARRAY_OF_TYPE = {
+  int8: Int8Array,
+  uint8: Uint8Array,
+  int16: Int16Array,
+  uint16: Uint16Array,
+  int32: Int32Array,
+  uint32: Uint32Array,
+  int64: BigInt64Array,
+  uint64: BigUint64Array,
+  float: Float32Array,
+  double: Float64Array,
+} as const;
+
+/** How a value is stored. */
+export type ScalarType =
+  | "int8"
+  | "uint8"
+  | "int16"
+  | "uint16"
+  | "int32"
+  | "uint32"
+  | "int64"
+  | "uint64"
+  | "float"
+  | "double";
+
+/** One value for each point of a batch. */
+export type Column =
+  | Int8Array
+  | Uint8Array
+  | Int16Array
+  | Uint16Array
+  | Int32Array
+  | Uint32Array
+  | BigInt64Array
+  | BigUint64Array
+  | Float32Array
+  | Float64Array;
+
+/** A named value of every point. It means `stored * scale + offset` where those are given. */
+export interface Dimension {
+  readonly name: string;
+  readonly type: ScalarType;
+  readonly scale?: number;
+  readonly offset?: number;
+}
+
+export const POSITION = ["X", "Y", "Z"] as const;
+export const NORMAL = ["NormalX", "NormalY", "NormalZ"] as const;
+/** Colour is `uint8` (0 to 255) or `uint16` (0 to 65535); readers convert any other range. */
+export const COLOR = ["Red", "Green", "Blue"] as const;
+
+const STANDARD_NAMES = [
+  ...POSITION,
+  ...NORMAL,
+  ...COLOR,
+  "Alpha",
+  "Infrared",
+  "Intensity",
+  "GpsTime",
+  "ScanAngleRank",
+  "PointSourceId",
+  "ReturnNumber",
+  "NumberOfReturns",
+  "ScanDirectionFlag",
+  "EdgeOfFlightLine",
+  "Classification",
+  "Synthetic",
+  "KeyPoint",
+  "Withheld",
+  "Overlap",
+  "ScanChannel",
+  "UserData",
+  "Curvature",
+];
+
+const STANDARD_BY_LOWER_CASE = new Map<string, string>([
+  ...STANDARD_NAMES.map((name): [string, string] => [name.toLowerCase(), name]),
+  ["nx", "NormalX"],
+  ["ny", "NormalY"],
+  ["nz", "NormalZ"],
+]);
+
+/** PDAL's spelling of a standard name, whatever its case. Other names are returned unchanged. */
+export function canonicalName(name: string): string {
+  return STANDARD_BY_LOWER_CASE.get(name.toLowerCase()) ?? name;
+}
+
+export function sizeOf(type: ScalarType): number {
+  return ARRAY_OF_TYPE[type].BYTES_PER_ELEMENT;
+}
+
+export function typeOfColumn(column: Column): ScalarType {
+  const types = Object.keys(ARRAY_OF_TYPE) as ScalarType[];
+  const type = types.find((type) => column instanceof ARRAY_OF_TYPE[type]);
+  if (!type) throw new TypeError("a column must be a typed array of numbers");
+  return type;
+}
+
+export function isInteger(type: ScalarType): boolean {
+  return type !== "float" && type !== "double";
+}
+
+/** The lowest and highest value that a type stores. */
+export function rangeOf(type: ScalarType): [number, number] {
+  if (!isInteger(type)) return [-Infinity, Infinity];
+  const values = 2 ** (8 * sizeOf(type));
+  return type.startsWith("u") ? [0, values - 1] : [-values / 2, values / 2 - 1];
+}
+
+export function isScaled({ scale = 1, offset = 0 }: Dimension): boolean {
+  return scale !== 1 || offset !== 0;
+}
+
+/** Whether equal stored bytes mean equal values in both. */
+export function sameEncoding(a: Dimension, b: Dimension): boolean {
+  return a.type === b.type && (a.scale ?? 1) === (b.scale ?? 1) &&
+    (a.offset ?? 0) === (b.offset ?? 0);
+}
+
+/** A dimension that holds every value of two dimensions of one name. */
+export function widerDimension(a: Dimension, b: Dimension): Dimension {
+  if (sameEncoding(a, b)) return a;
+  if (!isScaled(a) && !isScaled(b) && isInteger(a.type) && isInteger(b.type)) {
+    const ends = [...rangeOf(a.type), ...rangeOf(b.type)];
+    const type = ([a.type, b.type, "int16", "int32", "int64"] as const).find((type) =>
+      rangeOf(type)[0] <= Math.min(...ends) && rangeOf(type)[1] >= Math.max(...ends)
+    );
+    if (type) return { name: a.name, type };
+  }
+  return { name: a.name, type: "double" };
+}

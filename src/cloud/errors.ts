@@ -1,0 +1,34 @@
+/** A failure that the user can act on. Its message is one line that names the cause. */
+export class PoissonDiskError extends Error {
+  override name = "PoissonDiskError";
+}
+
+/** A wrong option or argument. The command exits with 2 on it, and with 1 on other failures. */
+export class UsageError extends PoissonDiskError {
+  override name = "UsageError";
+}
+
+/** The cause of any thrown value as one line, without the system call that Deno appends. */
+export function causeOf(error: unknown): string {
+  if (error instanceof Deno.errors.NotFound) return "no such file or folder";
+  const message = error instanceof Error ? error.message : String(error);
+  return message.split("\n")[0].replace(/ \(os error \d+\).*$/, "");
+}
+
+/**
+ * Names the file in an error, as `cannot read scan.las: the cause`. Aborts, and errors that
+ * already name a file, pass unchanged.
+ */
+export function fileError(action: "read" | "write", path: string, error: unknown): unknown {
+  if (error instanceof FileError || isAbort(error)) return error;
+  const message = `cannot ${action} ${path}: ${causeOf(error)}`;
+  return error instanceof UsageError
+    ? new UsageError(message, { cause: error })
+    : new FileError(message, { cause: error });
+}
+
+class FileError extends PoissonDiskError {}
+
+function isAbort(error: unknown): boolean {
+  return error instanceof DOMException && ["AbortError", "TimeoutError"].includes(error.name);
+}

@@ -1,0 +1,38 @@
+/** Whole reads and writes at a position, which the system calls alone do not promise. */
+import { PoissonDiskError } from "./errors.ts";
+
+/** Fills `bytes` from `position`. Throws if the file ends first. */
+export function readExactly(file: Deno.FsFile, position: number, bytes: Uint8Array): Uint8Array {
+  file.seekSync(position, Deno.SeekMode.Start);
+  for (let filled = 0; filled < bytes.length;) {
+    const read = file.readSync(bytes.subarray(filled));
+    if (!read) {
+      throw new PoissonDiskError(
+        `the file is truncated: it ends before byte ${position + bytes.length}`,
+      );
+    }
+    filled += read;
+  }
+  return bytes;
+}
+
+/** Writes all of `bytes` at the file's current position. */
+export function writeFully(file: Deno.FsFile, bytes: Uint8Array): void {
+  for (let written = 0; written < bytes.length;) {
+    written += file.writeSync(bytes.subarray(written));
+  }
+}
+
+let lastTurn = 0;
+
+/**
+ * Lets signals and timers run, then throws if the run was stopped. Long loops of synchronous work
+ * await it between batches; it costs nothing when the event loop had a turn recently.
+ */
+export async function stayResponsive(signal: AbortSignal): Promise<void> {
+  if (performance.now() - lastTurn > 100) {
+    await new Promise((resume) => setTimeout(resume));
+    lastTurn = performance.now();
+  }
+  signal.throwIfAborted();
+}

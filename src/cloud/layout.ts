@@ -1,0 +1,45 @@
+/** Where each dimension lies in a fixed-size, little-endian point record. */
+import { type Dimension, sizeOf } from "./dimensions.ts";
+
+export interface Field extends Dimension {
+  readonly byteOffset: number;
+  /** For a `uint8` that shares its byte with others: its lowest bit and its width. */
+  readonly bits?: { readonly shift: number; readonly count: number };
+}
+
+/** Plain data, so that it crosses threads. Bytes that no field covers still travel with a record. */
+export interface Layout {
+  readonly recordSize: number;
+  readonly fields: readonly Field[];
+}
+
+/** The dimensions one after another, without padding. */
+export function packedLayout(dimensions: readonly Dimension[]): Layout {
+  return dimensions.reduce(appendField, { recordSize: 0, fields: [] });
+}
+
+/** The layout with one more field after its last byte. It hides an earlier field of that name. */
+export function appendField(layout: Layout, dimension: Dimension): Layout {
+  return {
+    recordSize: layout.recordSize + sizeOf(dimension.type),
+    fields: [
+      ...layout.fields.filter(({ name }) => name !== dimension.name),
+      { ...dimensionOf(dimension), byteOffset: layout.recordSize },
+    ],
+  };
+}
+
+export function findField(layout: Layout, name: string): Field | undefined {
+  return layout.fields.find((field) => field.name === name);
+}
+
+/** A field without its place in the record. */
+export function dimensionOf({ name, type, scale, offset }: Dimension): Dimension {
+  return scale === undefined && offset === undefined
+    ? { name, type }
+    : { name, type, scale: scale ?? 1, offset: offset ?? 0 };
+}
+
+export function sameLayout(a: Layout, b: Layout): boolean {
+  return a === b || JSON.stringify(a) === JSON.stringify(b);
+}

@@ -1,0 +1,201 @@
+/** The one schema of the options: for the stage, the flags, the library and the help. */
+import { UsageError } from "../cloud/errors.ts";
+import { didYouMean } from "../cloud/spelling.ts";
+import { loadValibot, type Valibot } from "../deps.ts";
+
+/** What to keep and how. Give exactly one of `ratio`, `count` and `radius`. */
+export interface ThinOptions {
+  /** Keep `round(ratio × N)` points, and at least one. */
+  readonly ratio?: number;
+  /** Keep `min(count, N)` points. */
+  readonly count?: number;
+  /** Keep points no closer than this, and leave no point farther than this from a kept one. */
+  readonly radius?: number;
+  /** `paper` as published, `fast` (the default) for its quality sooner, `best` for more evenness. */
+  readonly mode?: "paper" | "fast" | "best";
+  /** Neighbours in a point's cost: 6 by default. */
+  readonly k?: number;
+  /** Spare neighbours listed with them: 8 by default. */
+  readonly buffer?: number;
+  /** The voxels' edge, chosen from the data by default. */
+  readonly voxel_size?: number;
+  /** Keep more points where normals differ. `off` by default. */
+  readonly normals?: "off" | "signed" | "unsigned";
+  /** Keep more points where colours differ by about this many CIELAB units or more. */
+  readonly color_sigma?: number;
+  /** The dimension that holds each point's importance. */
+  readonly weight?: string;
+  /** Keep every point, and write 1 (kept) or 0 to this new dimension. */
+  readonly dimension?: string;
+  /** `input` (the default), or `progressive`, in which every prefix is an even sample. */
+  readonly order?: "input" | "progressive";
+  /** A PDAL expression. Points that fail it all survive. */
+  readonly where?: string;
+  /** Keep the DuckDB store at this path. */
+  readonly store?: string;
+  /** Go on with the run in `store`. */
+  readonly resume?: boolean;
+  /** Pause once `store` holds this many rounds. */
+  readonly max_rounds?: number;
+  /** The budget of the whole process, in bytes or as text such as `"512MB"`: 1 GB by default. */
+  readonly memory?: number | string;
+  /** Worker threads: one for each core by default. */
+  readonly threads?: number;
+  /** The folder for temporary files: the system's by default. */
+  readonly temp_dir?: string;
+}
+
+type Defaulted = "mode" | "k" | "buffer" | "normals" | "order" | "resume";
+
+/** Options that were checked and given their defaults. */
+export type Settings =
+  & Omit<ThinOptions, Defaulted | "memory">
+  & Required<Pick<ThinOptions, Defaulted>>
+  & { readonly memory?: number };
+
+export interface OptionRule {
+  /** What a valid value is, to follow "must be". */
+  readonly expects: string;
+  readonly schema: Valibot.GenericSchema;
+  /** The value's name in the help. A switch has none. */
+  readonly placeholder?: string;
+  readonly help: string;
+}
+
+const DEFAULTS = {
+  mode: "fast",
+  k: 6,
+  buffer: 8,
+  normals: "off",
+  order: "input",
+  resume: false,
+} as const;
+
+const LEAST_MEMORY = 256e6;
+const POWER_OF_UNIT: Record<string, number> = { "": 0, k: 1, m: 2, g: 3, t: 4 };
+
+const v = await loadValibot();
+
+const anyNumber = v.pipe(
+  v.union([
+    v.number(),
+    v.pipe(v.string(), v.trim(), v.regex(/^[+-]?[\d.]+(e[+-]?\d+)?$/i), v.transform(Number)),
+  ]),
+  v.finite(),
+);
+
+type Check = Pick<OptionRule, "expects" | "schema" | "placeholder">;
+
+const positive = (placeholder: string): Check => ({
+  expects: "a number above 0",
+  schema: v.pipe(anyNumber, v.gtValue(0)),
+  placeholder,
+});
+
+const whole = (least: number, most?: number): Check => ({
+  expects: `a whole number ${most ? `from ${least} to ${most}` : `of ${least} or more`}`,
+  schema: v.pipe(anyNumber, v.safeInteger(), v.minValue(least), v.maxValue(most ?? Infinity)),
+  placeholder: "N",
+});
+
+const oneOf = (...choices: string[]): Check => ({
+  expects: `one of ${choices.join(", ")}`,
+  schema: v.picklist(choices),
+  placeholder: choices.join("|"),
+});
+
+const text = (placeholder: string): Check => ({
+  expects: "some text",
+  schema: v.pipe(v.string(), v.nonEmpty()),
+  placeholder,
+});
+
+function bytesIn(size: string | number): number {
+  if (typeof size === "number") return size;
+  const [, amount, unit = "", binary] = /^\s*([\d.]+)\s*([kmgt]?)(i?)b?\s*$/i.exec(size) ?? [];
+  return Number(amount) * (binary ? 1024 : 1000) ** POWER_OF_UNIT[unit.toLowerCase()];
+}
+
+export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
+  ratio: {
+    expects: "a number above 0 and at most 1",
+    schema: v.pipe(anyNumber, v.gtValue(0), v.maxValue(1)),
+    placeholder: "SHARE",
+    help: "keep this share of the points",
+  },
+  count: { ...whole(1), help: "keep this many points" },
+  radius: { ...positive("DISTANCE"), help: "keep points no closer than this" },
+  mode: { ...oneOf("paper", "fast", "best"), help: "as published, faster (default), more even" },
+  k: { ...whole(1, 32), help: "neighbours in a point's cost (6)" },
+  buffer: { ...whole(0, 32), help: "spare neighbours listed with them (8)" },
+  voxel_size: { ...positive("EDGE"), help: "the voxels' edge (chosen from the data)" },
+  normals: { ...oneOf("off", "signed", "unsigned"), help: "keep more where normals differ (off)" },
+  color_sigma: { ...positive("WIDTH"), help: "keep more where colours differ, in CIELAB units" },
+  weight: { ...text("DIMENSION"), help: "keep more where this dimension is higher" },
+  dimension: { ...text("NAME"), help: "keep all points; mark the chosen in this new dimension" },
+  order: { ...oneOf("input", "progressive"), help: "progressive makes every prefix even (input)" },
+  where: { ...text("EXPRESSION"), help: "thin only these points; the others all survive" },
+  store: { ...text("FILE"), help: "keep the DuckDB store, to query or resume" },
+  resume: {
+    expects: "true or false",
+    schema: v.pipe(
+      v.union([v.boolean(), v.picklist(["true", "false"])]),
+      v.transform((value) => String(value) === "true"),
+    ),
+    help: "go on with the run in the store",
+  },
+  max_rounds: { ...whole(0), help: "pause once the store holds this many rounds" },
+  memory: {
+    expects: "a size of 256MB or more, such as 512MB or 4GB",
+    schema: v.pipe(
+      v.union([v.number(), v.string()]),
+      v.transform(bytesIn),
+      v.finite(),
+      v.minValue(LEAST_MEMORY),
+    ),
+    placeholder: "SIZE",
+    help: "the budget of the whole process (1GB)",
+  },
+  threads: { ...whole(1, 1024), help: "worker threads (one for each core)" },
+  temp_dir: { ...text("FOLDER"), help: "where temporary files go (the system's folder)" },
+};
+
+/**
+ * Checks options whose values may also be text, as flags and pipelines give them. `spell` writes
+ * an option's name the way its user does.
+ */
+export function parseOptions(given: object, spell = (name: string): string => name): Settings {
+  const parsed: Record<string, unknown> = { ...DEFAULTS };
+  for (const [name, value] of Object.entries(given)) {
+    if (value !== undefined) parsed[name] = parseOption(name, value, spell);
+  }
+  const targets = ["ratio", "count", "radius"];
+  const chosen = targets.filter((name) => name in parsed);
+  if (chosen.length !== 1) {
+    const found = chosen.length > 1 ? `, not ${chosen.map(spell).join(" and ")}` : "";
+    throw new UsageError(`give exactly one of ${targets.map(spell).join(", ")}${found}`);
+  }
+  const settings = parsed as Settings;
+  if (settings.store === undefined && (settings.resume || settings.max_rounds !== undefined)) {
+    const needy = settings.resume ? "resume" : "max_rounds";
+    throw new UsageError(`${spell(needy)} needs ${spell("store")}, the file that holds the run`);
+  }
+  return settings;
+}
+
+/** Checks one option alone, and returns its value in its own type. */
+export function parseOption(
+  name: string,
+  value: unknown,
+  spell = (name: string): string => name,
+): unknown {
+  if (!Object.hasOwn(OPTION_RULES, name)) {
+    const hint = didYouMean(spell(name), Object.keys(OPTION_RULES).map(spell));
+    throw new UsageError(`unknown option ${spell(name)}${hint}`);
+  }
+  const { schema, expects } = OPTION_RULES[name as keyof ThinOptions];
+  const result = v.safeParse(schema, value);
+  if (result.success) return result.output;
+  const shown = typeof value === "string" ? JSON.stringify(value) : String(value);
+  throw new UsageError(`${spell(name)} must be ${expects}, not ${shown}`);
+}

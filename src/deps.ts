@@ -1,0 +1,82 @@
+/**
+ * Every outside import, pinned and typed. Specifiers are written in full because an import map
+ * does not apply to a module imported by URL. What not every run needs is loaded on demand.
+ */
+export { basename, dirname, extname, join, resolve } from "node:path";
+export { fileURLToPath } from "node:url";
+
+export type * as DuckDb from "npm:@duckdb/node-bindings@1.5.6-r.1";
+export type * as Valibot from "npm:valibot@1.6.0";
+
+type DuckDbBindings = typeof import("npm:@duckdb/node-bindings@1.5.6-r.1");
+
+export const loadDuckDb = async (): Promise<DuckDbBindings> =>
+  (await import("npm:@duckdb/node-bindings@1.5.6-r.1")).default;
+
+export const loadDuckDbApi = (): Promise<typeof import("npm:@duckdb/node-api@1.5.6-r.1")> =>
+  import("npm:@duckdb/node-api@1.5.6-r.1");
+
+export const loadValibot = (): Promise<typeof import("npm:valibot@1.6.0")> =>
+  import("npm:valibot@1.6.0");
+
+export const loadLazPerf = (): Promise<typeof import("npm:laz-perf@0.0.7")> =>
+  import("npm:laz-perf@0.0.7");
+
+export const loadXmlParser = (): Promise<typeof import("npm:saxes@6.0.0")> =>
+  import("npm:saxes@6.0.0");
+
+export const loadJsonc = (): Promise<typeof import("npm:jsonc-parser@3.3.1")> =>
+  import("npm:jsonc-parser@3.3.1");
+
+export const loadPng = (): Promise<typeof import("npm:fast-png@8.0.0")> =>
+  import("npm:fast-png@8.0.0");
+
+export const loadZlib = (): Promise<typeof import("node:zlib")> => import("node:zlib");
+
+export const loadNodeFs = (): Promise<typeof import("node:fs")> => import("node:fs");
+
+// The packages below ship no types, so the parts in use are declared here.
+
+export interface LinearScale {
+  (value: number): number;
+  nice(): LinearScale;
+  ticks(count?: number): number[];
+  tickFormat(count?: number): (value: number) => string;
+}
+
+export const loadScales = (): Promise<{
+  scaleLinear(domain: [number, number], range: [number, number]): LinearScale;
+}> => import("npm:d3-scale@4.0.3");
+
+export const loadColorMaps = (): Promise<{ interpolateViridis(share: number): string }> =>
+  import("npm:d3-scale-chromatic@3.1.0");
+
+export interface TerminalBar {
+  start(total: number, value: number, payload: Record<string, string>): void;
+  update(value: number, payload: Record<string, string>): void;
+  stop(): void;
+}
+
+export const loadProgressBar = async (): Promise<{
+  SingleBar: new (options: Record<string, unknown>) => TerminalBar;
+}> => (await import("npm:cli-progress@3.12.0")).default;
+
+// `deno-std` is an npm build of Deno's standard library.
+
+export interface ArgumentRules {
+  string?: readonly string[];
+  boolean?: readonly string[];
+  collect?: readonly string[];
+  alias?: Record<string, string>;
+  unknown?: (argument: string, key?: string, value?: unknown) => unknown;
+}
+
+export const loadArgumentParser = (): Promise<{
+  parseArgs(args: string[], rules: ArgumentRules): { _: string[]; [flag: string]: unknown };
+}> => import("npm:deno-std@1.4.0/cli/parse_args.js");
+
+export const loadHtmlEscape = (): Promise<{ escape(text: string): string }> =>
+  import("npm:deno-std@1.4.0/html/entities.js");
+
+import { levenshteinDistance } from "npm:deno-std@1.4.0/text/levenshtein_distance.js";
+export const editDistance: (a: string, b: string) => number = levenshteinDistance;

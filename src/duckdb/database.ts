@@ -1,0 +1,127 @@
+/** An embedded DuckDB database, driven through its C bindings so that data moves in whole chunks. */
+import { ARRAY_OF_TYPE, type Column } from "../cloud/dimensions.ts";
+import { type DuckDb, loadDuckDb } from "../deps.ts";
+
+export type Bindings = Awaited<ReturnType<typeof loadDuckDb>>;
+export type Parameter = number | string | Uint8Array | null;
+
+/** Rows in one of DuckDB's data chunks. */
+const CHUNK_ROWS = 2048;
+
+/** Text as an SQL string, for the statements that take no parameters. */
+export function quoteText(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`;
+}
+
+export function quoteName(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+/** One connection to one database. It runs one statement at a time: await each before the next. */
+export class Database implements Disposable {
+  private constructor(
+    readonly bindings: Bindings,
+    private readonly handle: DuckDb.Database,
+    readonly connection: DuckDb.Connection,
+  ) {}
+
+  /** Opens `path` (or `:memory:`) with DuckDB settings. It never downloads an extension. */
+  static async open(path: string, settings: Record<string, string> = {}): Promise<Database> {
+    const bindings = await loadDuckDb();
+    const config = bindings.create_config();
+    const offline = { autoinstall_known_extensions: "false", autoload_known_extensions: "false" };
+    for (const [name, value] of Object.entries({ ...offline, ...settings })) {
+      bindings.set_config(config, name, value);
+    }
+    const handle = await bindings.open(path, config);
+    return new Database(bindings, handle, await bindings.connect(handle));
+  }
+
+  /** Without parameters, `sql` may hold several statements. */
+  async run(sql: string, parameters: readonly Parameter[] = []): Promise<DuckDb.Result> {
+    const { bindings, connection } = this;
+    if (parameters.length === 0) return await bindings.query(connection, sql);
+    const statement = await bindings.prepare(connection, sql);
+    try {
+      parameters.forEach((value, index) => {
+        if (value === null) bindings.bind_null(statement, index + 1);
+        else if (typeof value === "string") bindings.bind_varchar(statement, index + 1, value);
+        else if (typeof value !== "number") bindings.bind_blob(statement, index + 1, value);
+        else if (!Number.isSafeInteger(value)) bindings.bind_double(statement, index + 1, value);
+        else bindings.bind_int64(statement, index + 1, BigInt(value));
+      });
+      return await bindings.execute_prepared(statement);
+    } finally {
+      bindings.destroy_prepare_sync(statement);
+    }
+  }
+
+  /** The values of a query whose one column is a DOUBLE that is never null. */
+  async numbers(sql: string, parameters: readonly Parameter[] = []): Promise<number[]> {
+    const result = await this.run(sql, parameters);
+    return [...this.chunksOf(result)].flatMap((
+      chunk,
+    ) => [...this.columnOf(chunk, 0, "double") as Float64Array]);
+  }
+
+  /** The first value of a query as text, or undefined if it has no row. */
+  async text(sql: string, parameters: readonly Parameter[] = []): Promise<string | undefined> {
+    const [chunk] = this.chunksOf(await this.run(sql, parameters));
+    return chunk && new TextDecoder().decode(this.bytesOf(chunk, 0, 0));
+  }
+
+  *chunksOf(result: DuckDb.Result): Iterable<DuckDb.DataChunk> {
+    const count = this.bindings.result_chunk_count(result);
+    for (let index = 0; index < count; index++) yield this.bindings.result_get_chunk(result, index);
+  }
+
+  /** A copy of one numeric column of a chunk. Null values are undefined bytes. */
+  columnOf(chunk: DuckDb.DataChunk, index: number, type: keyof typeof ARRAY_OF_TYPE): Column {
+    const column = new ARRAY_OF_TYPE[type](this.bindings.data_chunk_get_size(chunk));
+    const vector = this.bindings.data_chunk_get_vector(chunk, index);
+    new Uint8Array(column.buffer).set(this.bindings.vector_get_data(vector, column.byteLength));
+    return column;
+  }
+
+  /** One VARCHAR or BLOB value of a chunk, valid only while the chunk is reachable. */
+  bytesOf(chunk: DuckDb.DataChunk, index: number, row: number): Uint8Array {
+    // Each value is 16 bytes: its length, then up to 12 bytes inline or a prefix and a pointer.
+    const vector = this.bindings.data_chunk_get_vector(chunk, index);
+    const heads = this.bindings.vector_get_data(vector, 16 * (row + 1));
+    const head = heads.byteOffset + 16 * row;
+    const length = new DataView(heads.buffer).getUint32(head, true);
+    return length <= 12
+      ? new Uint8Array(heads.buffer, head + 4, length)
+      : this.bindings.get_data_from_pointer(heads.buffer as ArrayBuffer, head + 8, length);
+  }
+
+  /** Appends columns whose array types are the table's column types. */
+  append(table: string, columns: readonly Column[]): void {
+    const { bindings } = this;
+    const appender = bindings.appender_create(this.connection, null, table);
+    const types = columns.map((_, index) => bindings.appender_column_type(appender, index));
+    const chunk = bindings.create_data_chunk(types);
+    for (let start = 0; start < columns[0].length; start += CHUNK_ROWS) {
+      const rows = Math.min(CHUNK_ROWS, columns[0].length - start);
+      bindings.data_chunk_reset(chunk);
+      columns.forEach(({ buffer, byteOffset, BYTES_PER_ELEMENT: size }, index) => {
+        const vector = bindings.data_chunk_get_vector(chunk, index);
+        const from = byteOffset + start * size;
+        bindings.copy_data_to_vector(vector, 0, buffer as ArrayBuffer, from, rows * size);
+      });
+      bindings.data_chunk_set_size(chunk, rows);
+      bindings.append_data_chunk(appender, chunk);
+    }
+    bindings.appender_close_sync(appender);
+  }
+
+  /** Makes the statement under way fail at once. */
+  interrupt(): void {
+    this.bindings.interrupt(this.connection);
+  }
+
+  [Symbol.dispose](): void {
+    this.bindings.disconnect_sync(this.connection);
+    this.bindings.close_sync(this.handle);
+  }
+}

@@ -1,0 +1,66 @@
+/** Writes point files of any format, so that they appear only when complete. */
+import type { CloudHeader, PointCloud } from "../cloud/cloud.ts";
+import type { RunContext } from "../cloud/context.ts";
+import { fileError, UsageError } from "../cloud/errors.ts";
+import { stayResponsive } from "../cloud/file_io.ts";
+import type { FormatOptions, PointSink } from "../cloud/format.ts";
+import { PendingFile, refuseToReplace } from "./pending_file.ts";
+import { type Format, formatOfPath, FORMATS } from "./registry.ts";
+
+/** The format that writes `path`. Throws if there is none. */
+export function writableFormat(path: string, format = formatOfPath(path)): Required<Format> {
+  if (format?.writer) return { ...format, writer: format.writer };
+  const known = FORMATS.filter(({ writer }) => writer).flatMap(({ extensions }) => extensions);
+  const cause = format ? `${format.name} files can only be read` : "unknown format";
+  throw new UsageError(
+    `cannot write ${path}: ${cause}; the extensions that can be written are ${known.join(" ")}`,
+  );
+}
+
+/** Starts a file that takes its name on `finish`, and leaves no trace if the run ends before. */
+export async function createSink(
+  path: string,
+  header: CloudHeader,
+  context: RunContext,
+  options: FormatOptions = {},
+  format?: Format,
+): Promise<PointSink> {
+  const writer = await writableFormat(path, format).writer();
+  refuseToReplace(path, header.origins.map((origin) => origin.path));
+  const pending = new PendingFile(path, context);
+  const naming = async <Result>(action: () => Result | Promise<Result>): Promise<Result> => {
+    await stayResponsive(context.signal);
+    try {
+      return await action();
+    } catch (error) {
+      context.signal.throwIfAborted();
+      throw fileError("write", path, error);
+    }
+  };
+  const target = { path: pending.path, name: path };
+  const sink = await naming(() => writer.create(target, header, options, context));
+  return {
+    write: (batch) => naming(() => sink.write(batch)),
+    async finish(): Promise<void> {
+      await naming(() => sink.finish());
+      await naming(() => pending.publish());
+    },
+  };
+}
+
+/** Writes a whole cloud and returns its number of points. */
+export async function writeCloud(
+  path: string,
+  cloud: PointCloud,
+  context: RunContext,
+  options: FormatOptions = {},
+): Promise<number> {
+  const sink = await createSink(path, cloud.header, context, options);
+  let count = 0;
+  for await (const batch of cloud.batches()) {
+    await sink.write(batch);
+    count += batch.length;
+  }
+  await sink.finish();
+  return count;
+}
