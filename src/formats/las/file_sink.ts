@@ -1,0 +1,108 @@
+/** Lays out a LAS file: header, VLRs, points, EVLRs. */
+import type { RunContext } from "../../cloud/context.ts";
+import { fileError, PoissonDiskError } from "../../cloud/errors.ts";
+import { readExactly, stayResponsive, writeFully } from "../../cloud/file_io.ts";
+import type { PointSink } from "../../cloud/format.ts";
+import { planFile } from "./file_plan.ts";
+import { HEADER_SIZES, MOST_LEGACY_POINTS, serializeHeader } from "./header.ts";
+import { type RecordPlan, recordsOf, type WriteJob } from "./record_plan.ts";
+import { Tally } from "./tally.ts";
+import { isKind, serializeVlrHeader, type StoredVlr, type Vlr, WAVEFORM_DATA_VLR } from "./vlr.ts";
+
+/** Writes records at the file's position, and leaves it at their end on `finish`. */
+export interface RecordWriter {
+  /** What a reader needs to decode them. */
+  readonly vlrs: readonly Vlr[];
+  write(records: Uint8Array): Promise<void> | void;
+  finish(): Promise<void> | void;
+}
+
+const COPY_BYTES = 1 << 20;
+const LAS_1_0_POINTS_SIGNATURE = Uint8Array.of(0xdd, 0xcc);
+
+export async function startFile(
+  path: string,
+  job: WriteJob,
+  record: RecordPlan,
+  context: RunContext,
+): Promise<PointSink> {
+  const { minorVersion, identity, ...plan } = await planFile(job, record);
+  const { compressed } = job.settings;
+  const closing = new DisposableStack();
+  context.defer(() => closing.dispose());
+  const file = closing.use(Deno.openSync(path, { write: true, create: true, truncate: true }));
+  const position = (): number => file.seekSync(0, Deno.SeekMode.Current);
+  const writeVlr = async (vlr: Vlr, extended: boolean): Promise<void> => {
+    writeFully(file, serializeVlrHeader(vlr, extended, minorVersion));
+    for (const piece of "payload" in vlr ? [vlr.payload] : storedPayload(vlr)) {
+      writeFully(file, piece);
+      await stayResponsive(context.signal);
+    }
+  };
+  const points: RecordWriter = compressed
+    ? (() => {
+      throw new PoissonDiskError("LAZ cannot be written yet");
+    })()
+    : { vlrs: [], write: (records) => writeFully(file, records), finish: () => {} };
+
+  const headerSize = HEADER_SIZES[minorVersion];
+  const vlrs = [...plan.vlrs, ...points.vlrs];
+  writeFully(file, new Uint8Array(headerSize));
+  for (const vlr of vlrs) await writeVlr(vlr, false);
+  if (minorVersion === 0) writeFully(file, LAS_1_0_POINTS_SIGNATURE);
+  const pointsStart = position();
+  const tally = new Tally(record);
+
+  return {
+    async write(batch): Promise<void> {
+      const records = recordsOf(batch, record);
+      tally.add(records);
+      if (minorVersion < 4 && tally.count > MOST_LEGACY_POINTS) {
+        throw new PoissonDiskError(
+          `LAS 1.${minorVersion} holds ${MOST_LEGACY_POINTS} points at most; set minor_version=4`,
+        );
+      }
+      await points.write(records);
+    },
+
+    async finish(): Promise<void> {
+      await points.finish();
+      const evlrStart = plan.evlrs.length > 0 ? position() : 0;
+      let waveformStart = 0;
+      for (const vlr of plan.evlrs) {
+        if (isKind(vlr, WAVEFORM_DATA_VLR)) waveformStart = position();
+        await writeVlr(vlr, true);
+      }
+      const header = {
+        ...identity,
+        minorVersion,
+        headerSize,
+        pointsStart,
+        vlrCount: vlrs.length,
+        pointFormat: record.pointFormat,
+        compressed,
+        recordSize: record.layout.recordSize,
+        pointCount: tally.count,
+        grids: record.grids,
+        waveformStart,
+        evlrStart,
+        evlrCount: plan.evlrs.length,
+      };
+      file.seekSync(0, Deno.SeekMode.Start);
+      writeFully(file, serializeHeader(header, tally));
+      closing.dispose();
+    },
+  };
+}
+
+function* storedPayload({ path, payloadStart, size }: StoredVlr): Iterable<Uint8Array> {
+  try {
+    using file = Deno.openSync(path);
+    for (let done = 0; done < size; done += COPY_BYTES) {
+      const piece = new Uint8Array(Math.min(COPY_BYTES, size - done));
+      yield readExactly(file, payloadStart + done, piece);
+    }
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+}

@@ -1,0 +1,39 @@
+/** A file's coordinate system, from its WKT record or its GeoTIFF keys. */
+import type { Crs } from "../../cloud/crs.ts";
+import { ENCODING, getText, type LasHeader } from "./header.ts";
+import { isKind, type StoredVlr, type VlrKind } from "./vlr.ts";
+
+const projection = (recordId: number): VlrKind => ({ userId: "LASF_Projection", recordId });
+
+export const WKT_VLR = projection(2112);
+export const GEO_KEYS_VLR = projection(34735);
+const GEO_DOUBLES_VLR = projection(34736);
+const GEO_TEXT_VLR = projection(34737);
+const LIBLAS_WKT_VLR = { userId: "liblas", recordId: 2112 };
+const WKT2_VLR = projection(4224);
+const PROJJSON_VLR = { userId: "PDAL", recordId: 4225 };
+
+export function describesCrs(vlr: VlrKind): boolean {
+  return vlr.userId === WKT_VLR.userId || isKind(vlr, LIBLAS_WKT_VLR) || isKind(vlr, PROJJSON_VLR);
+}
+
+/** Where a file has both kinds of record, its header says which one counts. */
+export async function readCrs(
+  header: LasHeader,
+  vlrs: readonly StoredVlr[],
+  read: (vlr: StoredVlr) => Uint8Array,
+): Promise<Crs | undefined> {
+  const payloadOf = (kind: VlrKind): Uint8Array => {
+    const vlr = vlrs.findLast((vlr) => isKind(vlr, kind));
+    return vlr ? read(vlr) : new Uint8Array();
+  };
+  const wkt = [WKT_VLR, WKT2_VLR, LIBLAS_WKT_VLR]
+    .map((kind) => getText(payloadOf(kind), 0, Infinity).trim())
+    .find((text) => /^\w+\s*[[(]/.test(text));
+  const keys = payloadOf(GEO_KEYS_VLR);
+  if (keys.length === 0 || (wkt && header.globalEncoding & ENCODING.wkt)) {
+    return wkt ? { text: wkt } : undefined;
+  }
+  const { crsOfGeoKeys } = await import("./geotiff.ts");
+  return crsOfGeoKeys(keys, payloadOf(GEO_DOUBLES_VLR), payloadOf(GEO_TEXT_VLR), wkt);
+}

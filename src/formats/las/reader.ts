@@ -1,0 +1,76 @@
+/** Reads LAS, LAZ and COPC. Batches are the file's own records. */
+import type { PointBatch } from "../../cloud/batch.ts";
+import type { CloudHeader, Extent, PointCloud } from "../../cloud/cloud.ts";
+import type { RunContext } from "../../cloud/context.ts";
+import { PoissonDiskError } from "../../cloud/errors.ts";
+import { extentBatches, subExtent } from "../../cloud/extents.ts";
+import type { FormatOptions } from "../../cloud/format.ts";
+import { dimensionOf } from "../../cloud/layout.ts";
+import { badOption, booleanOption, choiceOption, integerOption, listOption } from "./options.ts";
+import { describesCrs } from "./projection.ts";
+import { type LasSource, readSource } from "./source.ts";
+import { isKind, LASZIP_VLR, type VlrKind } from "./vlr.ts";
+
+export const OPTIONS = ["start", "nosrs", "ignore_vlr", "use_eb_vlr", "compression"];
+
+export async function open(
+  path: string,
+  options: FormatOptions,
+  context: RunContext,
+): Promise<PointCloud> {
+  // Extra bytes are always read, and there is one decompressor, so these two are only checked.
+  booleanOption(options, "use_eb_vlr");
+  choiceOption(options, "compression", ["either", "lazperf", "laszip"]);
+  const start = integerOption(options, "start", 0, Number.MAX_SAFE_INTEGER) ?? 0;
+  const warn = (message: string): void => context.warn(`${path}: ${message}`);
+
+  using file = Deno.openSync(path);
+  const source = await readSource(file, path, ignoredVlrs(options), warn);
+  const skipped = Math.min(start, source.header.pointCount);
+  const count = source.header.pointCount - skipped;
+  const dimensions = source.layout.fields.map(dimensionOf);
+  const header: CloudHeader = {
+    dimensions,
+    crs: source.crs,
+    expectedCount: count,
+    origins: [{ path, format: "las", dimensions, details: source }],
+  };
+  if (source.header.compressed) {
+    throw new PoissonDiskError("LAZ cannot be read yet");
+  }
+  const extents = [subExtent(extentOf(source, warn), skipped, count)];
+  return {
+    header,
+    extents,
+    async *batches(): AsyncIterable<PointBatch> {
+      yield* extentBatches(extents);
+    },
+  };
+}
+
+function ignoredVlrs(options: FormatOptions): (vlr: VlrKind) => boolean {
+  const withoutCrs = booleanOption(options, "nosrs");
+  const kinds = listOption(options, "ignore_vlr").map((item) => {
+    const match = /^([^/]+)(?:\/(\d+))?$/.exec(item);
+    if (!match) throw badOption("ignore_vlr", item, "USER_ID or USER_ID/RECORD_ID");
+    return { userId: match[1], recordId: match[2] === undefined ? undefined : Number(match[2]) };
+  });
+  return (vlr) =>
+    (withoutCrs && describesCrs(vlr)) ||
+    (!isKind(vlr, LASZIP_VLR) &&
+      kinds.some(({ userId, recordId = vlr.recordId }) => isKind(vlr, { userId, recordId })));
+}
+
+function extentOf(source: LasSource, warn: (message: string) => void): Extent {
+  const { pointCount, pointsStart, recordSize } = source.header;
+  const present = Math.floor((source.pointsEnd - pointsStart) / recordSize);
+  if (present < pointCount) {
+    throw new PoissonDiskError(
+      `the file is truncated: it holds ${present} of the ${pointCount} points in its header`,
+    );
+  }
+  if (present > pointCount) {
+    warn(`it has room for ${present} points, but only the ${pointCount} in its header are read`);
+  }
+  return { path: source.path, byteOffset: pointsStart, count: pointCount, layout: source.layout };
+}

@@ -1,0 +1,68 @@
+/** Everything in a LAS or LAZ file but its points. */
+import type { Origin } from "../../cloud/cloud.ts";
+import type { Crs } from "../../cloud/crs.ts";
+import { PoissonDiskError } from "../../cloud/errors.ts";
+import { readExactly } from "../../cloud/file_io.ts";
+import type { Layout } from "../../cloud/layout.ts";
+import { checkRecordSize, type Extra, layoutWithExtras, parseExtras } from "./extra_bytes.ts";
+import { HEADER_SIZES, type LasHeader, parseHeader } from "./header.ts";
+import { standardLayout } from "./point_formats.ts";
+import { readCrs } from "./projection.ts";
+import { EXTRA_BYTES_VLR, isKind, listVlrs, readPayload, type StoredVlr } from "./vlr.ts";
+
+/** The `details` of a LAS origin. */
+export interface LasSource {
+  readonly path: string;
+  readonly header: LasHeader;
+  readonly vlrs: readonly StoredVlr[];
+  readonly extras: readonly Extra[];
+  readonly layout: Layout;
+  readonly crs?: Crs;
+  /** Where the EVLRs begin, or else the file ends. */
+  readonly pointsEnd: number;
+}
+
+export function lasSourceOf({ format, details }: Origin): LasSource | undefined {
+  return format === "las" ? details as LasSource | undefined : undefined;
+}
+
+/** Records for which `ignores` holds are treated as absent. */
+export async function readSource(
+  file: Deno.FsFile,
+  path: string,
+  ignores: (vlr: StoredVlr) => boolean,
+  warn: (message: string) => void,
+): Promise<LasSource> {
+  const fileSize = file.statSync().size;
+  const start = new Uint8Array(Math.min(fileSize, HEADER_SIZES.at(-1)!));
+  const header = parseHeader(readExactly(file, 0, start));
+  const { pointFormat, recordSize, pointsStart } = header;
+  const standard = standardLayout(pointFormat, header.grids);
+  checkRecordSize(recordSize);
+  if (recordSize < standard.recordSize) {
+    throw new PoissonDiskError(
+      `records of ${recordSize} bytes are too short for point format ${pointFormat}, ` +
+        `which needs ${standard.recordSize}`,
+    );
+  }
+  if (fileSize < pointsStart) {
+    throw new PoissonDiskError(
+      `the file is truncated: it ends before its points, which start at byte ${pointsStart}`,
+    );
+  }
+  const listed = listVlrs(file, path, header, warn);
+  const vlrs = listed.filter((vlr) => !ignores(vlr));
+  const read = (vlr: StoredVlr): Uint8Array => readPayload(file, vlr);
+  const descriptors = vlrs.filter((vlr) => isKind(vlr, EXTRA_BYTES_VLR)).map(read);
+  const extras = parseExtras(descriptors, standard, recordSize, warn);
+  const firstEvlr = listed.find((vlr) => vlr.extended);
+  return {
+    path,
+    header,
+    vlrs,
+    extras,
+    layout: layoutWithExtras(standard, extras),
+    crs: await readCrs(header, vlrs, read),
+    pointsEnd: firstEvlr ? header.evlrStart || header.waveformStart : fileSize,
+  };
+}

@@ -1,0 +1,57 @@
+/** Measures values before a LAS record is chosen for them. */
+import type { PointBatch } from "../../cloud/batch.ts";
+import { findField } from "../../cloud/layout.ts";
+import type { Grid } from "./header.ts";
+
+/** The range of a dimension, and which of some grids its values lie on. */
+export class ValueSurvey {
+  lowest = Infinity;
+  highest = -Infinity;
+  allFinite = true;
+  /** The candidates that hold every value so far, in their first order. */
+  grids: readonly Grid[];
+
+  constructor(readonly name: string, candidates: readonly Grid[]) {
+    this.grids = candidates;
+  }
+
+  add(batch: PointBatch): void {
+    const field = findField(batch.layout, this.name);
+    if (!field) return;
+    const values = batch.column(this.name);
+    let { lowest, highest } = this;
+    for (let point = 0; point < values.length; point++) {
+      const value = values[point];
+      if (!Number.isFinite(value)) this.allFinite = false;
+      else {
+        if (value < lowest) lowest = value;
+        if (value > highest) highest = value;
+      }
+    }
+    [this.lowest, this.highest] = [lowest, highest];
+    const magnitude = Math.abs(field.offset ?? 0);
+    this.grids = this.grids.filter((grid) =>
+      field.type === "float" ? holdsFloats(grid, values) : holdsDoubles(grid, values, magnitude)
+    );
+  }
+}
+
+function holdsFloats({ scale, offset }: Grid, values: Float64Array): boolean {
+  for (let point = 0; point < values.length; point++) {
+    const nearest = Math.round((values[point] - offset) / scale) * scale + offset;
+    if (Math.fround(nearest) !== values[point]) return false;
+  }
+  return true;
+}
+
+/** Allows for the rounding in `stored * scale + offset`, where an offset is up to `magnitude`. */
+function holdsDoubles({ scale, offset }: Grid, values: Float64Array, magnitude: number): boolean {
+  const offsets = magnitude + Math.abs(offset);
+  for (let point = 0; point < values.length; point++) {
+    const value = values[point];
+    const nearest = Math.round((value - offset) / scale) * scale + offset;
+    const tolerance = 2 * Number.EPSILON * (Math.abs(value) + offsets);
+    if (!(Math.abs(nearest - value) <= tolerance)) return false;
+  }
+  return true;
+}

@@ -1,0 +1,143 @@
+/** Writes points whose values must all be seen before a LAS record can be chosen for them. */
+import type { PointBatch } from "../../cloud/batch.ts";
+import type { RunContext } from "../../cloud/context.ts";
+import { type Dimension, isInteger, POSITION, rangeOf } from "../../cloud/dimensions.ts";
+import { extentBatches, Spool } from "../../cloud/extents.ts";
+import { stayResponsive } from "../../cloud/file_io.ts";
+import type { PointSink } from "../../cloud/format.ts";
+import { type Field, findField, type Layout } from "../../cloud/layout.ts";
+import { AxisSurvey } from "./grid_choice.ts";
+import { standardLayout } from "./point_formats.ts";
+import {
+  choosePointFormat,
+  planRecord,
+  type RecordPlan,
+  spareName,
+  type WriteJob,
+} from "./record_plan.ts";
+import { ValueSurvey } from "./survey.ts";
+
+/** A standard field that cannot hold its dimension's values. */
+interface Misfit {
+  readonly field: Field;
+  readonly survey: ValueSurvey;
+  /** The extra-bytes field that keeps the true values. */
+  readonly spare?: Dimension;
+}
+
+const WHOLE_NUMBERS = [{ scale: 1, offset: 0 }];
+
+/** Spools the points, and on `finish` passes them to the sink that `start` makes for the plan. */
+export class SurveyingSink implements PointSink {
+  readonly #spool: Spool;
+  readonly #axes: AxisSurvey[];
+  readonly #values: ValueSurvey[];
+  #dropped = 0;
+
+  constructor(
+    private readonly job: WriteJob,
+    private readonly reprojected: boolean,
+    private readonly start: (plan: RecordPlan) => Promise<PointSink>,
+    private readonly context: RunContext,
+  ) {
+    const spool = this.#spool = new Spool(context.tempPath("las.spool"));
+    context.defer(() => spool[Symbol.dispose]());
+    this.#axes = POSITION.map((name) => new AxisSurvey(name, job.cloud.origins));
+    this.#values = standardLayout(8).fields.slice(POSITION.length)
+      .filter(({ type }) => isInteger(type))
+      .map(({ name }) => new ValueSurvey(name, WHOLE_NUMBERS));
+  }
+
+  write(batch: PointBatch): void {
+    const placed = withFinitePositions(batch);
+    this.#dropped += batch.length - placed.length;
+    for (const survey of [...this.#axes, ...this.#values]) survey.add(placed);
+    this.#spool.append(placed);
+  }
+
+  async finish(): Promise<void> {
+    const { job } = this;
+    if (this.#dropped > 0) {
+      job.warn(`left out ${this.#dropped} points whose coordinates are not finite`);
+    }
+    const grids = this.#axes.map((axis, index) =>
+      axis.choose(job.settings.grids[index], this.reprojected, job.warn)
+    );
+    const needsExtended = this.#unfit(standardLayout(3)).length >
+      this.#unfit(standardLayout(7)).length;
+    const pointFormat = choosePointFormat(job, needsExtended);
+    const misfits = this.#unfit(standardLayout(pointFormat)).map((each) => this.#rescue(each));
+    const spares = misfits.flatMap(({ spare }) => spare ?? []);
+    const sink = await this.start(planRecord(job, pointFormat, grids, spares));
+    for (const batch of extentBatches(this.#spool.extents)) {
+      await stayResponsive(this.context.signal);
+      await sink.write(misfits.reduce(squeeze, batch));
+    }
+    await sink.finish();
+    Deno.truncateSync(this.#spool.path);
+  }
+
+  #unfit(layout: Layout): Misfit[] {
+    return this.#values.flatMap((survey) => {
+      const field = findField(layout, survey.name);
+      if (!field) return [];
+      const [lowest, highest] = valueRange(field);
+      // The scaled scan angle is an approximation by design.
+      const isExact = survey.grids.length > 0 || field.scale !== undefined;
+      const fits = survey.allFinite && survey.lowest >= lowest && survey.highest <= highest;
+      return fits && isExact ? [] : [{ field, survey }];
+    });
+  }
+
+  #rescue(misfit: Misfit): Misfit {
+    const { job } = this;
+    const { name } = misfit.field;
+    const { extraDimensions, pointFormat } = job.settings;
+    const problem = `${name} has values that its LAS field cannot hold, so it is approximated`;
+    if (extraDimensions !== "all" && (extraDimensions ?? pointFormat) !== undefined) {
+      job.warn(problem);
+      return misfit;
+    }
+    const dimension = job.cloud.dimensions.find((dimension) => dimension.name === name);
+    const spare: Dimension = { type: "double", ...dimension, name: spareName(job, name) };
+    job.warn(`${problem}; the true values are in the extra-bytes field ${spare.name}`);
+    return { ...misfit, spare };
+  }
+}
+
+function valueRange({ type, bits, scale = 1 }: Field): number[] {
+  return bits ? [0, 2 ** bits.count - 1] : rangeOf(type).map((end) => end * scale);
+}
+
+function withFinitePositions(batch: PointBatch): PointBatch {
+  if (POSITION.every((name) => isInteger(findField(batch.layout, name)?.type ?? "int32"))) {
+    return batch;
+  }
+  const [x, y, z] = POSITION.map((name) => batch.column(name));
+  const finite = new Uint32Array(batch.length);
+  let count = 0;
+  for (let point = 0; point < batch.length; point++) {
+    if (Number.isFinite(x[point] * 0 + y[point] * 0 + z[point] * 0)) finite[count++] = point;
+  }
+  return count === batch.length ? batch : batch.select(finite.subarray(0, count));
+}
+
+/** Copies the true values to the spare field, and brings the standard one within its range. */
+function squeeze(batch: PointBatch, { field, survey, spare }: Misfit): PointBatch {
+  if (!batch.has(field.name)) return batch;
+  const values = batch.column(field.name);
+  const kept = spare ? batch.withColumn(spare.name, values) : batch;
+  const [lowest, highest] = valueRange(field);
+  const [from, gain] = field.name === "Intensity" ? intensityStretch(survey, highest) : [0, 1];
+  return kept.withColumn(
+    field.name,
+    values.map((value) => Math.min(highest, Math.max(lowest, (value - from) * gain || 0))),
+  );
+}
+
+/** Intensity has no unit, so fractions of 1 and ranges that overflow are spread over the field. */
+function intensityStretch({ lowest, highest }: ValueSurvey, full: number): [number, number] {
+  if (lowest >= 0 && highest <= 1) return [0, full];
+  if (lowest >= 0 && highest <= full) return [0, 1];
+  return [lowest, full / (highest - lowest)];
+}

@@ -1,0 +1,55 @@
+/** Writes LAS and LAZ, keeping the records and the header of LAS inputs wherever it can. */
+import type { CloudHeader } from "../../cloud/cloud.ts";
+import type { RunContext } from "../../cloud/context.ts";
+import { sameCrs } from "../../cloud/crs.ts";
+import { sameEncoding } from "../../cloud/dimensions.ts";
+import type { FormatOptions, PointSink, WriteTarget } from "../../cloud/format.ts";
+import { findField } from "../../cloud/layout.ts";
+import { startFile } from "./file_sink.ts";
+import { standardLayout } from "./point_formats.ts";
+import {
+  checkDimensions,
+  choosePointFormat,
+  planRecord,
+  type RecordPlan,
+  type WriteJob,
+} from "./record_plan.ts";
+import { lasSourceOf } from "./source.ts";
+import { parseWriterOptions } from "./writer_options.ts";
+
+export { OPTIONS } from "./writer_options.ts";
+
+export async function create(
+  target: WriteTarget,
+  cloud: CloudHeader,
+  options: FormatOptions,
+  context: RunContext,
+): Promise<PointSink> {
+  const job: WriteJob = {
+    cloud,
+    sources: cloud.origins.flatMap((origin) => lasSourceOf(origin) ?? []),
+    settings: parseWriterOptions(options, target.name),
+    warn: (message) => context.warn(`${target.name}: ${message}`),
+  };
+  checkDimensions(job);
+  const start = (record: RecordPlan): Promise<PointSink> =>
+    startFile(target.path, job, record, context);
+  const reprojected = job.sources.some(({ crs }) => crs && cloud.crs && !sameCrs(crs, cloud.crs));
+  const pointFormat = choosePointFormat(job, false);
+  if (!reprojected && inputsFit(job, pointFormat)) {
+    return await start(planRecord(job, pointFormat, job.sources[0].header.grids));
+  }
+  const { SurveyingSink } = await import("./surveying_sink.ts");
+  return new SurveyingSink(job, reprojected, start, context);
+}
+
+/** Whether the format and the inputs' one grid are sure to hold the points, sight unseen. */
+function inputsFit({ cloud, sources, settings }: WriteJob, pointFormat: number): boolean {
+  if (sources.length === 0 || sources.length < cloud.origins.length) return false;
+  if (settings.grids.some(({ scale, offset }) => (scale ?? offset) !== undefined)) return false;
+  if (pointFormat < 6 && sources.some(({ header }) => header.pointFormat >= 6)) return false;
+  const standard = standardLayout(pointFormat, sources[0].header.grids);
+  return cloud.dimensions.every((dimension) =>
+    sameEncoding(dimension, findField(standard, dimension.name) ?? dimension)
+  );
+}
