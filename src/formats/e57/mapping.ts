@@ -1,0 +1,126 @@
+/** Which dimension each field of a scan becomes, and in what type. */
+import {
+  canonicalName,
+  type Dimension,
+  NORMAL,
+  POSITION,
+  rangeOf,
+} from "../../cloud/dimensions.ts";
+import { PoissonDiskError } from "../../cloud/errors.ts";
+import type { RecordField, Scan } from "./scan.ts";
+
+const CARTESIAN = ["cartesianX", "cartesianY", "cartesianZ"];
+const SPHERICAL = ["sphericalRange", "sphericalAzimuth", "sphericalElevation"];
+const INVALID_STATES = ["cartesianInvalidState", "sphericalInvalidState"];
+
+/** The fields that are stretched from their limits to the whole range of an integer. */
+export const LEVELS: ReadonlyMap<string, { name: string; invalidFlag: string }> = new Map([
+  ["intensity", { name: "Intensity", invalidFlag: "isIntensityInvalid" }],
+  ["colorRed", { name: "Red", invalidFlag: "isColorInvalid" }],
+  ["colorGreen", { name: "Green", invalidFlag: "isColorInvalid" }],
+  ["colorBlue", { name: "Blue", invalidFlag: "isColorInvalid" }],
+]);
+
+const RENAMED = new Map([
+  ["sphericalRange", "SphericalRange"],
+  ["sphericalAzimuth", "SphericalAzimuth"],
+  ["sphericalElevation", "SphericalElevation"],
+]);
+
+/** One dimension and the field that it is made from. One field can feed several. */
+export interface Output {
+  readonly dimension: Dimension;
+  readonly source: RecordField;
+  readonly role: "position" | "normal" | "level" | "plain";
+}
+
+export interface Mapping {
+  readonly outputs: readonly Output[];
+  /** Whether the positions' sources are range, azimuth and elevation. */
+  readonly isSpherical: boolean;
+  /** Where it is not zero, the record is no point. */
+  readonly invalidState?: RecordField;
+}
+
+/** Colour and intensity must have their limits. */
+export function mapFields({ fields, pose }: Scan): Mapping {
+  const numeric = fields.filter(({ kind }) => kind !== "text");
+  const named = (names: string[]): RecordField[] =>
+    names.flatMap((name) => numeric.find((field) => field.name === name) ?? []);
+  const isSpherical = named(CARTESIAN).length < 3;
+  const coordinates = named(isSpherical ? SPHERICAL : CARTESIAN);
+  if (coordinates.length < 3) {
+    throw new PoissonDiskError("it has neither three cartesian nor three spherical coordinates");
+  }
+  const outputs = coordinates.map((source, axis): Output => {
+    const name = POSITION[axis];
+    const dimension: Dimension = isSpherical || pose.rotation
+      ? { name, type: "double" }
+      : storedAs(name, source, pose.translation[axis]);
+    return { dimension, source, role: "position" };
+  });
+
+  const isTaken = (name: string): boolean =>
+    outputs.some(({ dimension }) => dimension.name === name);
+  const others = numeric.filter((field) =>
+    !INVALID_STATES.includes(field.name) && (isSpherical || !coordinates.includes(field))
+  );
+  // The standard's own fields have the first claim on a name.
+  for (const source of others.filter(({ name }) => LEVELS.has(name))) {
+    if (!isTaken(LEVELS.get(source.name)!.name)) outputs.push(...levelOutputs(source));
+  }
+  for (const source of others.filter(({ name }) => !LEVELS.has(name))) {
+    let name = plainName(source.name);
+    if (isTaken(name)) name = source.name.replaceAll(":", "_");
+    while (isTaken(canonicalName(name))) name += "_";
+    outputs.push(plainOutput(name, source));
+  }
+  const states = named(isSpherical ? INVALID_STATES.toReversed() : INVALID_STATES);
+  return { outputs, isSpherical, invalidState: states[0] };
+}
+
+/** An extension's field goes without its prefix, unless it would then pass for colour or intensity. */
+function plainName(fieldName: string): string {
+  const name = RENAMED.get(fieldName) ?? canonicalName(fieldName.replace(/^[^:]*:/, "") || "_");
+  const isLevel = [...LEVELS.values()].some((level) => level.name === name);
+  return isLevel ? `${fieldName.replaceAll(":", "_")}_` : name;
+}
+
+function plainOutput(name: string, source: RecordField): Output {
+  if (!(NORMAL as readonly string[]).includes(name)) {
+    return { dimension: storedAs(name, source, 0), source, role: "plain" };
+  }
+  const type = source.bits > 32 ? "double" : "float";
+  return { dimension: { name, type }, source, role: "normal" };
+}
+
+/** An intensity whose values may not all stay distinct in 16 bits is also kept as it is. */
+function levelOutputs(source: RecordField): Output[] {
+  const { name } = LEVELS.get(source.name)!;
+  const [low, high] = source.limits!;
+  const steps = source.kind === "float"
+    ? Infinity
+    : Math.round((high - low) / Math.abs(source.scale));
+  const type = name !== "Intensity" && steps <= 255 ? "uint8" : "uint16";
+  const level: Output = { dimension: { name, type }, source, role: "level" };
+  const staysInside = [source.minimum, source.maximum].every((stored) => {
+    const value = Number(stored) * source.scale + source.offset;
+    return Math.max(low - value, value - high) < Math.abs(source.scale) / 2;
+  });
+  if (name !== "Intensity" || (steps <= 65535 && staysInside)) return [level];
+  return [level, { dimension: storedAs("RawIntensity", source, 0), source, role: "plain" }];
+}
+
+/** The smallest dimension that holds every value of a field exactly, once `shift` is added. */
+function storedAs(name: string, field: RecordField, shift: number): Dimension {
+  const { kind, bits, minimum, maximum, scale } = field;
+  if (kind === "float") return { name, type: bits === 32 && shift === 0 ? "float" : "double" };
+  const offset = field.offset + shift;
+  const isPosition = (POSITION as readonly string[]).includes(name);
+  const types = isPosition
+    ? ["int32"] as const
+    : ["uint8", "int8", "uint16", "int16", "int32", "uint32"] as const;
+  const type = types.find((type) => rangeOf(type)[0] <= minimum && maximum <= rangeOf(type)[1]);
+  if (scale === 1 && offset === 0 && !isPosition) return { name, type: type ?? "int64" };
+  return type && scale > 0 ? { name, type, scale, offset } : { name, type: "double" };
+}

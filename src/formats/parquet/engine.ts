@@ -1,0 +1,58 @@
+/** The DuckDB database behind one reading or writing, and the types that both sides share. */
+import type { ScalarType } from "../../cloud/dimensions.ts";
+import { causeOf, PoissonDiskError } from "../../cloud/errors.ts";
+import { Database } from "../../duckdb/database.ts";
+
+export const SQL_TYPES: Readonly<Record<ScalarType, string>> = {
+  int8: "TINYINT",
+  uint8: "UTINYINT",
+  int16: "SMALLINT",
+  uint16: "USMALLINT",
+  int32: "INTEGER",
+  uint32: "UINTEGER",
+  int64: "BIGINT",
+  uint64: "UBIGINT",
+  float: "FLOAT",
+  double: "DOUBLE",
+};
+
+/** Keys of a file's metadata: the CRS as text, and the scaled dimensions as a JSON array. */
+export const CRS_KEY = "crs";
+export const GRIDS_KEY = "poissondisk:grids";
+
+/**
+ * An in-memory database that spills to `spillFolder`, or nowhere without one. It has one thread,
+ * which keeps rows in order without buffering and makes a file's bytes the same on any machine.
+ */
+export async function openEngine(memory: number, spillFolder = ""): Promise<Database> {
+  const database = await Database.open(":memory:", {
+    threads: "1",
+    memory_limit: `${Math.round(memory)}B`,
+    temp_directory: spillFolder,
+  });
+  await database.run(
+    "SET enable_external_file_cache = false; SET enable_geoparquet_conversion = false",
+  );
+  return database;
+}
+
+/** Awaits statements that may take long. They stop with the run, and fail with one clean line. */
+export async function attend<Result>(
+  database: Database,
+  signal: AbortSignal,
+  statements: () => Promise<Result>,
+): Promise<Result> {
+  signal.throwIfAborted();
+  const interrupt = (): void => database.interrupt();
+  signal.addEventListener("abort", interrupt);
+  try {
+    return await statements();
+  } catch (error) {
+    signal.throwIfAborted();
+    if (error instanceof PoissonDiskError) throw error;
+    const cause = causeOf(error).replace(/^[\w ]*Error: /, "").replace(/\p{Cc}/gu, " ");
+    throw new PoissonDiskError(cause.slice(0, 300), { cause: error });
+  } finally {
+    signal.removeEventListener("abort", interrupt);
+  }
+}
