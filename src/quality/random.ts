@@ -1,20 +1,14 @@
 /** Seeded random numbers, so that scans, samples and benchmarks repeat exactly. */
+import { scramble } from "../kernel/hash.ts";
 
 /** Gives the next number, from 0 up to but not including 1. */
 export type Random = () => number;
 
-/** Spreads the bits of a 32-bit integer over an unsigned one (MurmurHash3's finaliser). */
-export function scramble(value: number): number {
-  let bits = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
-  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-  return (bits ^ (bits >>> 16)) >>> 0;
-}
-
 export function seededRandom(seed: number): Random {
-  let state = scramble(seed + 1) | 0;
+  let state = scramble(seed);
   return () => {
     state = (state + 0x9e3779b9) | 0;
-    return scramble(state) / 2 ** 32;
+    return (scramble(state) >>> 0) / 2 ** 32;
   };
 }
 

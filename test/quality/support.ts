@@ -1,0 +1,21 @@
+import { assert } from "../deps.ts";
+
+/** Each figure of `expected` is matched to within this share of it. */
+export function assertNear(actual, expected, tolerance) {
+  for (const [name, value] of Object.entries(expected)) {
+    const error = Math.abs(actual[name] - value);
+    assert(error <= tolerance * Math.abs(value), `${name} is ${actual[name]}, not ${value}`);
+  }
+}
+
+export function pointsOf(positions) {
+  const starts = Array.from({ length: positions.length / 3 }, (_, point) => 3 * point);
+  return starts.map((at) => positions.subarray(at, at + 3));
+}
+
+export function squareLattice(side, step) {
+  return new Float64Array(3 * side * side).map((_, at) => {
+    const point = Math.floor(at / 3);
+    return step * [point % side, Math.floor(point / side), 0][at % 3];
+  });
+}
