@@ -4,7 +4,7 @@
  */
 import { KdTree } from "../kernel/kd_tree.ts";
 import { distanceToRank } from "./neighbors.ts";
-import { seededRandom, shuffledIndices } from "./random.ts";
+import { probeOrder } from "./probe_order.ts";
 import { fitLine, type Line, NumberList, quantile } from "./statistics.ts";
 
 /** Lengths are in the clouds' units. A figure that there are too few points for is NaN. */
@@ -41,6 +41,8 @@ export interface Measurement {
 
 /** Kept points: those to measure, and others round them that only serve as neighbours. */
 export interface Part {
+  /** In the cloud's order. */
+  readonly positions: Float64Array;
   readonly tree: KdTree;
   /** Whether the place whose x, y and z start at `positions[at]` is one to measure. */
   owns(positions: Float64Array, at: number): boolean;
@@ -50,11 +52,13 @@ export const DISC_NEIGHBORS = 30;
 /** The discs' areas as shares of the largest one's. */
 export const DISC_SHARES: Float64Array = new Float64Array(10).map((_, disc) => (disc + 1) / 10);
 
-const MOST_PROBES = 200_000;
+const PROBES = 50_000;
+/** A cloud that is measured in parts can afford more. */
+const PROBES_IN_PARTS = 200_000;
 const MOST_SPACINGS = 4_000_000;
 const LEAST_GAP_PROBES = 2_000_000;
 /** Ends the probing of a part early where a heap of coincident points would make it quadratic. */
-const MOST_NEIGHBOR_VISITS = 1e9;
+const MOST_NEIGHBOR_VISITS = 2e9;
 
 /** Gaps are measured at one source point in this many, starting with the first. */
 export function gapStride(sourceCount: number): number {
@@ -83,11 +87,11 @@ export class QualityMeter {
       if (slot % stride === 0) this.#spacings.push(spacing);
     }
     const toRim = distanceToRank(tree, DISC_NEIGHBORS + 1);
-    for (const at of this.#probes(part)) this.#discRadii.push(toRim(positions, at));
+    for (const at of this.#probes(part)) this.#discRadii.push(toRim(part.positions, at));
   }
 
   addDiscs(part: Part): void {
-    const { tree, tree: { positions } } = part;
+    const { tree, positions } = part;
     const radius = this.#radius();
     const limits = DISC_SHARES.map((share) => (radius * Math.sqrt(share)) ** 2);
     const inRing = new Uint32Array(limits.length);
@@ -96,11 +100,9 @@ export class QualityMeter {
       while (ring > 0 && squaredDistance <= limits[ring - 1]) ring--;
       inRing[ring]++;
     };
-    const probes = this.#probes(part);
     let visits = 0;
-    for (const probe of shuffledIndices(probes.length, seededRandom(1))) {
+    for (const at of this.#probes(part)) {
       if (visits > MOST_NEIGHBOR_VISITS) break;
-      const at = probes[probe];
       inRing.fill(0);
       tree.within(positions[at], positions[at + 1], positions[at + 2], radius, countInRing);
       let neighbors = -1;
@@ -134,23 +136,20 @@ export class QualityMeter {
     return quantile(this.#discRadii.values().sort(), 0.5);
   }
 
-  /** Where probes start in the tree's positions. Its order is spatial, so they spread evenly. */
-  #probes({ tree, owns }: Part): number[] {
+  /** Where the probes start in the part's positions, in a random order. */
+  #probes({ positions, tree, owns }: Part): number[] {
     if (this.count <= DISC_NEIGHBORS) return [];
-    const step = Math.max(1, this.measuredCount / MOST_PROBES);
-    const random = seededRandom(0);
-    const probes: number[] = [];
-    for (let start = 0; start < tree.count; start += step) {
-      const slot = Math.floor(start + step * random());
-      if (slot < tree.count && owns(tree.positions, 3 * slot)) probes.push(3 * slot);
-    }
-    return probes;
+    const wanted = tree.count === this.count
+      ? PROBES
+      : PROBES_IN_PARTS * tree.count / this.measuredCount;
+    return Array.from(probeOrder(tree.count).subarray(0, wanted), (point) => 3 * point)
+      .filter((at) => owns(positions, at));
   }
 }
 
 /** Measures clouds that are in memory, as finite, interleaved x, y, z. */
 export function measureQuality(source: Float64Array, kept: Float64Array): Quality {
-  const whole: Part = { tree: new KdTree(kept), owns: () => true };
+  const whole: Part = { positions: kept, tree: new KdTree(kept), owns: () => true };
   const meter = new QualityMeter(whole.tree.count);
   meter.addSpacings(whole);
   meter.addDiscs(whole);

@@ -1,0 +1,114 @@
+/** Measures clouds of any size in bounded memory. The source is only ever streamed. */
+import type { RunContext } from "../cloud/context.ts";
+import { stayResponsive } from "../cloud/file_io.ts";
+import { KdTree } from "../kernel/kd_tree.ts";
+import { gapStride, type Measurement, type Part, QualityMeter } from "./measures.ts";
+import { type DistanceQuery, distanceToRank } from "./neighbors.ts";
+import { positionsOf } from "./positions.ts";
+import { planRegions, type Region } from "./regions.ts";
+import type { SampledCloud } from "./sample.ts";
+import { SubsetCheck } from "./subset.ts";
+
+export interface CloudMeasurement extends Measurement {
+  /** Whether each measured point is a source point, used no more often than the source has it. */
+  readonly subset: boolean;
+  /** The number of kept points in the regions that were measured. */
+  readonly measured: number;
+}
+
+export interface MeasureLimits {
+  /** The most kept points to hold at once. */
+  readonly room: number;
+  /** Each region takes a reading of the source. Regions are left out rather than read more. */
+  readonly pointsRead: number;
+}
+
+const LIMITS: MeasureLimits = { room: 3e6, pointsRead: 4e8 };
+
+interface LoadedRegion extends Part, Region {
+  readonly ownedCount: number;
+}
+
+/** Reports its progress from 0.1 to 0.9, which leaves room for sampling and for drawing. */
+export async function measureClouds(
+  source: SampledCloud,
+  kept: SampledCloud,
+  context: RunContext,
+  { room, pointsRead }: MeasureLimits = LIMITS,
+): Promise<CloudMeasurement> {
+  const planned = planRegions(kept, room);
+  const affordable = Math.floor(pointsRead / Math.max(source.count, kept.count));
+  const regions = planned.slice(0, Math.max(1, affordable));
+  const meter = new QualityMeter(kept.count, kept.count * regions.length / planned.length);
+  const buffer = new Float64Array(3 * Math.min(room, kept.count));
+  const only = regions.length === 1 ? await loadRegion(kept, regions[0], buffer) : undefined;
+  let steps = 0;
+  const forEachPart = async (action: (part: LoadedRegion) => unknown): Promise<void> => {
+    for (const region of regions) {
+      context.progress("measuring", 0.1 + 0.4 * steps++ / regions.length);
+      await stayResponsive(context.signal);
+      await action(only ?? await loadRegion(kept, region, buffer));
+    }
+  };
+  let measured = 0;
+  await forEachPart((part) => {
+    meter.addSpacings(part);
+    measured += part.ownedCount;
+  });
+  let subset = true;
+  const toSample = distanceToRank(new KdTree(kept.sample), 1);
+  await forEachPart(async (part) => {
+    meter.addDiscs(part);
+    if (!await compareWithSource(source, part, toSample, meter)) subset = false;
+  });
+  context.progress("measuring", 0.9);
+  return { ...meter.finish(), subset, measured };
+}
+
+/** Points beyond the buffer's room, which only a heap of them in one cell can bring, are left out. */
+async function loadRegion(
+  { cloud }: SampledCloud,
+  region: Region,
+  buffer: Float64Array,
+): Promise<LoadedRegion> {
+  let end = 0;
+  let ownedCount = 0;
+  for await (const batch of cloud.batches()) {
+    const positions = positionsOf(batch);
+    for (let at = 0; at < positions.length && end < buffer.length; at += 3) {
+      if (!region.reaches(positions, at)) continue;
+      if (region.owns(positions, at)) ownedCount++;
+      for (let axis = 0; axis < 3; axis++) buffer[end++] = positions[at + axis];
+    }
+  }
+  const positions = buffer.subarray(0, end);
+  return { ...region, positions, tree: new KdTree(positions), ownedCount };
+}
+
+/** Adds the region's gaps to the meter, and returns whether its kept points are a subset. */
+async function compareWithSource(
+  source: SampledCloud,
+  part: LoadedRegion,
+  toKeptSample: DistanceQuery,
+  meter: QualityMeter,
+): Promise<boolean> {
+  const check = new SubsetCheck(part.tree.positions, source.sample);
+  for (let at = 0; at < check.kept.length; at += 3) {
+    if (part.owns(check.kept, at)) check.require(at);
+  }
+  const toPart = distanceToRank(part.tree, 1);
+  const stride = gapStride(source.count);
+  let ordinal = 0;
+  for await (const batch of source.cloud.batches()) {
+    const positions = positionsOf(batch);
+    for (let at = 0; at < positions.length; at += 3, ordinal++) {
+      if (!part.reaches(positions, at)) continue;
+      check.offer(positions, at);
+      if (ordinal % stride !== 0 || !part.owns(positions, at)) continue;
+      const gap = toPart(positions, at);
+      // Past the rim the nearest point may be in another region, for which the sample stands in.
+      meter.gaps.push(gap <= part.rim ? gap : Math.min(gap, toKeptSample(positions, at)));
+    }
+  }
+  return check.satisfied;
+}

@@ -1,0 +1,89 @@
+/** Parallel projections of a cloud. */
+import type { Vector } from "../scenes.ts";
+import { quantile } from "../statistics.ts";
+
+export interface View {
+  /** The place at the middle of the picture. */
+  readonly centre: Vector;
+  /** The direction from there toward the viewer. Z is drawn upward, or Y in a view along Z. */
+  readonly toViewer: Vector;
+  /** The picture's width, in the cloud's units. */
+  readonly span: number;
+}
+
+/** Each point's distance from the view's centre: rightward, upward and toward the viewer. */
+export function project(positions: Float64Array, view: Omit<View, "span">): Float64Array {
+  const { centre } = view;
+  const axes = axesOf(view.toViewer);
+  const projected = new Float64Array(positions.length);
+  for (let at = 0; at < positions.length; at += 3) {
+    const x = positions[at] - centre[0];
+    const y = positions[at + 1] - centre[1];
+    const z = positions[at + 2] - centre[2];
+    for (let axis = 0; axis < 3; axis++) {
+      projected[at + axis] = x * axes[axis][0] + y * axes[axis][1] + z * axes[axis][2];
+    }
+  }
+  return projected;
+}
+
+/** One coordinate of every point, in rising order. */
+export function sortedAxis(positions: Float64Array, axis: number): Float64Array {
+  return new Float64Array(positions.length / 3).map((_, at) => positions[3 * at + axis]).sort();
+}
+
+/** The view that fills a picture of this width over height with all but stray points. */
+export function viewOfAll(positions: Float64Array, toViewer: Vector, aspect: number): View {
+  const projected = project(positions, { centre: [0, 0, 0], toViewer });
+  const ranges = [0, 1, 2].map((axis) => {
+    const sorted = sortedAxis(projected, axis);
+    const [low, high] = [quantile(sorted, 0.001), quantile(sorted, 0.999)];
+    const slack = 0.2 * (high - low);
+    return [Math.max(sorted[0], low - slack), Math.min(sorted.at(-1)!, high + slack)];
+  });
+  const axes = axesOf(toViewer);
+  const middleOn = (world: number): number =>
+    ranges.reduce((sum, [low, high], axis) => sum + axes[axis][world] * (low + high) / 2, 0);
+  const [width, height] = ranges.map(([low, high]) => high - low);
+  const span = 1.12 * Math.max(width, height * aspect) || 1;
+  return { centre: [middleOn(0), middleOn(1), middleOn(2)], toViewer, span };
+}
+
+/** The direction in which some points spread least, which faces the surface that they lie on. */
+export function facingDirection(positions: Float64Array): Vector {
+  const count = positions.length / 3;
+  const means = [0, 0, 0];
+  positions.forEach((value, at) => means[at % 3] += value / count);
+  const scatter = [0, 1, 2].map(() => [0, 0, 0]);
+  positions.forEach((value, at) => {
+    const row = at % 3;
+    for (let column = 0; column < 3; column++) {
+      scatter[row][column] += (value - means[row]) * (positions[at - row + column] - means[column]);
+    }
+  });
+  const trace = scatter[0][0] + scatter[1][1] + scatter[2][2];
+  // Power iteration on (trace - scatter), whose greatest eigenvector is the scatter's least.
+  let direction: Vector = [0.3, -0.4, 0.866];
+  for (let step = 0; step < 100 && trace > 0; step++) {
+    const [x, y, z] = scatter.map(([a, b, c], row) =>
+      trace * direction[row] - a * direction[0] - b * direction[1] - c * direction[2]
+    );
+    direction = unit([x, y, z]);
+  }
+  return direction;
+}
+
+function axesOf(toViewer: Vector): Vector[] {
+  const toward = unit(toViewer);
+  const right = unit(cross(Math.abs(toward[2]) > 0.95 ? [0, 1, 0] : [0, 0, 1], toward));
+  return [right, cross(toward, right), toward];
+}
+
+function cross([ax, ay, az]: Vector, [bx, by, bz]: Vector): Vector {
+  return [ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx];
+}
+
+function unit([x, y, z]: Vector): Vector {
+  const length = Math.hypot(x, y, z);
+  return [x / length, y / length, z / length];
+}
