@@ -21,6 +21,8 @@ export const LEVELS: ReadonlyMap<string, { name: string; invalidFlag: string }> 
   ["colorBlue", { name: "Blue", invalidFlag: "isColorInvalid" }],
 ]);
 
+const LEVEL_NAMES = [...LEVELS.values()].map(({ name }) => name);
+
 const RENAMED = new Map([
   ["sphericalRange", "SphericalRange"],
   ["sphericalAzimuth", "SphericalAzimuth"],
@@ -70,20 +72,15 @@ export function mapFields({ fields, pose }: Scan): Mapping {
     if (!isTaken(LEVELS.get(source.name)!.name)) outputs.push(...levelOutputs(source));
   }
   for (const source of others.filter(({ name }) => !LEVELS.has(name))) {
-    let name = plainName(source.name);
-    if (isTaken(name)) name = source.name.replaceAll(":", "_");
-    while (isTaken(canonicalName(name))) name += "_";
+    // An extension's field goes without its prefix where that name is free.
+    const isFree = (name: string): boolean => !isTaken(name) && !LEVEL_NAMES.includes(name);
+    let name = RENAMED.get(source.name) ?? canonicalName(source.name.replace(/^.*:(?=.)/, ""));
+    if (!isFree(name)) name = source.name.replaceAll(":", "_");
+    while (!isFree(canonicalName(name))) name += "_";
     outputs.push(plainOutput(name, source));
   }
   const states = named(isSpherical ? INVALID_STATES.toReversed() : INVALID_STATES);
   return { outputs, isSpherical, invalidState: states[0] };
-}
-
-/** An extension's field goes without its prefix, unless it would then pass for colour or intensity. */
-function plainName(fieldName: string): string {
-  const name = RENAMED.get(fieldName) ?? canonicalName(fieldName.replace(/^[^:]*:/, "") || "_");
-  const isLevel = [...LEVELS.values()].some((level) => level.name === name);
-  return isLevel ? `${fieldName.replaceAll(":", "_")}_` : name;
 }
 
 function plainOutput(name: string, source: RecordField): Output {
