@@ -1,5 +1,6 @@
 /** A kd-tree on typed arrays. Cells split at their middle, found from the points' Z-curve codes. */
 import { sortAlongCurve } from "./morton.ts";
+import { scratch } from "./scratch.ts";
 
 export const LEAF_POINTS = 24;
 
@@ -37,20 +38,20 @@ export class KdTree {
   /** `positions` holds finite x, y, z, interleaved. */
   constructor(positions: Float64Array) {
     const count = this.count = positions.length / 3;
-    this.order = new Int32Array(count);
+    this.order = scratch(Int32Array, count);
     for (let point = 0; point < count; point++) this.order[point] = point;
-    this.starts = new Int32Array(16 + (count >> 2));
-    this.ends = new Int32Array(this.starts.length);
-    this.secondChildren = new Int32Array(this.starts.length);
-    this.#split(positions, new Int32Array(count), 0, count, 0);
-    this.positions = new Float64Array(3 * count);
-    this.alive = new Uint8Array(count).fill(1);
-    this.leafOf = new Int32Array(count);
-    this.boxes = new Float64Array(6 * this.#nodeCount);
-    this.occupants = new Uint8Array(this.#nodeCount);
-    this.#parents = new Int32Array(this.#nodeCount);
-    this.stack = new Int32Array(this.#depth + 2);
-    this.#stackDistances = new Float64Array(this.#depth + 2);
+    this.starts = scratch(Int32Array, 16 + (count >> 2));
+    this.ends = scratch(Int32Array, this.starts.length);
+    this.secondChildren = scratch(Int32Array, this.starts.length);
+    this.#split(positions, scratch(Int32Array, count), 0, count, 0);
+    this.positions = scratch(Float64Array, 3 * count);
+    this.alive = scratch(Uint8Array, count).fill(1);
+    this.leafOf = scratch(Int32Array, count);
+    this.boxes = scratch(Float64Array, 6 * this.#nodeCount);
+    this.occupants = scratch(Uint8Array, this.#nodeCount);
+    this.#parents = scratch(Int32Array, this.#nodeCount);
+    this.stack = scratch(Int32Array, this.#depth + 2);
+    this.#stackDistances = scratch(Float64Array, this.#depth + 2);
     for (const leaf of this.leaves) this.#fillLeaf(leaf, positions);
     this.#fillInnerNodes();
   }
@@ -143,6 +144,14 @@ export class KdTree {
         if (squared <= limit && alive[slot] === 1) visit(slot, squared);
       }
     }
+  }
+
+  distanceBetween(slot: number, other: number): number {
+    const positions = this.positions;
+    const dx = positions[3 * slot] - positions[3 * other];
+    const dy = positions[3 * slot + 1] - positions[3 * other + 1];
+    const dz = positions[3 * slot + 2] - positions[3 * other + 2];
+    return Math.sqrt(dx * dx + dy * dy + dz * dz);
   }
 
   #squaredDistanceTo(node: number, x: number, y: number, z: number): number {
@@ -244,7 +253,7 @@ function firstInUpperHalf(codes: Int32Array, start: number, end: number): number
 }
 
 function doubled(array: Int32Array): Int32Array {
-  const larger = new Int32Array(2 * array.length);
+  const larger = scratch(Int32Array, 2 * array.length);
   larger.set(array);
   return larger;
 }

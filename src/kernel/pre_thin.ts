@@ -1,0 +1,104 @@
+/** Pre-thinning: early removals do not affect the result, so they can be made by a grid. */
+import { type CellGrid, TraitClassifier } from "./cell_grid.ts";
+import { CellTable, hashCell } from "./cell_table.ts";
+import { scramble } from "./hash.ts";
+import type { Points } from "./points.ts";
+import { scratch } from "./scratch.ts";
+
+const LEVEL_BITS = 4;
+
+/**
+ * The indices, in rising order, of the point nearest the centre of each cell, for each kind of
+ * point. Thinning parts of a cloud and then their union gives the same points as thinning it whole.
+ */
+export function preThin(points: Points, grid: CellGrid): Int32Array {
+  const isWinner = grid.edge > 0 ? nearestToCentres(points, grid) : oneOfCoincident(points, grid);
+  const winners = scratch(Int32Array, isWinner.length + 1);
+  let count = 0;
+  for (let point = 0; point < isWinner.length; point++) {
+    winners[count] = point;
+    count += isWinner[point];
+  }
+  return winners.subarray(0, count);
+}
+
+/** Writes the centre of a point's cell, or its own position if the grid has no edge. */
+export function cellCentre(
+  positions: Float64Array,
+  point: number,
+  level: number,
+  grid: CellGrid,
+  centre: Float64Array,
+): void {
+  const edge = grid.edge * (1 << level);
+  const perEdge = 1 / grid.edge / (1 << level);
+  for (let axis = 0; axis < 3; axis++) {
+    const value = positions[3 * point + axis];
+    const origin = grid.origin[axis];
+    centre[axis] = edge > 0
+      ? origin + (Math.floor((value - origin) * perEdge) + 0.5) * edge
+      : value;
+  }
+}
+
+function nearestToCentres({ positions, ids, traits }: Points, grid: CellGrid): Uint8Array {
+  const count = ids.length;
+  const classifier = traits.length > 0 ? new TraitClassifier(grid, traits) : undefined;
+  const cells = new CellTable(count);
+  const winners = scratch(Int32Array, count);
+  const winningDistances = scratch(Float32Array, count);
+  const [originX, originY, originZ] = grid.origin;
+  const perBaseEdge = 1 / grid.edge;
+  for (let point = 0; point < count; point++) {
+    const level = classifier ? classifier.level(point) : 0;
+    const perEdge = classifier ? perBaseEdge / (1 << level) : perBaseEdge;
+    const x = (positions[3 * point] - originX) * perEdge;
+    const y = (positions[3 * point + 1] - originY) * perEdge;
+    const z = (positions[3 * point + 2] - originZ) * perEdge;
+    const cellX = Math.floor(x), cellY = Math.floor(y), cellZ = Math.floor(z);
+    const dx = x - cellX - 0.5, dy = y - cellY - 0.5, dz = z - cellZ - 0.5;
+    const distance = Math.fround(dx * dx + dy * dy + dz * dz);
+    const kind = classifier ? classifier.kind(point) << LEVEL_BITS | level : 0;
+    const known = cells.size;
+    const cell = cells.numberOf(cellX | 0, cellY | 0, cellZ | 0, kind);
+    if (
+      cell === known || distance < winningDistances[cell] ||
+      (distance === winningDistances[cell] && scramble(ids[point]) < scramble(ids[winners[cell]]))
+    ) {
+      winners[cell] = point;
+      winningDistances[cell] = distance;
+    }
+  }
+  const isWinner = scratch(Uint8Array, count);
+  for (let cell = 0; cell < cells.size; cell++) isWinner[winners[cell]] = 1;
+  return isWinner;
+}
+
+/** Of points at one position the first wins, as users of duplicate filters expect. */
+function oneOfCoincident({ positions, ids, traits }: Points, grid: CellGrid): Uint8Array {
+  const count = ids.length;
+  const classifier = traits.length > 0 ? new TraitClassifier(grid, traits) : undefined;
+  const words = new Int32Array(positions.buffer, positions.byteOffset, 2 * positions.length);
+  const shift = Math.clz32(2 * count + 1);
+  const places = scratch(Int32Array, 2 ** (32 - shift));
+  const isWinner = scratch(Uint8Array, count);
+  const fold = (value: number): number =>
+    // Zero has two signs.
+    positions[value] === 0 ? 0 : scramble(words[2 * value]) ^ words[2 * value + 1];
+  for (let point = 0; point < count; point++) {
+    const at = 3 * point;
+    const kind = classifier ? classifier.kind(point) : 0;
+    let place = hashCell(fold(at), fold(at + 1), fold(at + 2), kind) >>> shift;
+    for (; places[place] !== 0; place = (place + 1) & (places.length - 1)) {
+      const other = places[place] - 1;
+      const coincides = positions[at] === positions[3 * other] &&
+        positions[at + 1] === positions[3 * other + 1] &&
+        positions[at + 2] === positions[3 * other + 2];
+      if (coincides && (!classifier || classifier.kind(other) === kind)) break;
+    }
+    if (places[place] !== 0) continue;
+    places[place] = point + 1;
+    isWinner[point] = 1;
+  }
+  return isWinner;
+}
