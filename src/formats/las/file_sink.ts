@@ -39,10 +39,9 @@ export async function startFile(
       await stayResponsive(context.signal);
     }
   };
+  const shape = { pointFormat: record.pointFormat, recordSize: record.layout.recordSize };
   const points: RecordWriter = compressed
-    ? (() => {
-      throw new PoissonDiskError("LAZ cannot be written yet");
-    })()
+    ? new (await import("./laz/compress.ts")).ChunkWriter(file, shape, context)
     : { vlrs: [], write: (records) => writeFully(file, records), finish: () => {} };
 
   const headerSize = HEADER_SIZES[minorVersion];
@@ -79,9 +78,8 @@ export async function startFile(
         headerSize,
         pointsStart,
         vlrCount: vlrs.length,
-        pointFormat: record.pointFormat,
+        ...shape,
         compressed,
-        recordSize: record.layout.recordSize,
         pointCount: tally.count,
         grids: record.grids,
         waveformStart,

@@ -36,7 +36,8 @@ export async function open(
     origins: [{ path, format: "las", dimensions, details: source }],
   };
   if (source.header.compressed) {
-    throw new PoissonDiskError("LAZ cannot be read yet");
+    const { openCompressed } = await import("./laz/decompress.ts");
+    return { header, batches: openCompressed(file, source, skipped, context) };
   }
   const extents = [subExtent(extentOf(source, warn), skipped, count)];
   return {

@@ -1,0 +1,93 @@
+/** The table after the chunks that gives the size of each. The points begin with its offset. */
+import { PoissonDiskError } from "../../../cloud/errors.ts";
+import { viewOf } from "../../../cloud/field_codec.ts";
+import { readExactly } from "../../../cloud/file_io.ts";
+import type { LasSource } from "../source.ts";
+import { Decoder, Encoder } from "./arithmetic.ts";
+import { IntegerCoder } from "./integers.ts";
+import type { Scheme } from "./items.ts";
+
+export interface Chunk {
+  readonly start: number;
+  readonly size: number;
+  readonly count: number;
+}
+
+export const TABLE_OFFSET_SIZE = 8;
+
+const TABLE_HEADER_SIZE = 8;
+const MOST_CHUNKS = 1 << 20;
+/** Two integers cannot take more than this, however ill their models predict them. */
+const MOST_ENTRY_BYTES = 16;
+const [COUNT_CONTEXT, SIZE_CONTEXT] = [0, 1];
+
+/** The chunks that hold points. They lie inside the file and add up to the header's count. */
+export function readChunkTable(file: Deno.FsFile, source: LasSource, scheme: Scheme): Chunk[] {
+  const { pointCount, pointsStart, recordSize } = source.header;
+  if (pointCount === 0) return [];
+  const tableStart = findTable(file, source);
+  const readView = (at: number, size: number): DataView =>
+    viewOf(readExactly(file, at, new Uint8Array(size)));
+  const head = readView(tableStart, TABLE_HEADER_SIZE);
+  const length = head.getUint32(4, true);
+  if (head.getUint32(0, true) !== 0) throw damaged("its version is not 0");
+  if (length > MOST_CHUNKS) throw damaged(`${length} chunks are over the limit of ${MOST_CHUNKS}`);
+
+  const entriesStart = tableStart + TABLE_HEADER_SIZE;
+  const room = Math.min(source.pointsEnd - entriesStart, MOST_ENTRY_BYTES * (length + 1));
+  const decoder = new Decoder(readExactly(file, entriesStart, new Uint8Array(room)));
+  const integers = new IntegerCoder(32, 2);
+  const chunks: Chunk[] = [];
+  let [start, left, count, size] = [pointsStart + TABLE_OFFSET_SIZE, pointCount, 0, 0];
+  for (let index = 0; index < length; index++, start += size, left -= count) {
+    count = scheme.chunkPoints === undefined
+      ? integers.decode(decoder, count, COUNT_CONTEXT) >>> 0
+      : Math.min(scheme.chunkPoints, left);
+    size = integers.decode(decoder, size, SIZE_CONTEXT) >>> 0;
+    if (decoder.consumed > room) {
+      throw new PoissonDiskError("the file is truncated: it ends inside the LAZ chunk table");
+    }
+    if (start + size > tableStart || (count > 0 && size < recordSize)) {
+      throw damaged(`chunk ${index + 1} cannot have ${size} bytes`);
+    }
+    if (count > 0) chunks.push({ start, size, count });
+    else if (scheme.chunkPoints !== undefined && size >= recordSize) {
+      throw damaged(`it has more chunks than the header's ${pointCount} points fill`);
+    }
+  }
+  if (left !== 0) throw damaged(`it has ${pointCount - left} points, the header ${pointCount}`);
+  return chunks;
+}
+
+function damaged(cause: string): PoissonDiskError {
+  return new PoissonDiskError(`the LAZ chunk table is damaged: ${cause}`);
+}
+
+function findTable(file: Deno.FsFile, { header, pointsEnd }: LasSource): number {
+  const offsetAt = (at: number): number =>
+    Number(viewOf(readExactly(file, at, new Uint8Array(TABLE_OFFSET_SIZE))).getBigInt64(0, true));
+  let start = offsetAt(header.pointsStart);
+  // A writer that could not seek back leaves -1 there, and the offset at the end of the file.
+  if (start === -1) start = offsetAt(file.statSync().size - TABLE_OFFSET_SIZE);
+  if (start < header.pointsStart + TABLE_OFFSET_SIZE) {
+    throw new PoissonDiskError("the file is truncated or unfinished: it has no LAZ chunk table");
+  }
+  if (start + TABLE_HEADER_SIZE > pointsEnd) {
+    throw new PoissonDiskError(
+      `the file is truncated: it ends before its LAZ chunk table at byte ${start}`,
+    );
+  }
+  return start;
+}
+
+/** The pieces of the table for chunks of a fixed number of points. */
+export function encodeChunkTable(sizes: readonly number[]): Uint8Array[] {
+  const head = new Uint8Array(Uint32Array.of(0, sizes.length).buffer);
+  if (sizes.length === 0) return [head];
+  const encoder = new Encoder();
+  const integers = new IntegerCoder(32, 2);
+  sizes.forEach((size, index) => {
+    integers.encode(encoder, sizes[index - 1] ?? 0, size, SIZE_CONTEXT);
+  });
+  return [head, encoder.finish()];
+}

@@ -1,0 +1,91 @@
+/** Writes records as LAZ chunks, compressing several at once. */
+import type { RunContext } from "../../../cloud/context.ts";
+import { viewOf } from "../../../cloud/field_codec.ts";
+import { writeFully } from "../../../cloud/file_io.ts";
+import { WorkerPool } from "../../../workers/pool.ts";
+import type { RecordWriter } from "../file_sink.ts";
+import { setUint64 } from "../header.ts";
+import type { NewVlr } from "../vlr.ts";
+import { encodeChunkTable, TABLE_OFFSET_SIZE } from "./chunk_table.ts";
+import { jobs } from "./encode_jobs.ts";
+import { CHUNK_POINTS, laszipVlr, type RecordShape, refuseWaveforms } from "./items.ts";
+import { affordableThreads } from "./threads.ts";
+
+/** The first chunks are compressed on the caller's thread, so that a small file starts no worker. */
+const CHUNKS_BEFORE_WORKERS = 2;
+
+export class ChunkWriter implements RecordWriter {
+  readonly vlrs: readonly NewVlr[];
+  readonly #pool: WorkerPool<typeof jobs.handlers>;
+  readonly #chunkBytes: number;
+  readonly #underWay: Promise<Uint8Array>[] = [];
+  readonly #sizes: number[] = [];
+  #records?: Uint8Array;
+  #filled = 0;
+  #start?: number;
+
+  constructor(
+    private readonly file: Deno.FsFile,
+    private readonly shape: RecordShape,
+    context: RunContext,
+  ) {
+    refuseWaveforms(shape.pointFormat);
+    this.vlrs = [laszipVlr(shape)];
+    this.#chunkBytes = CHUNK_POINTS * shape.recordSize;
+    this.#pool = new WorkerPool(jobs, affordableThreads(context, this.#chunkBytes), context.signal);
+    context.defer(() => this.#pool[Symbol.dispose]());
+  }
+
+  async write(records: Uint8Array): Promise<void> {
+    for (let done = 0; done < records.length;) {
+      const piece = records.subarray(done, done + this.#chunkBytes - this.#filled);
+      (this.#records ??= new Uint8Array(this.#chunkBytes)).set(piece, this.#filled);
+      this.#filled += piece.length;
+      done += piece.length;
+      if (this.#filled < this.#chunkBytes) break;
+      this.#compress(this.#sizes.length + this.#underWay.length >= CHUNKS_BEFORE_WORKERS);
+      await this.#drain(this.#pool.capacity - 1);
+    }
+  }
+
+  async finish(): Promise<void> {
+    const { file } = this;
+    if (this.#filled > 0) this.#compress(false);
+    await this.#drain(0);
+    this.#pool[Symbol.dispose]();
+    const start = this.#begin();
+    const offset = new Uint8Array(TABLE_OFFSET_SIZE);
+    setUint64(viewOf(offset), 0, file.seekSync(0, Deno.SeekMode.Current));
+    for (const piece of encodeChunkTable(this.#sizes)) writeFully(file, piece);
+    file.seekSync(start, Deno.SeekMode.Start);
+    writeFully(file, offset);
+    file.seekSync(0, Deno.SeekMode.End);
+  }
+
+  #compress(onWorker: boolean): void {
+    const job = { records: this.#records!.subarray(0, this.#filled), shape: this.shape };
+    [this.#records, this.#filled] = [undefined, 0];
+    const chunk = onWorker
+      ? this.#pool.run("encode", job)
+      : Promise.resolve(jobs.handlers.encode(job));
+    // A failure is thrown when the chunk's turn comes.
+    chunk.catch(() => {});
+    this.#underWay.push(chunk);
+  }
+
+  /** Writes finished chunks until only `left` are under way. */
+  async #drain(left: number): Promise<void> {
+    while (this.#underWay.length > left) {
+      const chunk = await this.#underWay.shift()!;
+      this.#begin();
+      writeFully(this.file, chunk);
+      this.#sizes.push(chunk.length);
+    }
+  }
+
+  /** Leaves room for the table's offset, the first time. Returns where that is. */
+  #begin(): number {
+    return this.#start ??= this.file.seekSync(TABLE_OFFSET_SIZE, Deno.SeekMode.Current) -
+      TABLE_OFFSET_SIZE;
+  }
+}

@@ -1,0 +1,119 @@
+/** Reads the records of a LAZ or COPC file, decoding several chunks at once. */
+import { BATCH_POINTS, PointBatch } from "../../../cloud/batch.ts";
+import type { RunContext } from "../../../cloud/context.ts";
+import { PoissonDiskError } from "../../../cloud/errors.ts";
+import { mapInOrder } from "../../../workers/in_order.ts";
+import { WorkerPool } from "../../../workers/pool.ts";
+import type { LasSource } from "../source.ts";
+import { isKind, LASZIP_VLR, readPayload } from "../vlr.ts";
+import { openChunk } from "./chunk_decoder.ts";
+import { type Chunk, readChunkTable } from "./chunk_table.ts";
+import { jobs, pointsIn } from "./decode_jobs.ts";
+import { parseScheme, type Scheme } from "./items.ts";
+import { affordableThreads, MEMORY_SHARE } from "./threads.ts";
+
+/** Fewer points are decoded before workers would have started. */
+const LEAST_POINTS_FOR_WORKERS = 300_000;
+/** A chunk with more bytes of records is decoded piece by piece, on the caller's thread. */
+const MOST_JOB_BYTES = 16 << 20;
+/** A chunk is held as read, in laz-perf's heap, and there again as layers. */
+const CHUNK_COPIES = 3;
+/** What laz-perf's heap of 2 GiB can hold twice. */
+const MOST_CHUNK_BYTES = 900e6;
+
+/** Checks that the file can be decoded, and gives a way to read it from point `start` on. */
+export function openCompressed(
+  file: Deno.FsFile,
+  source: LasSource,
+  start: number,
+  context: RunContext,
+): () => AsyncIterable<PointBatch> {
+  const vlr = source.vlrs.find((vlr) => isKind(vlr, LASZIP_VLR));
+  if (!vlr) throw new PoissonDiskError("it is marked as compressed, but has no LASzip VLR");
+  const scheme = parseScheme(readPayload(file, vlr), source.header);
+  for (const chunk of readChunkTable(file, source, scheme)) checkChunkSize(chunk, context);
+
+  return async function* (): AsyncIterable<PointBatch> {
+    // The table is read again rather than held, since there may be hundreds of open inputs.
+    const chunks = chunksOf(source, scheme);
+    let [skipped, toSkip] = [0, start];
+    while (skipped < chunks.length && chunks[skipped].count <= toSkip) {
+      toSkip -= chunks[skipped++].count;
+    }
+    for await (const records of decode(source.path, chunks.slice(skipped), scheme, context)) {
+      const batch = new PointBatch(source.layout, records);
+      for (let from = toSkip; from < batch.length; from += BATCH_POINTS) {
+        yield batch.slice(from, from + BATCH_POINTS);
+      }
+      toSkip = Math.max(0, toSkip - batch.length);
+    }
+  };
+}
+
+function chunksOf(source: LasSource, scheme: Scheme): Chunk[] {
+  using file = Deno.openSync(source.path);
+  return readChunkTable(file, source, scheme);
+}
+
+function checkChunkSize({ size }: Chunk, { memory }: RunContext): void {
+  const megabytes = (bytes: number): string => `${Math.ceil(bytes / 1e6)}MB`;
+  const needed = size * CHUNK_COPIES / MEMORY_SHARE;
+  if (size > MOST_CHUNK_BYTES) {
+    throw new PoissonDiskError(
+      `a LAZ chunk of ${megabytes(size)} is over the limit of ${megabytes(MOST_CHUNK_BYTES)}`,
+    );
+  }
+  if (size > MOST_JOB_BYTES && needed > memory) {
+    throw new PoissonDiskError(
+      `a LAZ chunk of ${megabytes(size)} needs the option memory to be ${
+        megabytes(needed)
+      } or more`,
+    );
+  }
+}
+
+async function* decode(
+  path: string,
+  chunks: readonly Chunk[],
+  scheme: Scheme,
+  context: RunContext,
+): AsyncIterable<Uint8Array> {
+  const { recordSize } = scheme;
+  const mostPoints = Math.floor(MOST_JOB_BYTES / recordSize);
+  const batchPoints = Math.min(BATCH_POINTS, mostPoints);
+  const groups = groupChunks(chunks, batchPoints);
+  const jobPoints = groups.map(pointsIn).filter((count) => count <= mostPoints);
+  const threads = pointsIn(chunks) < LEAST_POINTS_FOR_WORKERS
+    ? 1
+    : affordableThreads(context, jobPoints.reduce((a, b) => Math.max(a, b), 0) * recordSize);
+  using pool = new WorkerPool(jobs, threads, context.signal);
+
+  async function* inPieces(chunk: Chunk): AsyncIterable<Uint8Array> {
+    const read = await openChunk(path, chunk, scheme);
+    for (let left = chunk.count; left > 0; left -= batchPoints) {
+      const records = new Uint8Array(Math.min(left, batchPoints) * recordSize);
+      read(records);
+      yield records;
+    }
+  }
+  const decoded = mapInOrder(groups, pool.capacity, async (chunks) => {
+    if (pointsIn(chunks) > mostPoints) return inPieces(chunks[0]);
+    return [await pool.run("decode", { path, chunks, scheme })];
+  });
+  for await (const pieces of decoded) yield* pieces;
+}
+
+/** Runs of chunks with up to `mostPoints` together. A larger chunk is alone. */
+function groupChunks(chunks: readonly Chunk[], mostPoints: number): Chunk[][] {
+  const groups: Chunk[][] = [];
+  let points = Infinity;
+  for (const chunk of chunks) {
+    if (points + chunk.count > mostPoints) {
+      groups.push([]);
+      points = 0;
+    }
+    groups.at(-1)!.push(chunk);
+    points += chunk.count;
+  }
+  return groups;
+}

@@ -1,0 +1,133 @@
+/** laz-perf's chunk decoder, with the checks that it lacks. */
+import { causeOf, PoissonDiskError } from "../../../cloud/errors.ts";
+import { loadLazPerf } from "../../../deps.ts";
+import type { RecordShape } from "./items.ts";
+
+interface NativeDecoder {
+  open(pointFormat: number, recordSize: number, chunk: number): void;
+  getPoint(record: number): void;
+  delete(): void;
+  /** Emscripten's handle on the C++ object. */
+  readonly $$: { readonly ptr: number };
+}
+
+/** The heap's views are replaced whenever it grows. */
+export interface LazPerf {
+  readonly HEAPU8: Uint8Array;
+  readonly HEAPU32: Uint32Array;
+  readonly ChunkDecoder: new () => NativeDecoder;
+  _malloc(size: number): number;
+  _free(address: number): void;
+}
+
+/** A heap never shrinks, so one that grew beyond this is not kept. */
+const MOST_KEPT_HEAP = 64 << 20;
+/** Records pass through a buffer of this size, which stays in the processor's cache. */
+const STAGING_BYTES = 1 << 16;
+
+let idle: LazPerf | undefined;
+
+/** An instance for the caller alone. Only a chunk that decoded soundly gives it back. */
+export async function borrowLazPerf(): Promise<LazPerf> {
+  const instance = idle;
+  idle = undefined;
+  if (instance) return instance;
+  const { createLazPerf } = await loadLazPerf();
+  return await createLazPerf({ printErr: () => {} }) as unknown as LazPerf;
+}
+
+/** Where one of laz-perf's read positions is stored, and the value that it must end on. */
+interface Cursor {
+  readonly address: number;
+  readonly end: number;
+}
+
+/**
+ * LAZ has no checksums, and laz-perf turns damaged data into nonsense without complaint. But a
+ * sound stream is used up exactly by its last point, and a damaged one hardly ever is, so this
+ * watches laz-perf's read positions. Finding them relies on the object layout of the pinned release.
+ */
+export class CheckedDecoder {
+  readonly #native: NativeDecoder;
+  readonly #chunk: number;
+  readonly #staging: number;
+  readonly #cursors: Cursor[];
+  readonly #state: number;
+  #layersToFind: readonly Uint8Array[];
+
+  /** `pieces` make up the chunk; `layers` are those of them that are streams of their own. */
+  constructor(
+    private readonly wasm: LazPerf,
+    private readonly shape: RecordShape,
+    pieces: readonly Uint8Array[],
+    layers: readonly Uint8Array[],
+  ) {
+    this.#staging = wasm._malloc(STAGING_BYTES);
+    this.#chunk = wasm._malloc(pieces.reduce((size, piece) => size + piece.length, 0));
+    let end = this.#chunk;
+    for (const piece of pieces) {
+      wasm.HEAPU8.set(piece, end);
+      end += piece.length;
+    }
+    this.#native = new wasm.ChunkDecoder();
+    this.#native.open(shape.pointFormat, shape.recordSize, this.#chunk);
+    // The decoder's state is a shared pointer to its field decoders, then its place in the chunk.
+    this.#state = this.#word(this.#word(this.#native.$$.ptr));
+    this.#cursors = [{ address: this.#state + 8, end }];
+    this.#layersToFind = layers.filter(({ length }) => length > 0);
+  }
+
+  /** Decodes the next records, `stride` bytes apart, until `records` is full. */
+  read(records: Uint8Array, stride: number): void {
+    const step = Math.floor(STAGING_BYTES / stride) * stride;
+    for (let done = 0; done < records.length; done += step) {
+      const [native, start] = [this.#native, this.#staging];
+      const end = start + Math.min(step, records.length - done);
+      try {
+        for (let record = start; record < end; record += stride) native.getPoint(record);
+      } catch (error) {
+        throw new PoissonDiskError("it cannot be decoded", { cause: causeOf(error) });
+      }
+      records.set(this.wasm.HEAPU8.subarray(start, end), done);
+      if (this.#layersToFind.length > 0) this.#findLayerCursors();
+      if (this.#cursors.some(({ address, end }) => this.#word(address) > end)) {
+        throw new PoissonDiskError("its data ends before its points do");
+      }
+    }
+  }
+
+  /** Checks that all data was used, and gives the instance back. */
+  finish(): void {
+    if (this.#cursors.some(({ address, end }) => this.#word(address) !== end)) {
+      throw new PoissonDiskError("its points end before its data does");
+    }
+    this.#native.delete();
+    this.wasm._free(this.#chunk);
+    this.wasm._free(this.#staging);
+    if (this.wasm.HEAPU8.length <= MOST_KEPT_HEAP) idle = this.wasm;
+  }
+
+  #word(address: number): number {
+    return this.wasm.HEAPU32[address / 4];
+  }
+
+  /**
+   * With the first point, laz-perf copies each layer to a stream: a vector (begin, end, capacity)
+   * and an index. The field decoders point to these, and a stream is known by its contents.
+   */
+  #findLayerCursors(): void {
+    const fields = this.#word(this.#word(this.#state) + 4);
+    const fieldsEnd = fields + (this.#word(fields - 4) & ~7);
+    for (let slot = fields; slot < fieldsEnd; slot += 4) {
+      const stream = this.#word(slot);
+      const [begin, end] = [this.#word(stream), this.#word(stream + 4)];
+      const isCopied = (layer: Uint8Array): boolean =>
+        layer.length === end - begin && end === this.#word(stream + 8) &&
+        layer.subarray(0, 16).every((byte, at) => this.wasm.HEAPU8[begin + at] === byte);
+      if (this.#layersToFind.some(isCopied)) {
+        this.#cursors.push({ address: stream + 12, end: end - begin });
+      }
+    }
+    this.#layersToFind = [];
+  }
+}
