@@ -1,0 +1,143 @@
+/** Reads the vertices of a PLY file. Faces and other elements are skipped. */
+import type { PointBatch } from "../../cloud/batch.ts";
+import type { PointCloud } from "../../cloud/cloud.ts";
+import type { RunContext } from "../../cloud/context.ts";
+import type { ScalarType } from "../../cloud/dimensions.ts";
+import type { FormatOptions } from "../../cloud/format.ts";
+import { type Layout, packedLayout } from "../../cloud/layout.ts";
+import { ByteCursor } from "../tabular/byte_cursor.ts";
+import {
+  countedRows,
+  declaredCloud,
+  recordsInPlace,
+  surplusWarning,
+  typeInText,
+} from "../tabular/declared.ts";
+import { detectDialect } from "../tabular/dialect.ts";
+import { type FileRecords, withPosition } from "../tabular/file_cloud.ts";
+import { excerpt, LineSource } from "../tabular/line_source.ts";
+import { dimensionNames } from "../tabular/names.ts";
+import { isColor } from "../tabular/ranges.ts";
+import { END_OF_FILE, type RowScanner } from "../tabular/row_scanner.ts";
+import { type Table, tableBatches } from "../tabular/table.ts";
+import { hasLists, skipElement, swapByteOrder, verticesWithoutLists } from "./binary.ts";
+import { type PlyHeader, type Property, readHeader } from "./header.ts";
+
+export const OPTIONS: readonly string[] = [];
+
+const SAMPLE_LINES = 100;
+
+interface PlyFile extends PlyHeader {
+  readonly path: string;
+  readonly layout: Layout;
+  /** Reports that the file goes on where it should end. */
+  readonly onSurplus?: () => void;
+}
+
+type Body = Pick<FileRecords, "batches" | "extents">;
+
+export async function open(
+  path: string,
+  _options: FormatOptions,
+  context: RunContext,
+): Promise<PointCloud> {
+  using source = new LineSource(path);
+  const header = readHeader(source);
+  const { count, properties } = header.vertices;
+  const isText = header.encoding === "ascii";
+  const scalars = properties.filter(({ countType }) => !countType);
+  const dimensions = dimensionNames(scalars.map(({ name }) => name)).map((name, index) => ({
+    name,
+    type: storedType(name, scalars[index].type, isText),
+  }));
+  withPosition(dimensions, path, context);
+  for (const { name } of properties.filter(({ countType }) => countType)) {
+    context.warn(`${path}: the list ${excerpt(name)} of each vertex is skipped`);
+  }
+  const layout = packedLayout(dimensions);
+  const warn = (): void => context.warn(surplusWarning(path, count));
+  const file = { ...header, path, layout, onSurplus: header.endsWithVertices ? warn : undefined };
+  const body = isText ? textBody(file, source) : binaryBody(file, source);
+  return await declaredCloud(
+    { path, format: "ply", layout, expectedCount: count, ...body },
+    context,
+  );
+}
+
+/** Some programs declare colour as `char` and mean `uchar`. */
+function storedType(name: string, declared: ScalarType, isText: boolean): ScalarType {
+  if (isColor(name) && declared === "int8") return "uint8";
+  return isText ? typeInText(name, declared) : declared;
+}
+
+function textBody(file: PlyFile, source: LineSource): Body {
+  const { path, layout, before, vertices } = file;
+  const anyLists = hasLists(vertices);
+  const headerLines = source.line;
+  const table: Table = {
+    path,
+    headerLines,
+    dialect: detectDialect(source.sampleLines(SAMPLE_LINES), [" "]),
+    rows(scanner) {
+      const skipped = before.reduce((sum, { count }) => sum + count, 0);
+      for (let row = 0; row < skipped && scanner.next() !== END_OF_FILE;) row++;
+      const next = countedRows(scanner, vertices.count, file.onSurplus);
+      return () => {
+        const count = next();
+        if (count === END_OF_FILE) return false;
+        const { properties } = vertices;
+        scanner.requireNumbers(
+          count,
+          anyLists ? dropLists(scanner, properties) : properties.length,
+        );
+        return true;
+      };
+    },
+  };
+  const slots = layout.fields.map((field, column) => ({ ...field, column }));
+  return { batches: () => tableBatches(table, slots, layout) };
+}
+
+/** Closes up the row's single values, and returns how many cells it should have. */
+function dropLists(scanner: RowScanner, properties: readonly Property[]): number {
+  const { cells, width } = scanner;
+  let [from, to] = [0, 0];
+  for (const { countType } of properties) {
+    if (!countType) cells[to++] = cells[from];
+    else if (from < width) {
+      if (!Number.isInteger(cells[from]) || cells[from] < 0) {
+        throw scanner.error(`${excerpt(scanner.cellText(from))} is not the length of a list`);
+      }
+      from += cells[from];
+    }
+    from++;
+  }
+  return from;
+}
+
+function binaryBody(file: PlyFile, { offset, fileSize }: LineSource): Body {
+  const { path, layout, before, vertices } = file;
+  const littleEndian = file.encoding === "binary_little_endian";
+  const cursorAt = (start: number): ByteCursor =>
+    new ByteCursor(path, start, fileSize, "the file is truncated: it ends before its last vertex");
+  using leading = cursorAt(offset);
+  for (const element of before) skipElement(leading, element, littleEndian);
+  const byteOffset = leading.offset;
+  const inPlace = recordsInPlace({ path, byteOffset, count: vertices.count, layout }, fileSize);
+  const anyLists = hasLists(vertices);
+  const surplus = fileSize - byteOffset - vertices.count * layout.recordSize;
+  if (!anyLists && surplus >= layout.recordSize) file.onSurplus?.();
+  if (littleEndian && !anyLists) return inPlace;
+  return {
+    async *batches(): AsyncIterable<PointBatch> {
+      using cursor = cursorAt(byteOffset);
+      const stored = anyLists
+        ? verticesWithoutLists(cursor, vertices, layout, littleEndian)
+        : inPlace.batches();
+      for await (const batch of stored) {
+        if (!littleEndian) swapByteOrder(batch);
+        yield batch;
+      }
+    },
+  };
+}

@@ -1,0 +1,94 @@
+/** Finds out from sample lines how a table separates its cells and writes its numbers. */
+import {
+  COMMA_NOTATION,
+  type Dialect,
+  isComment,
+  looksNumeric,
+  type Notation,
+  parseCell,
+  POINT_NOTATION,
+  splitCells,
+  withoutEmptyEnd,
+} from "./cells.ts";
+import { excerpt, type Line, lineError } from "./line_source.ts";
+
+/** In order of preference, where two split the lines equally well. */
+export const SEPARATORS: readonly string[] = [";", "\t", ",", "|", " "];
+
+/** Enough cells to tell dialects apart, and few enough to try them all. */
+const SAMPLE_CHARACTERS = 8192;
+
+export function detectDialect(
+  lines: readonly Line[],
+  separators: readonly string[] = SEPARATORS,
+): Dialect {
+  const sample = lastLines(lines.filter(({ text }) => !isComment(text)));
+  const scores = separators.map((separator) => scoreOf(sample, separator));
+  const separator = separators[scores.indexOf(Math.max(...scores))];
+  return { separator, ...detectNotation(lines, separator) };
+}
+
+/** The most frequent value, and of equally frequent ones the last to get there. */
+export function commonest(values: readonly number[]): number | undefined {
+  const counts = new Map<number, number>();
+  let leader: number | undefined;
+  for (const value of values) {
+    counts.set(value, (counts.get(value) ?? 0) + 1);
+    if (leader === undefined || counts.get(value)! >= counts.get(leader)!) leader = value;
+  }
+  return leader;
+}
+
+/** The end of a sample is the part least likely to be a title. */
+function lastLines(lines: readonly Line[]): Line[] {
+  let start = lines.length;
+  for (let size = 0; start > 0 && size < SAMPLE_CHARACTERS;) size += lines[--start].text.length;
+  return lines.slice(start);
+}
+
+/** Counts the numbers in rows of the usual width. Cells of text count a little against it. */
+function scoreOf(lines: readonly Line[], separator: string): number {
+  const rows = lines.map(({ text }) => withoutEmptyEnd(splitCells(text, separator)))
+    .map((cells) => ({ width: cells.length, numbers: cells.filter(looksNumeric).length }))
+    .filter(({ numbers }) => numbers >= 2);
+  const usual = commonest(rows.map(({ width }) => width));
+  return rows.reduce((score, { width, numbers }) => {
+    const rowScore = numbers * (0.9 + 0.1 * numbers / width);
+    return score + (width === usual ? rowScore : rowScore / 2);
+  }, 0);
+}
+
+/** A cell that only one notation can read votes for it. `1,234` and `1.234` cannot vote. */
+function detectNotation(lines: readonly Line[], separator: string): Notation {
+  const votes = { ".": 0, ",": 0 };
+  const grouped = { ".": false, ",": false };
+  const undecided: { "."?: Line; ","?: Line } = {};
+  const mayHoldComma = separator === "," ? '"' : ",";
+  if (!lines.some(({ text }) => text.includes(mayHoldComma))) return { decimalMark: "." };
+  for (const { number, text } of lines) {
+    const cells = isComment(text) ? [] : splitCells(text, separator).filter(looksNumeric);
+    for (const cell of cells.length >= 2 ? cells.filter((cell) => /[.,]/.test(cell)) : []) {
+      const fitsPoint = parseCell(cell, POINT_NOTATION) !== undefined;
+      if (fitsPoint && parseCell(cell, COMMA_NOTATION) !== undefined) {
+        undecided[cell.includes(",") ? "," : "."] ??= { number, text: cell };
+        continue;
+      }
+      const mark = fitsPoint ? "." : ",";
+      votes[mark]++;
+      grouped[mark] ||= cell.includes(fitsPoint ? "," : ".");
+    }
+  }
+  if (votes["."] + votes[","] > 0) {
+    const decimalMark = votes[","] > votes["."] ? "," : ".";
+    return { decimalMark, grouped: grouped[decimalMark] };
+  }
+  const comma = undecided[","];
+  if (comma && (undecided["."] || separator === ",")) {
+    throw lineError(
+      comma.number,
+      `${excerpt(comma.text)} may have a decimal comma or a thousands separator; ` +
+        "save the numbers with decimal points and without separators",
+    );
+  }
+  return { decimalMark: comma ? "," : "." };
+}

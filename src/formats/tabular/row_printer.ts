@@ -1,0 +1,88 @@
+/** Writes point records as rows of text. */
+import type { PointBatch } from "../../cloud/batch.ts";
+import { isInteger, isScaled, sizeOf } from "../../cloud/dimensions.ts";
+import { viewOf } from "../../cloud/field_codec.ts";
+import { writeFully } from "../../cloud/file_io.ts";
+import { type Field, findField } from "../../cloud/layout.ts";
+import { decimalsOf, MOST_NUMBER_BYTES, NumberBuffer } from "./number_buffer.ts";
+
+export interface PrintedColumn {
+  readonly name: string;
+  readonly decimals?: number;
+  /** The text before each value. */
+  readonly prefix: string;
+}
+
+const FLUSH_BYTES = 1 << 18;
+const [SHORTEST, ROUNDED, FIXED, LONG] = [0, 1, 2, 3];
+
+export class RowPrinter {
+  readonly #buffer: NumberBuffer;
+  readonly #prefixes: Uint8Array[];
+  readonly #rowEnd: Uint8Array;
+
+  constructor(
+    readonly file: Deno.FsFile,
+    readonly columns: readonly PrintedColumn[],
+    rowEnd: string,
+  ) {
+    const encoder = new TextEncoder();
+    this.#prefixes = columns.map(({ prefix }) => encoder.encode(prefix));
+    this.#rowEnd = encoder.encode(rowEnd);
+    const longestRow = this.#prefixes.reduce(
+      (size, prefix) => size + prefix.length + MOST_NUMBER_BYTES,
+      this.#rowEnd.length,
+    );
+    this.#buffer = new NumberBuffer(FLUSH_BYTES + longestRow);
+  }
+
+  print(batch: PointBatch): void {
+    const buffer = this.#buffer;
+    const records = viewOf(batch.bytes);
+    const { recordSize } = batch.layout;
+    const columns = this.columns.map(({ name, decimals }, index) => {
+      const field = findField(batch.layout, name);
+      const [style, styleDecimals] = styleOf(field, decimals);
+      const prefix = this.#prefixes[index];
+      return { field, style, decimals: styleDecimals, prefix, values: batch.column(name) };
+    });
+    for (let point = 0; point < batch.length; point++) {
+      for (let index = 0; index < columns.length; index++) {
+        const column = columns[index];
+        const { style, decimals } = column;
+        const value = column.values[point];
+        buffer.addBytes(column.prefix);
+        if (style === ROUNDED) buffer.addRounded(value, decimals);
+        else if (style === SHORTEST) column.decimals = buffer.addShortest(value, decimals);
+        else if (style === FIXED) buffer.addFixed(value, decimals);
+        else buffer.addAscii(longText(records, point * recordSize, column.field!, decimals));
+      }
+      buffer.addBytes(this.#rowEnd);
+      if (buffer.length >= FLUSH_BYTES) this.#flush();
+    }
+    this.#flush();
+  }
+
+  #flush(): void {
+    writeFully(this.file, this.#buffer.bytes.subarray(0, this.#buffer.length));
+    this.#buffer.length = 0;
+  }
+}
+
+/** A scaled integer has the decimals of its scale and offset, whatever noise the product has. */
+function styleOf(field: Field | undefined, fixed?: number): [style: number, decimals: number] {
+  const isWhole = field !== undefined && isInteger(field.type);
+  if (isWhole && sizeOf(field.type) === 8 && !isScaled(field)) return [LONG, fixed ?? 0];
+  if (fixed !== undefined) return [FIXED, fixed];
+  if (!isWhole) return [SHORTEST, 0];
+  const decimals = [decimalsOf(field.scale ?? 1), decimalsOf(field.offset ?? 0)];
+  return decimals.includes(-1) ? [SHORTEST, 0] : [ROUNDED, Math.max(...decimals)];
+}
+
+function longText(records: DataView, record: number, field: Field, decimals: number): string {
+  const at = record + field.byteOffset;
+  const value = field.type === "int64"
+    ? records.getBigInt64(at, true)
+    : records.getBigUint64(at, true);
+  return decimals > 0 ? `${value}.${"0".repeat(decimals)}` : `${value}`;
+}

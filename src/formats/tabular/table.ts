@@ -1,0 +1,123 @@
+/** Rows of text as point records. */
+import { BATCH_POINTS, PointBatch } from "../../cloud/batch.ts";
+import { isInteger, rangeOf } from "../../cloud/dimensions.ts";
+import { viewOf } from "../../cloud/field_codec.ts";
+import type { Field, Layout } from "../../cloud/layout.ts";
+import type { Dialect } from "./cells.ts";
+import { excerpt, LineSource } from "./line_source.ts";
+import { colorLevel } from "./ranges.ts";
+import { RowScanner } from "./row_scanner.ts";
+
+/** Moves its scanner to the next point's row. False after the last. */
+export type NextRow = () => boolean;
+
+/** Where a file's rows are and how they are written. */
+export interface Table {
+  readonly path: string;
+  readonly dialect: Dialect;
+  readonly headerLines: number;
+  /** Starts one reading. It holds the format's own rules: counts, widths, further headers. */
+  rows(scanner: RowScanner): NextRow;
+}
+
+/** Where one cell of each row goes in the record. */
+export interface Slot extends Field {
+  readonly column: number;
+  /** For a colour that is not stored as it is written: see `ColorScale`. */
+  readonly colorFactor?: number;
+}
+
+const MOST_BATCH_BYTES = 8 << 20;
+
+export function batchLength(recordSize: number): number {
+  return Math.min(BATCH_POINTS, Math.ceil(MOST_BATCH_BYTES / recordSize));
+}
+
+export function* tableBatches(
+  table: Table,
+  slots: readonly Slot[],
+  layout: Layout,
+): Iterable<PointBatch> {
+  using source = new LineSource(table.path);
+  source.skipLines(table.headerLines);
+  const scanner = new RowScanner(source, table.dialect);
+  const nextRow = table.rows(scanner);
+  const packer = new RowPacker(scanner, slots);
+  const size = batchLength(layout.recordSize) * layout.recordSize;
+  for (let filled = size; filled === size;) {
+    const bytes = new Uint8Array(size);
+    filled = packer.fill(viewOf(bytes), layout.recordSize, nextRow);
+    if (filled > 0) yield new PointBatch(layout, filled < size ? bytes.slice(0, filled) : bytes);
+  }
+}
+
+const [DOUBLE, FLOAT, BYTE, SHORT, INT, LONG] = [0, 1, 2, 3, 4, 5];
+const STORAGE_OF_TYPE = {
+  double: DOUBLE,
+  float: FLOAT,
+  int8: BYTE,
+  uint8: BYTE,
+  int16: SHORT,
+  uint16: SHORT,
+  int32: INT,
+  uint32: INT,
+  int64: LONG,
+  uint64: LONG,
+};
+
+class RowPacker {
+  /** The slots in one shape, which keeps the loop over them fast. */
+  readonly #steps;
+
+  constructor(readonly scanner: RowScanner, readonly slots: readonly Slot[]) {
+    this.#steps = slots.map(({ column, byteOffset, type, colorFactor = 0 }) => {
+      const [low, high] = isInteger(type) ? rangeOf(type) : [0, 0];
+      return { column, byteOffset, storage: STORAGE_OF_TYPE[type], colorFactor, low, high };
+    });
+  }
+
+  /** Packs rows until `records` is full or they end, and returns the bytes used. */
+  fill(records: DataView, recordSize: number, nextRow: NextRow): number {
+    const steps = this.#steps;
+    const { cells } = this.scanner;
+    const size = records.byteLength;
+    let record = 0;
+    for (; record < size && nextRow(); record += recordSize) {
+      for (let index = 0; index < steps.length; index++) {
+        const { column, byteOffset, storage, colorFactor, low, high } = steps[index];
+        const at = record + byteOffset;
+        let value = cells[column];
+        if (storage === DOUBLE) records.setFloat64(at, value, true);
+        else if (storage === FLOAT) records.setFloat32(at, value, true);
+        else {
+          if (colorFactor !== 0) value = colorLevel(value, colorFactor);
+          if (!(value >= low && value <= high && Number.isInteger(value))) this.#refuse(index);
+          if (storage === BYTE) records.setInt8(at, value);
+          else if (storage === SHORT) records.setInt16(at, value, true);
+          else if (storage === INT) records.setInt32(at, value, true);
+          else records.setBigInt64(at, this.#exactInteger(index), true);
+        }
+      }
+    }
+    return record;
+  }
+
+  #exactInteger(index: number): bigint {
+    const { column, type } = this.slots[index];
+    const value = this.scanner.cells[column];
+    if (Number.isSafeInteger(value)) return BigInt(value);
+    const text = this.scanner.cellText(column);
+    const exact = BigInt(/^[+-]?\d+$/.test(text) ? text : value);
+    const wrapped = type === "int64" ? BigInt.asIntN(64, exact) : BigInt.asUintN(64, exact);
+    return wrapped === exact ? exact : this.#refuse(index);
+  }
+
+  #refuse(index: number): never {
+    const { name, column, type, colorFactor } = this.slots[index];
+    const expected = colorFactor
+      ? `the range of the file's colours, 0 to ${rangeOf(type)[1] / colorFactor}`
+      : `its type, ${type}`;
+    const value = excerpt(this.scanner.cellText(column));
+    throw this.scanner.error(`${name} is ${value}, which does not fit ${expected}`);
+  }
+}
