@@ -36,11 +36,15 @@ export async function openEngine(memory: number, spillFolder = ""): Promise<Data
   return database;
 }
 
-/** Awaits statements that may take long. They stop with the run, and fail with one clean line. */
+/**
+ * Awaits statements that may take long. They stop with the run, and fail with one clean line,
+ * which `explain` words from DuckDB's own.
+ */
 export async function attend<Result>(
   database: Database,
   signal: AbortSignal,
   statements: () => Promise<Result>,
+  explain = (cause: string): string => cause,
 ): Promise<Result> {
   signal.throwIfAborted();
   const interrupt = (): void => database.interrupt();
@@ -51,7 +55,7 @@ export async function attend<Result>(
     signal.throwIfAborted();
     if (error instanceof PoissonDiskError) throw error;
     const cause = causeOf(error).replace(/^[\w ]*Error: /, "").replace(/\p{Cc}/gu, " ");
-    throw new PoissonDiskError(cause.slice(0, 300), { cause: error });
+    throw new PoissonDiskError(explain(cause.slice(0, 300)), { cause: error });
   } finally {
     signal.removeEventListener("abort", interrupt);
   }

@@ -31,8 +31,8 @@ export async function open(
   const warn: Warn = (message) => context.warn(`${path}: ${message}`);
   const source = quotedSource(path, context);
   using database = await openEngine(context.memory * MEMORY_SHARE);
-  const metadata = await attend(database, signal, () => readMetadata(database, source));
-  const selected = await attend(database, signal, () => selectColumns(database, metadata, warn));
+  const metadata = await decode(database, signal, () => readMetadata(database, source));
+  const selected = await decode(database, signal, () => selectColumns(database, metadata, warn));
   const { table, count, crs } = metadata;
   const dimensions = selected.map(({ dimension }) => dimension);
   const layout = packedLayout(dimensions);
@@ -47,7 +47,7 @@ export async function open(
     async *batches(): AsyncIterable<PointBatch> {
       using database = await openEngine(context.memory * MEMORY_SHARE);
       const { bindings, connection } = database;
-      const statement = await attend(
+      const statement = await decode(
         database,
         signal,
         () => bindings.prepare(connection, `SELECT ${values.join()} FROM ${table}`),
@@ -55,7 +55,7 @@ export async function open(
       let rows = 0;
       try {
         const start = (): Promise<DuckDb.Result> => bindings.execute_prepared_streaming(statement);
-        const result = await attend(database, signal, start);
+        const result = await decode(database, signal, start);
         for (let chunks; (chunks = await nextChunks(database, result, layout)).length > 0;) {
           rows += rowsOf(database, chunks);
           const batch = batchOf(database, chunks, layout, warn);
@@ -67,10 +67,26 @@ export async function open(
       if (rows === count) return;
       // A stream that fails just ends. The same reading, not streamed, throws the cause.
       const everyValue = `SELECT max(hash(${values.join()})) FROM ${table}`;
-      await attend(database, signal, () => database.run(everyValue));
+      await decode(database, signal, () => database.run(everyValue));
       throw new PoissonDiskError(`the file is damaged: it holds ${rows} of its ${count} rows`);
     },
   };
+}
+
+function decode<Result>(
+  database: Database,
+  signal: AbortSignal,
+  statements: () => Promise<Result>,
+): Promise<Result> {
+  return attend(
+    database,
+    signal,
+    statements,
+    (cause) =>
+      /allocate|pin block/.test(cause)
+        ? `the file is damaged, or its pages need a larger memory budget (DuckDB: ${cause})`
+        : `the file is damaged or of an unsupported kind (DuckDB: ${cause})`,
+  );
 }
 
 /** Enough chunks for a batch, or none at the end. */

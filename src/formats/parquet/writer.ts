@@ -5,13 +5,7 @@
 import { type PointBatch, repack } from "../../cloud/batch.ts";
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import {
-  ARRAY_OF_TYPE,
-  type Column,
-  type Dimension,
-  isScaled,
-  sizeOf,
-} from "../../cloud/dimensions.ts";
+import { ARRAY_OF_TYPE, type Dimension, isScaled, sizeOf } from "../../cloud/dimensions.ts";
 import { UsageError } from "../../cloud/errors.ts";
 import type { FormatOptions, PointSink, WriteTarget } from "../../cloud/format.ts";
 import { dimensionOf, packedLayout } from "../../cloud/layout.ts";

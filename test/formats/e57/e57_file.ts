@@ -27,7 +27,7 @@ export function writeE57(path, scans, { crs, editXml = (xml) => xml, ...packing 
   const header = new Uint8Array(48);
   const parts = [header];
   let length = header.length;
-  const descriptions = scans.map((scan) => {
+  const descriptions = Array.from(scans, (scan) => {
     const packets = packetsOf(scan.fields.map(packValues), packing);
     const sectionLength = packets.reduce((sum, packet) => sum + packet.length, 32);
     const section = BigUint64Array.from([1, sectionLength, physicalOffset(length + 32), 0], BigInt);

@@ -270,5 +270,17 @@ Deno.test("damage far into a file is an error, not a shorter cloud", async () =>
     `SELECT max(data_page_offset)::DOUBLE FROM parquet_metadata(${quoteText(path)})`,
   );
   Deno.writeFileSync(path, Deno.readFileSync(path).fill(255, page, page + 20));
-  assert.match((await readOrRefusal(path)).refusal, /TProtocolException|type/);
+  assert.match((await readOrRefusal(path)).refusal, /damaged .* \(DuckDB: /);
+});
+
+Deno.test("a footer that declares more than it holds is refused before DuckDB sees it", async () => {
+  using scratch = scratchFolder();
+  const magic = new TextEncoder().encode("PAR1");
+  const listOfTwoMillion = [0x15, 2, 0x19, 0xfc, 0x80, 0x80, 0x80, 1, 0];
+  const cases = [[9, /footer is malformed/], [200, /footer claims 200 of 21 bytes/]];
+  for (const [length, cause] of cases) {
+    const bytes = Uint8Array.of(...magic, ...listOfTwoMillion, length, 0, 0, 0, ...magic);
+    Deno.writeFileSync(scratch.path("a.parquet"), bytes);
+    assert.match((await readOrRefusal(scratch.path("a.parquet"))).refusal, cause);
+  }
 });
