@@ -1,0 +1,82 @@
+/** The stage `filters.poissondisk`, which thins each view on its own. */
+import type { PointBatch } from "../src/cloud/batch.ts";
+import { RunContext } from "../src/cloud/context.ts";
+import { UsageError } from "../src/cloud/errors.ts";
+import { OPTION_RULES, parseOptions, type Settings } from "../src/decimate/options.ts";
+import { thinCloud, thinnedHeader, type ThinSummary } from "../src/decimate/thin_cloud.ts";
+import type { StageMetadata } from "../src/pipeline/api.ts";
+import { Pause, type Stage, type Step } from "../src/pipeline/stage.ts";
+import type { View } from "../src/pipeline/views.ts";
+import { Where } from "../src/pipeline/where.ts";
+
+const OPTION_NAMES = Object.keys(OPTION_RULES);
+
+export const POISSON_DISK: Stage = {
+  options: [...OPTION_NAMES, "where_merge"],
+  configure(setup): Step {
+    const { options, run: { context, outputs } } = setup;
+    const settings = parseOptions(
+      Object.fromEntries(OPTION_NAMES.map((name) => [name, options.text(name)])),
+    );
+    if (settings.store !== undefined) outputs.claim(settings.store);
+    const summaries: ThinSummary[] = [];
+
+    const thinned = (view: View, viewCount: number): View => ({
+      header: thinnedHeader(view.header, settings),
+      async *batches(): AsyncIterable<PointBatch> {
+        await using own = viewContext(context, settings, summaries.length, viewCount);
+        const { summary, cloud } = await thinCloud(view, settings, own);
+        summaries.push(summary);
+        if (!cloud) throw new Pause();
+        yield* cloud.batches();
+      },
+    });
+    return {
+      streamable: false,
+      connect(views): View[] {
+        if (settings.store !== undefined && views.length > 1) {
+          throw new UsageError("a store holds one view; put filters.merge before this stage");
+        }
+        // Thinning itself lets points bypass it. They are set apart afterwards, as PDAL has them.
+        const where = new Where(setup, views, settings.dimension !== undefined);
+        return views.flatMap((view) => where.apply(thinned(view, views.length), (kept) => [kept]));
+      },
+      report: () => metadataOf(summaries),
+    };
+  },
+};
+
+/** A context that ends with one view, so that no store or worker outlives its use. */
+function viewContext(
+  parent: RunContext,
+  { threads, memory, temp_dir: tempDir }: Settings,
+  viewsDone: number,
+  viewCount: number,
+): RunContext {
+  return new RunContext({
+    threads,
+    memory,
+    tempDir,
+    signal: parent.signal,
+    onWarning: (message) => parent.warn(message),
+    onProgress: ({ phase, fraction }) => parent.progress(phase, (viewsDone + fraction) / viewCount),
+  });
+}
+
+/** For several views: the sums of the counts, the most rounds and the least spacing. */
+function metadataOf(summaries: readonly ThinSummary[]): StageMetadata {
+  if (summaries.length <= 1) return { ...summaries[0] };
+  const total = (count: "input" | "kept" | "bypassed" | "dropped"): number =>
+    summaries.reduce((sum, summary) => sum + summary[count], 0);
+  const spacings = summaries.flatMap(({ spacing }) => spacing || []);
+  return {
+    input: total("input"),
+    kept: total("kept"),
+    bypassed: total("bypassed"),
+    dropped: total("dropped"),
+    rounds: Math.max(...summaries.map(({ rounds }) => rounds)),
+    spacing: spacings.length > 0 ? Math.min(...spacings) : summaries[0].spacing,
+    paused: false,
+    views: summaries,
+  };
+}

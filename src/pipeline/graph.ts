@@ -1,0 +1,85 @@
+/** Wires stages to their inputs, by PDAL's rules. */
+import { didYouMean } from "../cloud/spelling.ts";
+import { loadNodeFs } from "../deps.ts";
+import type { StageMetadata } from "./api.ts";
+import { labelOf, type StageSpec } from "./json/stage_spec.ts";
+import { at, mistakeAt } from "./place.ts";
+
+export interface StageNode {
+  readonly spec: StageSpec;
+  readonly inputs: readonly StageNode[];
+  readonly consumers: StageNode[];
+  readonly metadata: StageMetadata;
+}
+
+export function isReader({ type }: StageSpec): boolean {
+  return type.startsWith("readers.");
+}
+
+export function isWriter({ type }: StageSpec): boolean {
+  return type.startsWith("writers.");
+}
+
+export function filenameOf({ options }: StageSpec): string | undefined {
+  return options.get("filename")?.[0] || undefined;
+}
+
+/** Whether a filename is a URL, one of GDAL's virtual paths or PDAL's JSON form of either. */
+export function isRemote(filename: string): boolean {
+  return /^([a-z][a-z0-9+]+:\/\/|\/vsi[a-z0-9_]+\/|\{")/i.test(filename);
+}
+
+/** One node for each stage, and for each file that a reader's pattern matches. Inputs come first. */
+export async function wireStages(specs: readonly StageSpec[]): Promise<StageNode[]> {
+  const nodes: StageNode[] = [];
+  const tagged = new Map<string, StageNode[]>();
+  let pending: StageNode[] = [];
+  for (const spec of specs) {
+    let added: StageNode[];
+    if (isReader(spec)) {
+      if (spec.inputs.length > 0) {
+        throw mistakeAt(labelOf(spec, "inputs"), "a reader has no inputs");
+      }
+      added = (await at(labelOf(spec), () => expandPattern(spec))).map((one) => nodeOf(one, []));
+      pending = [...pending, ...added];
+    } else {
+      const inputs = spec.inputs.length > 0 ? namedInputs(spec, tagged) : pending;
+      pending = added = [nodeOf(spec, inputs)];
+    }
+    if (spec.tag !== undefined) tagged.set(checkedTag(spec, tagged), added);
+    nodes.push(...added);
+  }
+  return nodes;
+}
+
+function nodeOf(spec: StageSpec, inputs: readonly StageNode[]): StageNode {
+  const node = { spec, inputs, consumers: [], metadata: {} };
+  for (const input of inputs) input.consumers.push(node);
+  return node;
+}
+
+function namedInputs(spec: StageSpec, tagged: ReadonlyMap<string, StageNode[]>): StageNode[] {
+  return spec.inputs.flatMap((tag) => {
+    if (tagged.has(tag)) return tagged.get(tag)!;
+    const hint = didYouMean(tag, tagged.keys());
+    throw mistakeAt(labelOf(spec, "inputs"), `no earlier stage has the tag ${tag}${hint}`);
+  });
+}
+
+function checkedTag(spec: StageSpec, tagged: ReadonlyMap<string, unknown>): string {
+  const tag = spec.tag!;
+  if (tagged.has(tag)) throw mistakeAt(labelOf(spec, "tag"), `the tag ${tag} is used twice`);
+  if (/^[A-Za-z]\w*$/.test(tag)) return tag;
+  const rule = "a tag is a letter followed by letters, digits and _";
+  throw mistakeAt(labelOf(spec, "tag"), `${rule}, not ${JSON.stringify(tag)}`);
+}
+
+/** A reader for each match, sorted. A name that is a file, or matches none, is left as it is. */
+async function expandPattern(spec: StageSpec): Promise<StageSpec[]> {
+  const [pattern = "", ...others] = spec.options.get("filename") ?? [];
+  if (!/[*?[]/.test(pattern) || isRemote(pattern) || others.length > 0) return [spec];
+  const { existsSync, globSync } = await loadNodeFs();
+  const paths = existsSync(pattern) ? [] : globSync(pattern).sort();
+  if (paths.length === 0) return [spec];
+  return paths.map((path) => ({ ...spec, options: new Map(spec.options).set("filename", [path]) }));
+}

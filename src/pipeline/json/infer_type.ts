@@ -1,0 +1,41 @@
+/** Chooses the reader or writer for a stage that gives only a filename. */
+import { didYouMean } from "../../cloud/spelling.ts";
+import { extname } from "../../deps.ts";
+import { formatOfPath } from "../../formats/registry.ts";
+import { PDAL_EXTENSIONS } from "../pdal/catalog.ts";
+import { mistakeAt } from "../place.ts";
+import type { OptionValues } from "../stage_options.ts";
+
+type Role = "readers" | "writers";
+
+export function inferType(options: OptionValues, role: Role, place: string): string {
+  const [filename] = options.get("filename") ?? [];
+  if (!filename) {
+    const hints = [...options.keys()].map((key) => didYouMean(key, ["type", "filename"]));
+    throw mistakeAt(place, `a stage needs a type or a filename${hints.find(Boolean) ?? ""}`);
+  }
+  // PDAL also takes an object that holds a path and the headers to fetch it with.
+  const path = /^\{.*"path":"([^"]*)"/.exec(filename)?.[1] ?? filename;
+  const name = formatName(path.toLowerCase(), role);
+  if (name) return `${role}.${name}`;
+  const advice = /^(readers|filters|writers)\.\w+$/.test(filename)
+    ? `write a stage as {"type": "${filename}"}`
+    : "give the stage a type";
+  throw mistakeAt(place, `no ${role.slice(0, -1)} is known for the file ${filename}; ${advice}`);
+}
+
+function formatName(path: string, role: Role): string | undefined {
+  const extension = extname(path);
+  if (role === "writers") {
+    if (path === "devnull" || path === "/dev/null") return "null";
+    if (extension === "" || extension === ".json") return "text";
+  } else {
+    if (path.endsWith("ept.json") || path.startsWith("ept://")) return "ept";
+    if (path.startsWith("i3s://")) return "i3s";
+  }
+  const format = formatOfPath(path);
+  if (format && (role === "readers" || format.writer)) return format.name;
+  const [name] = Object.entries(PDAL_EXTENSIONS[role])
+    .find(([, extensions]) => extensions.split(" ").some((end) => path.endsWith(end))) ?? [];
+  return name;
+}

@@ -1,0 +1,40 @@
+/** Gathers consecutive stages that PDAL runs into one call. */
+import { filenameOf, isReader, isWriter, type StageNode } from "../graph.ts";
+
+export interface PdalGroup {
+  /** Any readers, and then a chain in which each stage takes all that is before it. */
+  readonly nodes: readonly StageNode[];
+  /** Whose views the first stage takes. There are none if it is a reader. */
+  readonly inputs: readonly StageNode[];
+  /** Whether it may open files that earlier writers made, which must then have their names. */
+  readonly opensOutputs: boolean;
+}
+
+/** The groups, each keyed by its last node. */
+export function groupForPdal(
+  nodes: readonly StageNode[],
+  goesToPdal: (node: StageNode) => boolean,
+): Map<StageNode, PdalGroup> {
+  const groups = new Map<StageNode, PdalGroup>();
+  const written = new Set<string | undefined>();
+  for (const node of nodes) {
+    const { spec, inputs } = node;
+    const namesOutput = !isWriter(spec) &&
+      [...spec.options.values()].flat().some((value) => written.has(value));
+    const opensOutputs = written.size > 0 && (namesOutput || spec.type === "filters.shell");
+    if (isWriter(spec)) written.add(filenameOf(spec));
+    if (!goesToPdal(node)) continue;
+
+    const continues = !opensOutputs &&
+      inputs.every((input) => groups.has(input) && input.consumers.length === 1) &&
+      (inputs.length === 1 || inputs.every((input) => isReader(input.spec)));
+    const before = continues ? inputs.map((input) => groups.get(input)!) : [];
+    if (continues) inputs.forEach((input) => groups.delete(input));
+    groups.set(node, {
+      nodes: [...before.flatMap((group) => group.nodes), node],
+      inputs: continues ? before.flatMap((group) => group.inputs) : inputs,
+      opensOutputs: opensOutputs || before.some((group) => group.opensOutputs),
+    });
+  }
+  return groups;
+}

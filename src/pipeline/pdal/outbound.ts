@@ -1,0 +1,115 @@
+/** Puts views into files from which PDAL reads every value exactly. */
+import { repack } from "../../cloud/batch.ts";
+import type { RunContext } from "../../cloud/context.ts";
+import { type Dimension, isScaled, POSITION, type ScalarType } from "../../cloud/dimensions.ts";
+import { fileError } from "../../cloud/errors.ts";
+import { viewOf } from "../../cloud/field_codec.ts";
+import { writeFully } from "../../cloud/file_io.ts";
+import { appendField, type Layout } from "../../cloud/layout.ts";
+import { describeExtra, extraBytesVlrs } from "../../formats/las/extra_bytes.ts";
+import { HEADER_SIZES, setText, setUint64 } from "../../formats/las/header.ts";
+import { serializeVlrHeader } from "../../formats/las/vlr.ts";
+import type { View } from "../views.ts";
+import type { PdalStage } from "./program.ts";
+
+/** A dimension of ours, and the name and type that it has in PDAL. */
+export interface SentDimension {
+  readonly ours: Dimension;
+  readonly theirs: Dimension;
+}
+
+/** PDAL has no scaled values, takes few characters in a name, and ignores the case of some names. */
+export function sentDimensions(dimensions: readonly Dimension[]): SentDimension[] {
+  const taken = new Set<string>();
+  return dimensions.map((ours) => {
+    let name = ours.name.replace(/[^\w ]/g, "_").replace(/^(?![a-z])|^(?=where$)/i, "Dim");
+    while (taken.has(name.toLowerCase())) name += "_";
+    taken.add(name.toLowerCase());
+    const isReal = isScaled(ours) || POSITION.some((axis) => axis === name);
+    return { ours, theirs: { name, type: isReal ? "double" : ours.type } };
+  });
+}
+
+/** A file format, as far as PDAL's reader of it needs one. */
+interface Carrier {
+  readonly format: string;
+  /** The bytes at a record's start that hold no value. */
+  readonly unusedBytes: number;
+  /** Its size does not depend on `count`. */
+  header(dimensions: readonly Dimension[], recordSize: number, count: number): Uint8Array;
+}
+
+const PLY: Carrier = {
+  format: "ply",
+  unusedBytes: 0,
+  header: (dimensions, _recordSize, count) =>
+    new TextEncoder().encode([
+      "ply",
+      "format binary_little_endian 1.0",
+      `element vertex ${String(count).padStart(16, "0")}`,
+      ...dimensions.map(({ name, type }) => `property ${type} ${name}`),
+      "end_header\n",
+    ].join("\n")),
+};
+
+/**
+ * LAS 1.4 of point format 0 with every value in extra bytes, even X, Y and Z: PDAL lets those
+ * overwrite the standard fields. It adds the standard dimensions, so it is the second choice.
+ */
+const LAS: Carrier = {
+  format: "las",
+  unusedBytes: 20,
+  header(dimensions, recordSize, count): Uint8Array {
+    const vlrs = extraBytesVlrs(dimensions.map(describeExtra));
+    const records = vlrs.flatMap((vlr) => [...serializeVlrHeader(vlr, false, 4), ...vlr.payload]);
+    const bytes = new Uint8Array(HEADER_SIZES[4] + records.length);
+    const view = viewOf(bytes);
+    setText(bytes, 0, 4, "LASF");
+    bytes.set([1, 4], 24);
+    view.setUint16(94, HEADER_SIZES[4], true);
+    view.setUint32(96, bytes.length, true);
+    view.setUint32(100, vlrs.length, true);
+    view.setUint16(105, recordSize, true);
+    for (const scaleAt of [131, 139, 147]) view.setFloat64(scaleAt, 1, true);
+    setUint64(view, 247, count);
+    bytes.set(records, HEADER_SIZES[4]);
+    return bytes;
+  },
+};
+
+const BEYOND_PLY: readonly ScalarType[] = ["int64", "uint64"];
+
+/** Writes a temporary file, and returns the stage with which PDAL reads it. */
+export async function sendView(
+  view: View,
+  sent: readonly SentDimension[],
+  context: RunContext,
+): Promise<PdalStage & { filename: string }> {
+  const dimensions = sent.map(({ theirs }) => theirs);
+  const fitsPly = dimensions.every(({ name, type }) =>
+    !BEYOND_PLY.includes(type) && !/ /.test(name)
+  );
+  const carrier = fitsPly ? PLY : LAS;
+  const layout = sent.reduce(
+    (layout: Layout, { ours, theirs }) => appendField(layout, { ...theirs, name: ours.name }),
+    { recordSize: carrier.unusedBytes, fields: [] },
+  );
+  const filename = context.tempPath(`to-pdal.${carrier.format}`);
+  using file = Deno.createSync(filename);
+  const write = (bytes: Uint8Array): void => {
+    try {
+      writeFully(file, bytes);
+    } catch (error) {
+      throw fileError("write", filename, error);
+    }
+  };
+  let count = 0;
+  write(carrier.header(dimensions, layout.recordSize, count));
+  for await (const batch of view.batches()) {
+    write(repack(batch, layout).bytes);
+    count += batch.length;
+  }
+  file.seekSync(0, Deno.SeekMode.Start);
+  write(carrier.header(dimensions, layout.recordSize, count));
+  return { type: `readers.${carrier.format}`, filename, override_srs: view.header.crs?.text };
+}

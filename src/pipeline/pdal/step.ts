@@ -1,0 +1,159 @@
+/** Runs a group of stages in the installed PDAL. */
+import type { CloudHeader } from "../../cloud/cloud.ts";
+import { RunContext } from "../../cloud/context.ts";
+import { type Crs, sameCrs } from "../../cloud/crs.ts";
+import { POSITION } from "../../cloud/dimensions.ts";
+import { mergeHeaders } from "../../cloud/merge.ts";
+import { dirname } from "../../deps.ts";
+import { filenameOf, isReader, isWriter, type StageNode } from "../graph.ts";
+import { Outputs } from "../outputs.ts";
+import type { PipelineRun, Step } from "../stage.ts";
+import { commonHeader, emptyView, type View } from "../views.ts";
+import { PdalCall } from "./call.ts";
+import type { PdalGroup } from "./group.ts";
+import {
+  expectedDimensions,
+  receiveViews,
+  returnedDimensions,
+  returningStages,
+} from "./inbound.ts";
+import { sendView, sentDimensions } from "./outbound.ts";
+import type { Pdal, PdalStage } from "./program.ts";
+
+const BARE_HEADER: CloudHeader = {
+  dimensions: POSITION.map((name) => ({ name, type: "double" })),
+  origins: [],
+};
+
+export class PdalStep implements Step {
+  streamable = false;
+  /** The dimensions that the stages leave, as PDAL names them. */
+  #pdalNames: string[] = [];
+
+  constructor(readonly group: PdalGroup, readonly pdal: Pdal, readonly run: PipelineRun) {}
+
+  /** Has PDAL check the stages, and tell which dimensions they add, without running them. */
+  async connect(views: readonly View[]): Promise<View[]> {
+    const { signal } = this.run.context;
+    await using trial = new RunContext({ signal });
+    const header = commonHeader(views);
+    const sent = sentDimensions(header.dimensions);
+    const standIns = views.slice(0, 2).map(({ header }) => emptyView(header));
+    const call = await this.#call(views, standIns, new Outputs(trial));
+    const [names, verdict] = await Promise.allSettled([
+      this.#namesAfter(call, trial),
+      this.pdal.runPipeline(call.stages, ["--validate"]),
+    ]);
+    if (names.status === "rejected") throw names.reason;
+    this.#pdalNames = names.value;
+    this.streamable = verdict.status === "fulfilled" &&
+      /"streamable": *true/.test(verdict.value.stdout) && !call.needsStandardMode;
+    const dimensions = expectedDimensions(returnedDimensions(this.#pdalNames, sent));
+    return [emptyView({ ...header, dimensions })];
+  }
+
+  async execute(views: readonly View[]): Promise<View[]> {
+    const { context, outputs } = this.run;
+    const header = commonHeader(views);
+    const call = await this.#call(views, views, outputs);
+    if (this.group.opensOutputs) await outputs.publish();
+    const streams = this.streamable && !call.needsStandardMode &&
+      (this.run.streamMode || this.#sameInBothModes(views));
+    const returned = returnedDimensions(this.#pdalNames, sentDimensions(header.dimensions));
+    const passesOn = this.#last.consumers.length > 0;
+    const [folder, metadataFile] = [context.tempPath("from-pdal"), context.tempPath("metadata")];
+    Deno.mkdirSync(folder);
+
+    context.progress("running PDAL", 0);
+    const outcome = await this.pdal.runPipeline(
+      [...call.stages, ...passesOn ? returningStages(returned, folder, !streams) : []],
+      [streams ? "--stream" : "--nostream", "--metadata", metadataFile],
+      true,
+    );
+    if (!outcome.success) throw await call.failure(outcome, this.pdal);
+    for (const message of outcome.messages) context.warn(`PDAL: ${call.inUserTerms(message)}`);
+    for (const { filename } of call.carriers) Deno.removeSync(filename);
+    call.finish(Deno.readTextFileSync(metadataFile));
+    if (!passesOn) return [];
+    const after = {
+      ...header,
+      dimensions: expectedDimensions(returned),
+      crs: this.#crsAfter(views),
+    };
+    return await receiveViews(returned, folder, after, context);
+  }
+
+  get #last(): StageNode {
+    return this.group.nodes.at(-1)!;
+  }
+
+  /** A call that starts from the points of `carried`, which are `views` or stand in for them. */
+  async #call(
+    views: readonly View[],
+    carried: readonly View[],
+    outputs: Outputs,
+  ): Promise<PdalCall> {
+    const header = { ...commonHeader(views), crs: views[0]?.header.crs };
+    const sent = sentDimensions(header.dimensions);
+    const carriers = [];
+    for (const view of carried) carriers.push(await sendView(view, sent, outputs.context));
+    return new PdalCall(this.group.nodes, carriers, header, outputs);
+  }
+
+  /**
+   * PDAL checks every stage and settles one set of dimensions before it runs the first. So a
+   * branch that runs first can write their names, and then fail so that nothing else runs.
+   */
+  async #namesAfter(call: PdalCall, trial: RunContext): Promise<string[]> {
+    const namesFile = trial.tempPath("names.csv");
+    const bare = await sendView(
+      emptyView(BARE_HEADER),
+      sentDimensions(BARE_HEADER.dimensions),
+      trial,
+    );
+    const stages: PdalStage[] = [
+      ...call.stages.slice(0, -1),
+      { ...call.stages.at(-1)!, tag: "checked" },
+      { ...bare, tag: "bare" },
+      { type: "writers.text", filename: namesFile, quote_header: false, inputs: "bare" },
+      { type: "writers.text", filename: dirname(namesFile), tag: "failing" },
+      { type: "filters.merge", inputs: ["failing", "checked"] },
+    ];
+    Deno.writeTextFileSync(namesFile, "");
+    const outcome = await this.pdal.runPipeline(stages, ["--nostream"]);
+    const names = Deno.readTextFileSync(namesFile).replace(/\r?\n$/, "");
+    if (names === "") throw await call.failure(outcome, this.pdal);
+    return names.split(",");
+  }
+
+  /** Whether stream mode, in which PDAL's memory is bounded, gives what standard mode would. */
+  #sameInBothModes(views: readonly View[]): boolean {
+    const specs = this.group.nodes.map(({ spec }) => spec);
+    const makesViews = specs.some(({ type, options }) =>
+      options.has("where") || (type === "filters.crop" && [...options.values()].flat().length > 1)
+    );
+    const viewsAreMerged = this.#last.consumers.every(({ spec }) =>
+      spec.type === "filters.merge" || (isWriter(spec) && !filenameOf(spec)?.includes("#"))
+    );
+    const isOneView = views.length + specs.filter(isReader).length === 1;
+    return !specs.some(isWriter) && !makesViews && (isOneView || viewsAreMerged);
+  }
+
+  /** The CRS that the last filter to name one gave the points, or else the one they came with. */
+  #crsAfter(views: readonly View[]): Crs | undefined {
+    const crsOf = ({ metadata }: StageNode): Crs | undefined => {
+      const text = metadata.comp_spatialreference;
+      return text && typeof text === "string" ? { text } : undefined;
+    };
+    const { nodes } = this.group;
+    const given = nodes.filter(({ spec }) => !isReader(spec) && !isWriter(spec)).map(crsOf)
+      .findLast(Boolean);
+    if (given) {
+      return views.map(({ header }) => header.crs).find((own) => own && sameCrs(own, given)) ??
+        given;
+    }
+    const read = nodes.filter(({ spec }) => isReader(spec))
+      .map((node) => ({ ...BARE_HEADER, crs: crsOf(node) }));
+    return mergeHeaders([...views.map(({ header }) => header), ...read]).crs;
+  }
+}

@@ -1,0 +1,20 @@
+/** `filters.merge`: joins views into one. */
+import type { Stage } from "../stage.ts";
+import { mergeViews, type View } from "../views.ts";
+import { Where, WHERE_OPTIONS } from "../where.ts";
+
+export const MERGE: Stage = {
+  options: WHERE_OPTIONS,
+  configure: (setup) => ({
+    streamable: true,
+    connect(views): View[] {
+      const where = new Where(setup, views);
+      if (setup.run.streamMode) return [mergeViews(views)];
+      const parts = views.map((view) => where.split(view));
+      const merged = mergeViews(parts.map(({ taken }) => taken));
+      const arranged = where.rejoin([merged], parts.flatMap(({ bypassed }) => bypassed));
+      // PDAL makes the merged view before it sets any point aside, so that view comes first.
+      return [arranged.pop()!, ...arranged];
+    },
+  }),
+};
