@@ -1,7 +1,7 @@
 /** Wires stages to their inputs, by PDAL's rules. */
 import { didYouMean } from "../cloud/spelling.ts";
-import { loadNodeFs } from "../deps.ts";
 import type { StageMetadata } from "./api.ts";
+import { matchingPaths } from "./glob.ts";
 import { labelOf, type StageSpec } from "./json/stage_spec.ts";
 import { at, mistakeAt } from "./place.ts";
 
@@ -75,11 +75,9 @@ function checkedTag(spec: StageSpec, tagged: ReadonlyMap<string, unknown>): stri
 }
 
 /** A reader for each match, sorted. A name that is a file, or matches none, is left as it is. */
-async function expandPattern(spec: StageSpec): Promise<StageSpec[]> {
+function expandPattern(spec: StageSpec): StageSpec[] {
   const [pattern = "", ...others] = spec.options.get("filename") ?? [];
-  if (!/[*?[]/.test(pattern) || isRemote(pattern) || others.length > 0) return [spec];
-  const { existsSync, globSync } = await loadNodeFs();
-  const paths = existsSync(pattern) ? [] : globSync(pattern).sort();
+  const paths = isRemote(pattern) || others.length > 0 ? [] : matchingPaths(pattern);
   if (paths.length === 0) return [spec];
   return paths.map((path) => ({ ...spec, options: new Map(spec.options).set("filename", [path]) }));
 }
