@@ -1,5 +1,6 @@
 /** Decides the output's version, header fields and variable-length records. */
 import { type Crs, sameCrs } from "../../cloud/crs.ts";
+import type { CrsForm } from "./crs_records.ts";
 import { extraBytesVlrs } from "./extra_bytes.ts";
 import { ENCODING, type Identity, MOST_LEGACY_POINTS } from "./header.ts";
 import { featuresOf } from "./point_formats.ts";
@@ -14,6 +15,7 @@ import {
   payloadSize,
   type StoredVlr,
   type Vlr,
+  type VlrKind,
   WAVEFORM_DATA_VLR,
 } from "./vlr.ts";
 import { FIRST_VERSION, versionHolds } from "./writer_options.ts";
@@ -44,10 +46,7 @@ export async function planFile(job: WriteJob, record: RecordPlan): Promise<FileP
   const crs = await crsRecords(job, record.pointFormat);
   const keepsExtras = sources.length > 0 &&
     sources.every((source) => hasExtras(source, record, sources.length > 1));
-  const made = [
-    ...(crs.source ? [] : crs.vlrs),
-    ...(keepsExtras ? [] : extraBytesVlrs(record.extras)),
-  ];
+  const made = [...crs.added, ...(keepsExtras ? [] : extraBytesVlrs(record.extras))];
   const hasWaveforms = checkWaveforms(job, record);
   const kept = inheritedVlrs(sources, (vlr, source) => {
     if (describesCrs(vlr)) return source === crs.source;
@@ -57,7 +56,7 @@ export async function planFile(job: WriteJob, record: RecordPlan): Promise<FileP
     return vlr.userId !== "copc" && !isKind(vlr, LASZIP_VLR) && !isKind(vlr, LASTOOLS_INDEX_VLR);
   });
   const minorVersion = settings.minorVersion ??
-    chooseVersion(job, record.pointFormat, made.some((vlr) => !isGeoTiff(vlr)));
+    chooseVersion(job, record.pointFormat, made.some((vlr) => !isKind(vlr, GEO_KEYS_VLR)));
   const placed = placeVlrs([...kept, ...made], minorVersion, job.warn);
 
   const identity = { ...inheritedIdentity(job), ...settings.identity };
@@ -72,10 +71,6 @@ export async function planFile(job: WriteJob, record: RecordPlan): Promise<FileP
     encoding &= ~ENCODING.timeOffset;
   }
   return { minorVersion, identity: { ...identity, globalEncoding: encoding }, ...placed };
-}
-
-function isGeoTiff({ userId, recordId }: Vlr): boolean {
-  return userId === GEO_KEYS_VLR.userId && recordId >= GEO_KEYS_VLR.recordId;
 }
 
 /** Whether the source's descriptors, as they are, describe the planned records. */
@@ -98,36 +93,48 @@ function chooseVersion(job: WriteJob, pointFormat: number, hasNewRecords: boolea
   return versionHolds(version, pointFormat) ? version : 4;
 }
 
-/** The records of an input that is in the output's system, or else new ones. */
+/** The input whose records give the output's system, and the records to add to those. */
 async function crsRecords(
   { cloud, sources, settings, warn }: WriteJob,
   pointFormat: number,
-): Promise<{ source?: LasSource; vlrs: readonly Vlr[]; isWkt: boolean }> {
+): Promise<{ source?: LasSource; added: readonly Vlr[]; isWkt: boolean }> {
   const crs: Crs | undefined = settings.crsText ? { text: settings.crsText } : cloud.crs;
-  const wantsWkt = pointFormat >= 6;
-  const matching = sources.filter((source) =>
-    crs && source.crs ? sameCrs(source.crs, crs) : crs === source.crs
-  );
-  const has = (vlrs: readonly Vlr[], kind = WKT_VLR): boolean =>
+  const has = (vlrs: readonly Vlr[], kind: VlrKind): boolean =>
     vlrs.some((vlr) => isKind(vlr, kind));
-  const source = matching.find(({ crs: own }) => own?.text === crs?.text && !wantsWkt) ??
-    matching.find(({ vlrs }) => has(vlrs)) ?? matching.at(0);
-  const vlrs = source?.vlrs ??
-    (crs ? (await import("./crs_records.ts")).vlrsOfCrs(crs, warn) : []);
-  const wasWkt = ((source?.header.globalEncoding ?? 0) & ENCODING.wkt) !== 0;
-  const isWkt = has(vlrs, GEO_KEYS_VLR)
-    ? has(vlrs) && (wasWkt || wantsWkt)
-    : has(vlrs) || wasWkt || wantsWkt;
-  return { source, vlrs, isWkt };
+  let form: CrsForm = pointFormat >= 6 ? "wkt" : "either";
+  if ((settings.minorVersion ?? 4) < 4) form = "geotiff";
+  // An input that already lacked the form which its kind of file needs is left as it was.
+  const suits = ({ vlrs, header }: LasSource): boolean => {
+    if (form === "wkt") return has(vlrs, WKT_VLR) || header.pointFormat >= 6;
+    return form === "either" || has(vlrs, GEO_KEYS_VLR) || header.minorVersion < 4;
+  };
+  const matches = (source: LasSource): boolean =>
+    crs && source.crs ? sameCrs(source.crs, crs) : crs === source.crs;
+  const suitable = sources.find((source) => suits(source) && matches(source));
+  const source = suitable ?? sources.find(matches);
+  const kept = source?.vlrs ?? [];
+  const needed = crs && !suitable
+    ? (await import("./crs_records.ts")).vlrsOfCrs(crs, form, warn)
+    : [];
+  const added = needed.filter((vlr) => !has(kept, vlr));
+  const isWkt = source
+    ? (source.header.globalEncoding & ENCODING.wkt) !== 0
+    : added.length > 0 && !has(added, GEO_KEYS_VLR);
+  return { source, added, isWkt: isWkt || form === "wkt" };
 }
 
 /** Whether the records still point at their waveforms. Warns of what does not follow them. */
 function checkWaveforms({ sources, warn }: WriteJob, { pointFormat }: RecordPlan): boolean {
+  const isWaveform = (format: number): boolean => featuresOf(format).includes("waveform");
+  if (!isWaveform(pointFormat) && sources.some(({ header }) => isWaveform(header.pointFormat))) {
+    warn(`point format ${pointFormat} is written, which has no waveforms`);
+    return false;
+  }
   const stored = ENCODING.internalWaveforms | ENCODING.externalWaveforms;
   const owners = sources.filter(({ header }) => header.globalEncoding & stored);
   if (owners.length === 0) return false;
-  if (owners.length > 1 || !featuresOf(pointFormat).includes("waveform")) {
-    warn("the inputs' waveform samples are not carried over");
+  if (owners.length > 1) {
+    warn("the waveform samples of several inputs cannot be merged, and are left out");
     return false;
   }
   if (owners[0].header.globalEncoding & ENCODING.externalWaveforms) {

@@ -7,9 +7,9 @@ import { ValueSurvey } from "./survey.ts";
 import type { GridRequest } from "./writer_options.ts";
 
 const MOST_STORED = 2 ** 31 - 1;
-/** Coarser grids would hold whole numbers too, but leave no room for a later edit. */
-const COARSEST_DECIMALS = 2;
 const FINEST_DECIMALS = 9;
+/** Steps above this leave no room for a later edit, and serve only when nothing finer spans. */
+const COARSEST_USUAL_STEP = 0.01;
 /** Rounding of binary fractions to steps up to this size is not worth a warning. */
 const NEGLIGIBLE_STEP = 1e-6;
 
@@ -39,10 +39,14 @@ export class AxisSurvey extends ValueSurvey {
       ? [1, 2, 4, 5, 10, 20, 100, 1000].map((parts) => ({ ...finest, scale: finest.scale / parts }))
       : [];
     const decimal = Array.from(
-      { length: FINEST_DECIMALS - COARSEST_DECIMALS + 1 },
-      (_, index) => ({ scale: powerOfTen(-COARSEST_DECIMALS - index), offset: 0 }),
+      { length: FINEST_DECIMALS + 1 },
+      (_, decimals) => ({ scale: powerOfTen(-decimals), offset: 0 }),
     ).filter(({ scale }) => !finest || scale <= Math.abs(finest.scale));
-    super(name, [...finer, ...decimal].sort((a, b) => Math.abs(b.scale) - Math.abs(a.scale)));
+    const usual = decimal.filter(({ scale }) => scale <= COARSEST_USUAL_STEP);
+    super(name, [
+      ...[...finer, ...usual].sort((a, b) => Math.abs(b.scale) - Math.abs(a.scale)),
+      ...decimal.filter((grid) => !usual.includes(grid)).reverse(),
+    ]);
     this.#sources = sources;
   }
 

@@ -1,5 +1,5 @@
 /** A file's coordinate system, from its WKT record or its GeoTIFF keys. */
-import type { Crs } from "../../cloud/crs.ts";
+import { type Crs, isWkt } from "../../cloud/crs.ts";
 import { ENCODING, getText, type LasHeader } from "./header.ts";
 import { isKind, type StoredVlr, type VlrKind } from "./vlr.ts";
 
@@ -9,7 +9,7 @@ export const WKT_VLR = projection(2112);
 export const GEO_KEYS_VLR = projection(34735);
 const GEO_DOUBLES_VLR = projection(34736);
 const GEO_TEXT_VLR = projection(34737);
-const LIBLAS_WKT_VLR = { userId: "liblas", recordId: 2112 };
+export const LIBLAS_WKT_VLR = { userId: "liblas", recordId: 2112 };
 const WKT2_VLR = projection(4224);
 const PROJJSON_VLR = { userId: "PDAL", recordId: 4225 };
 
@@ -27,12 +27,15 @@ export async function readCrs(
     const vlr = vlrs.findLast((vlr) => isKind(vlr, kind));
     return vlr ? read(vlr) : new Uint8Array();
   };
-  const wkt = [WKT_VLR, WKT2_VLR, LIBLAS_WKT_VLR]
-    .map((kind) => getText(payloadOf(kind), 0, Infinity).trim())
-    .find((text) => /^\w+\s*[[(]/.test(text));
+  const texts = [WKT_VLR, WKT2_VLR, LIBLAS_WKT_VLR]
+    .map((kind) => getText(payloadOf(kind), 0, Infinity).trim());
+  const wkt = texts.find(isWkt);
   const keys = payloadOf(GEO_KEYS_VLR);
-  if (keys.length === 0 || (wkt && header.globalEncoding & ENCODING.wkt)) {
-    return wkt ? { text: wkt } : undefined;
+  const prefersWkt = header.pointFormat >= 6 || header.globalEncoding & ENCODING.wkt;
+  if (keys.length === 0 || (wkt && prefersWkt)) {
+    // Some writers leave a pair of quotes for "none", and some a code or a PROJ string.
+    const text = wkt ?? texts.find((text) => /^(\w+:|\+proj=|\{)/.test(text));
+    return text ? { text } : undefined;
   }
   const { crsOfGeoKeys } = await import("./geotiff.ts");
   return crsOfGeoKeys(keys, payloadOf(GEO_DOUBLES_VLR), payloadOf(GEO_TEXT_VLR), wkt);

@@ -90,7 +90,10 @@ export function encodeLayered(records: Uint8Array, shape: RecordShape): Uint8Arr
   });
 }
 
-/** A record whose set bits are those that differ somewhere among `records`. */
+/**
+ * For each byte of a record, bits that differ somewhere among `records`. The search ends at the
+ * first change in the low four, which no byte shares with the scanner channel.
+ */
 function varyingBits(records: Uint8Array, recordSize: number): Uint8Array {
   return records.slice(0, recordSize).map((first, start) => {
     let bits = 0;

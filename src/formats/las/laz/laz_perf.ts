@@ -1,5 +1,5 @@
 /** laz-perf's chunk decoder, with the checks that it lacks. */
-import { causeOf, PoissonDiskError } from "../../../cloud/errors.ts";
+import { PoissonDiskError } from "../../../cloud/errors.ts";
 import { loadLazPerf } from "../../../deps.ts";
 import type { RecordShape } from "./items.ts";
 
@@ -24,6 +24,7 @@ export interface LazPerf {
 const MOST_KEPT_HEAP = 64 << 20;
 /** Records pass through a buffer of this size, which stays in the processor's cache. */
 const STAGING_BYTES = 1 << 16;
+const FATAL_EVENTS = ["uncaughtException", "unhandledRejection"];
 
 let idle: LazPerf | undefined;
 
@@ -33,7 +34,16 @@ export async function borrowLazPerf(): Promise<LazPerf> {
   idle = undefined;
   if (instance) return instance;
   const { createLazPerf } = await loadLazPerf();
-  return await createLazPerf({ printErr: () => {} }) as unknown as LazPerf;
+  const events: Pick<NodeJS.EventEmitter, "listeners" | "off"> = globalThis.process;
+  const before = new Set(FATAL_EVENTS.flatMap((event) => events.listeners(event)));
+  const created = createLazPerf({ printErr: () => {} });
+  // Emscripten takes over the host program's handling of fatal errors, once for each instance.
+  for (const event of FATAL_EVENTS) {
+    for (const listener of events.listeners(event)) {
+      if (!before.has(listener)) events.off(event, listener as () => void);
+    }
+  }
+  return await created as unknown as LazPerf;
 }
 
 /** Where one of laz-perf's read positions is stored, and the value that it must end on. */
@@ -86,7 +96,7 @@ export class CheckedDecoder {
       try {
         for (let record = start; record < end; record += stride) native.getPoint(record);
       } catch (error) {
-        throw new PoissonDiskError("it cannot be decoded", { cause: causeOf(error) });
+        throw new PoissonDiskError("it cannot be decoded", { cause: error });
       }
       records.set(this.wasm.HEAPU8.subarray(start, end), done);
       if (this.#layersToFind.length > 0) this.#findLayerCursors();
