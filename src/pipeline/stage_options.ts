@@ -48,7 +48,7 @@ export class StageOptions {
   choice<Choice extends string>(name: string, choices: readonly Choice[]): Choice | undefined {
     const expects = `${choices.slice(0, -1).join(", ")} or ${choices.at(-1)}`;
     const find = (text: string): Choice | undefined =>
-      choices.find((choice) => choice === text.toLowerCase());
+      choices.find((choice) => choice === text.trim().toLowerCase());
     return this.#parsed(name, expects, find);
   }
 

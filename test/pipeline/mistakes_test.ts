@@ -33,6 +33,7 @@ Deno.test("a mistake in a stage is reported with its line and the nearest right 
     '{"type": "filters.head",\n}': /line 3: invalid JSON: no comma may come before }/,
     '{"type": "filters.head"\n"count": 1}': /line 4: invalid JSON at "count": expected a comma/,
     '"C:\\scans\\a.las"': /line 3: invalid JSON .*write a backslash as \\\\/,
+    '\u00a0"b.las"': /line 3: invalid JSON: replace its no-break spaces/,
     "7": /line 3: a stage must be a filename or an object/,
   };
   const [reader, writer] = space.located([{ filename: "@a.las", tag: "scan" }, "@out.las"])

@@ -39,7 +39,7 @@ export function decodeText(bytes: Uint8Array): string {
 }
 
 const SYNTAX_PROBLEMS: Readonly<Record<string, string>> = {
-  InvalidSymbol: "text must be between straight double quotes",
+  InvalidSymbol: "expected a number, or text between straight double quotes",
   InvalidNumberFormat: "this is not a number",
   PropertyNameExpected: "expected a name in double quotes",
   ValueExpected: "expected a value",
@@ -74,6 +74,9 @@ export async function parseDocument(marked: string, name: string): Promise<JsonD
     const before = text.slice(0, offset).trimEnd();
     if (/^[\]}]/.test(found) && before.endsWith(",")) {
       throw mistakeAt(placeAt(before.length), `invalid JSON: no comma may come before ${found}`);
+    }
+    if (found.startsWith("\u00a0")) {
+      throw mistakeAt(placeAt(offset), "invalid JSON: replace its no-break spaces by plain ones");
     }
     const code = jsonc.printParseErrorCode(error);
     const problem = `invalid JSON at ${found || "the end"}: ${SYNTAX_PROBLEMS[code] ?? code}`;
