@@ -5,8 +5,10 @@ import { KdTree } from "../kernel/kd_tree.ts";
 import { gapStride, type Measurement, type Part, QualityMeter } from "./measures.ts";
 import { type DistanceQuery, distanceToRank } from "./neighbors.ts";
 import { positionsOf } from "./positions.ts";
+import { chooseProbes } from "./probes.ts";
 import { planRegions, type Region } from "./regions.ts";
 import type { SampledCloud } from "./sample.ts";
+import { NumberList } from "./statistics.ts";
 import { SubsetCheck } from "./subset.ts";
 
 export interface CloudMeasurement extends Measurement {
@@ -39,15 +41,18 @@ export async function measureClouds(
   const planned = planRegions(kept, room);
   const affordable = Math.floor(pointsRead / Math.max(source.count, kept.count));
   const regions = planned.slice(0, Math.max(1, affordable));
-  const meter = new QualityMeter(kept.count, kept.count * regions.length / planned.length);
+  const share = regions.length / planned.length;
+  const meter = new QualityMeter(kept.count, share * kept.count);
+  const isProbe = chooseProbes(kept.count, share);
   const buffer = new Float64Array(3 * Math.min(room, kept.count));
-  const only = regions.length === 1 ? await loadRegion(kept, regions[0], buffer) : undefined;
+  const load = (region: Region): Promise<LoadedRegion> => loadRegion(kept, region, isProbe, buffer);
+  const only = regions.length === 1 ? await load(regions[0]) : undefined;
   let steps = 0;
   const forEachPart = async (action: (part: LoadedRegion) => unknown): Promise<void> => {
     for (const region of regions) {
       context.progress("measuring", 0.1 + 0.4 * steps++ / regions.length);
       await stayResponsive(context.signal);
-      await action(only ?? await loadRegion(kept, region, buffer));
+      await action(only ?? await load(region));
     }
   };
   let measured = 0;
@@ -69,20 +74,29 @@ export async function measureClouds(
 async function loadRegion(
   { cloud }: SampledCloud,
   region: Region,
+  isProbe: (ordinal: number) => boolean,
   buffer: Float64Array,
 ): Promise<LoadedRegion> {
   let end = 0;
   let ownedCount = 0;
+  let ordinal = 0;
+  const probes = new NumberList();
   for await (const batch of cloud.batches()) {
     const positions = positionsOf(batch);
-    for (let at = 0; at < positions.length && end < buffer.length; at += 3) {
+    for (let at = 0; at < positions.length && end < buffer.length; at += 3, ordinal++) {
       if (!region.reaches(positions, at)) continue;
-      if (region.owns(positions, at)) ownedCount++;
       for (let axis = 0; axis < 3; axis++) buffer[end++] = positions[at + axis];
+      if (!region.owns(positions, at)) continue;
+      ownedCount++;
+      if (isProbe(ordinal)) probes.pushPoint(positions, at);
     }
   }
-  const positions = buffer.subarray(0, end);
-  return { ...region, positions, tree: new KdTree(positions), ownedCount };
+  return {
+    ...region,
+    tree: new KdTree(buffer.subarray(0, end)),
+    probes: probes.values(),
+    ownedCount,
+  };
 }
 
 /** Adds the region's gaps to the meter, and returns whether its kept points are a subset. */

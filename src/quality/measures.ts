@@ -4,7 +4,9 @@
  */
 import { KdTree } from "../kernel/kd_tree.ts";
 import { distanceToRank } from "./neighbors.ts";
-import { probeOrder } from "./probe_order.ts";
+import { filterPositions } from "./positions.ts";
+import { chooseProbes } from "./probes.ts";
+import { seededRandom, shuffledIndices } from "./random.ts";
 import { fitLine, type Line, NumberList, quantile } from "./statistics.ts";
 
 /** Lengths are in the clouds' units. A figure that there are too few points for is NaN. */
@@ -41,9 +43,9 @@ export interface Measurement {
 
 /** Kept points: those to measure, and others round them that only serve as neighbours. */
 export interface Part {
-  /** In the cloud's order. */
-  readonly positions: Float64Array;
   readonly tree: KdTree;
+  /** The positions of the owned points round which neighbours are counted. */
+  readonly probes: Float64Array;
   /** Whether the place whose x, y and z start at `positions[at]` is one to measure. */
   owns(positions: Float64Array, at: number): boolean;
 }
@@ -52,9 +54,6 @@ export const DISC_NEIGHBORS = 30;
 /** The discs' areas as shares of the largest one's. */
 export const DISC_SHARES: Float64Array = new Float64Array(10).map((_, disc) => (disc + 1) / 10);
 
-const PROBES = 50_000;
-/** A cloud that is measured in parts can afford more. */
-const PROBES_IN_PARTS = 200_000;
 const MOST_SPACINGS = 4_000_000;
 const LEAST_GAP_PROBES = 2_000_000;
 /** Ends the probing of a part early where a heap of coincident points would make it quadratic. */
@@ -87,11 +86,11 @@ export class QualityMeter {
       if (slot % stride === 0) this.#spacings.push(spacing);
     }
     const toRim = distanceToRank(tree, DISC_NEIGHBORS + 1);
-    for (const at of this.#probes(part)) this.#discRadii.push(toRim(part.positions, at));
+    for (const at of this.#probeStarts(part)) this.#discRadii.push(toRim(part.probes, at));
   }
 
   addDiscs(part: Part): void {
-    const { tree, positions } = part;
+    const { tree, probes } = part;
     const radius = this.#radius();
     const limits = DISC_SHARES.map((share) => (radius * Math.sqrt(share)) ** 2);
     const inRing = new Uint32Array(limits.length);
@@ -101,10 +100,10 @@ export class QualityMeter {
       inRing[ring]++;
     };
     let visits = 0;
-    for (const at of this.#probes(part)) {
+    for (const at of this.#probeStarts(part)) {
       if (visits > MOST_NEIGHBOR_VISITS) break;
       inRing.fill(0);
-      tree.within(positions[at], positions[at + 1], positions[at + 2], radius, countInRing);
+      tree.within(probes[at], probes[at + 1], probes[at + 2], radius, countInRing);
       let neighbors = -1;
       this.#neighborCounts.forEach((counts, ring) => counts.push(neighbors += inRing[ring]));
       visits += neighbors;
@@ -136,20 +135,17 @@ export class QualityMeter {
     return quantile(this.#discRadii.values().sort(), 0.5);
   }
 
-  /** Where the probes start in the part's positions, in a random order. */
-  #probes({ positions, tree, owns }: Part): number[] {
-    if (this.count <= DISC_NEIGHBORS) return [];
-    const wanted = tree.count === this.count
-      ? PROBES
-      : PROBES_IN_PARTS * tree.count / this.measuredCount;
-    return Array.from(probeOrder(tree.count).subarray(0, wanted), (point) => 3 * point)
-      .filter((at) => owns(positions, at));
+  /** Where each probe starts, in a random order, so that the first few are a fair sample. */
+  #probeStarts({ probes }: Part): Uint32Array {
+    const usable = this.count > DISC_NEIGHBORS ? probes.length / 3 : 0;
+    return shuffledIndices(usable, seededRandom(1)).map((probe) => 3 * probe);
   }
 }
 
 /** Measures clouds that are in memory, as finite, interleaved x, y, z. */
 export function measureQuality(source: Float64Array, kept: Float64Array): Quality {
-  const whole: Part = { positions: kept, tree: new KdTree(kept), owns: () => true };
+  const probes = filterPositions(kept, chooseProbes(kept.length / 3));
+  const whole: Part = { tree: new KdTree(kept), probes, owns: () => true };
   const meter = new QualityMeter(whole.tree.count);
   meter.addSpacings(whole);
   meter.addDiscs(whole);

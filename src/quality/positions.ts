@@ -28,6 +28,26 @@ export async function readPositions(cloud: PointCloud): Promise<Float64Array> {
   return all.values();
 }
 
+/** Interleaved positions as a column for each axis. */
+export function columnsOf(positions: Float64Array): Record<"X" | "Y" | "Z", Float64Array> {
+  const [X, Y, Z] = [0, 1, 2].map((axis) =>
+    new Float64Array(positions.length / 3).map((_, point) => positions[3 * point + axis])
+  );
+  return { X, Y, Z };
+}
+
+/** The positions of the points whose index passes a test. */
+export function filterPositions(
+  positions: Float64Array,
+  passes: (point: number) => boolean,
+): Float64Array {
+  const passed = new NumberList();
+  for (let at = 0; at < positions.length; at += 3) {
+    if (passes(at / 3)) passed.pushPoint(positions, at);
+  }
+  return passed.values();
+}
+
 /** The positions of the points at these indices. */
 export function selectPositions(positions: Float64Array, indices: ArrayLike<number>): Float64Array {
   return new Float64Array(3 * indices.length)

@@ -1,4 +1,5 @@
 import { measureQuality } from "../../src/quality/measures.ts";
+import { chooseProbes, numpyPermutation } from "../../src/quality/probes.ts";
 import { seededRandom } from "../../src/quality/random.ts";
 import { quantile } from "../../src/quality/statistics.ts";
 import { assert } from "../deps.ts";
@@ -8,6 +9,18 @@ Deno.test("quantiles interpolate between ranks", () => {
   assert.equal(quantile([1, 3, 7], 0.75), 5);
   assert.equal(quantile([1, Infinity], 1), Infinity);
   assert(Number.isNaN(quantile([], 0.5)));
+});
+
+Deno.test("probes come in the order of NumPy's default_rng(0).permutation", () => {
+  assert.deepEqual([...numpyPermutation(10)], [4, 6, 2, 7, 3, 5, 9, 0, 8, 1]);
+  assert.deepEqual([...numpyPermutation(100_000).subarray(0, 4)], [18836, 43996, 91795, 93254]);
+});
+
+Deno.test("about 50,000 probes fall in whatever share of a cloud is measured", () => {
+  const probesAmong = (measured, isProbe) =>
+    new Uint8Array(measured).filter((_, ordinal) => isProbe(ordinal)).length;
+  assert.equal(probesAmong(60_000, chooseProbes(60_000)), 50_000);
+  assertNear({ probes: probesAmong(3e5, chooseProbes(3e8, 0.001)) }, { probes: 50_000 }, 0.02);
 });
 
 Deno.test("the figures are those that comparing every pair gives", () => {

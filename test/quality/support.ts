@@ -1,3 +1,5 @@
+import { PointBatch } from "../../src/cloud/batch.ts";
+import { columnsOf } from "../../src/quality/positions.ts";
 import { assert } from "../deps.ts";
 
 /** Each figure of `expected` is matched to within this share of it. */
@@ -6,6 +8,19 @@ export function assertNear(actual, expected, tolerance) {
     const error = Math.abs(actual[name] - value);
     assert(error <= tolerance * Math.abs(value), `${name} is ${actual[name]}, not ${value}`);
   }
+}
+
+/** A cloud of these interleaved positions. */
+export function cloudOf(positions) {
+  const batch = PointBatch.fromColumns(columnsOf(positions));
+  return {
+    header: { dimensions: ["X", "Y", "Z"].map((name) => ({ name, type: "double" })), origins: [] },
+    async *batches() {
+      for (let start = 0; start < batch.length; start += 7001) {
+        yield batch.slice(start, start + 7001);
+      }
+    },
+  };
 }
 
 export function pointsOf(positions) {

@@ -45,7 +45,7 @@ export async function renderPage(report: Report): Promise<string> {
     ),
     section(
       "Close-up",
-      "Single points, seen square on, at places where the input is typical, dense and sparse.",
+      "The single points in a thin slice along the surface, where the input is typical, dense and sparse.",
       gallery("close-up", pictures.closeUps, describePlace),
     ),
     markup`<div class="charts">${[

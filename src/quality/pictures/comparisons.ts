@@ -1,6 +1,6 @@
 /** The report's pairs of pictures: the same view of the source and of the kept points. */
 import type { CloudMeasurement } from "../measure_clouds.ts";
-import { positionsOf } from "../positions.ts";
+import { columnsOf, positionsOf } from "../positions.ts";
 import { roughDiscRadius } from "../regions.ts";
 import type { SampledCloud } from "../sample.ts";
 import type { Vector } from "../scenes.ts";
@@ -14,7 +14,7 @@ import {
   surfacePanel,
 } from "./density.ts";
 import { type Panel, renderPng, type Rgb } from "./renderer.ts";
-import { facingDirection, sortedAxis, type View, viewOfAll } from "./view.ts";
+import { sliceOf, type View, viewFacing, viewOfAll } from "./view.ts";
 
 export interface Comparison {
   readonly name: string;
@@ -35,6 +35,8 @@ export const DOT_COLOR: Rgb = [150, 214, 255];
 
 const ASPECT = PICTURE_SIZE.width / PICTURE_SIZE.height;
 const CLOSE_UP_SPAN_IN_DISC_RADII = 12;
+/** As a share of the span. Surfaces before and behind this would be drawn over each other. */
+const CLOSE_UP_DEPTH = 0.05;
 /** More points than this would only paint the same pixels again. */
 const MOST_CLOSE_UP_POINTS = 500_000;
 /** Each place's rank among the source's points, from the sparsest to the densest. */
@@ -60,7 +62,7 @@ export async function drawComparisons(
 
 async function drawOverviews(maps: DensityMap[], scale: DensityScale): Promise<Comparison[]> {
   const framed = maps.find(({ positions }) => positions.length > 0)!.positions;
-  const heights = sortedAxis(framed, 2);
+  const heights = columnsOf(framed).Z.sort();
   const halfWayUp = (quantile(heights, 0.01) + quantile(heights, 0.99)) / 2;
   const lowerHalves = maps.map((map) => cutAbove(map, halfWayUp));
   const draw = (name: string, toViewer: Vector, shown: DensityMap[]): Promise<Comparison> => {
@@ -90,8 +92,10 @@ async function drawCloseUps(
   const after = await gatherAround(clouds[1], centres, reach);
   return Promise.all(
     Object.keys(CLOSE_UP_PLACES).map((name, place) => {
-      const view = { centre: centres[place], toViewer: facingDirection(before[place]), span };
-      const panels = [before[place], after[place]].map((near) => dotPanel(near, view));
+      const view = viewFacing(before[place], centres[place], reach / 3, span);
+      const panels = [before[place], after[place]].map((near) =>
+        dotPanel(sliceOf(near, view, CLOSE_UP_DEPTH * span), view)
+      );
       return compare(name, panels, [DOT_COLOR]);
     }),
   );

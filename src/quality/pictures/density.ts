@@ -2,6 +2,7 @@
 import { loadColorMaps } from "../../deps.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
 import { distanceToRank } from "../neighbors.ts";
+import { filterPositions } from "../positions.ts";
 import type { SampledCloud } from "../sample.ts";
 import { NumberList, quantile } from "../statistics.ts";
 import { MOST_COLORS, type Panel, type Rgb } from "./renderer.ts";
@@ -104,7 +105,7 @@ export function surfacePanel(
 export function cutAbove({ positions, densities, spacings }: DensityMap, top: number): DensityMap {
   const isBelow = (point: number): boolean => positions[3 * point + 2] <= top;
   return {
-    positions: positions.filter((_, at) => isBelow(Math.floor(at / 3))),
+    positions: filterPositions(positions, isBelow),
     densities: densities.filter((_, point) => isBelow(point)),
     spacings: spacings.filter((_, point) => isBelow(point)),
   };

@@ -1,4 +1,5 @@
 /** Parallel projections of a cloud. */
+import { columnsOf, filterPositions } from "../positions.ts";
 import type { Vector } from "../scenes.ts";
 import { quantile } from "../statistics.ts";
 
@@ -27,16 +28,11 @@ export function project(positions: Float64Array, view: Omit<View, "span">): Floa
   return projected;
 }
 
-/** One coordinate of every point, in rising order. */
-export function sortedAxis(positions: Float64Array, axis: number): Float64Array {
-  return new Float64Array(positions.length / 3).map((_, at) => positions[3 * at + axis]).sort();
-}
-
 /** The view that fills a picture of this width over height with all but stray points. */
 export function viewOfAll(positions: Float64Array, toViewer: Vector, aspect: number): View {
   const projected = project(positions, { centre: [0, 0, 0], toViewer });
-  const ranges = [0, 1, 2].map((axis) => {
-    const sorted = sortedAxis(projected, axis);
+  const ranges = Object.values(columnsOf(projected)).map((column) => {
+    const sorted = column.sort();
     const [low, high] = [quantile(sorted, 0.001), quantile(sorted, 0.999)];
     const slack = 0.2 * (high - low);
     return [Math.max(sorted[0], low - slack), Math.min(sorted.at(-1)!, high + slack)];
@@ -49,8 +45,29 @@ export function viewOfAll(positions: Float64Array, toViewer: Vector, aspect: num
   return { centre: [middleOn(0), middleOn(1), middleOn(2)], toViewer, span };
 }
 
+/** The points no farther than `depth` before or behind the view's centre. */
+export function sliceOf(positions: Float64Array, view: View, depth: number): Float64Array {
+  const projected = project(positions, view);
+  return filterPositions(positions, (point) => Math.abs(projected[3 * point + 2]) <= depth);
+}
+
+/** The view square on to the surface at `centre`, judged from the points within `reach`. */
+export function viewFacing(
+  positions: Float64Array,
+  centre: Vector,
+  reach: number,
+  span: number,
+): View {
+  const near = filterPositions(
+    positions,
+    (point) =>
+      Math.hypot(...centre.map((middle, axis) => positions[3 * point + axis] - middle)) <= reach,
+  );
+  return { centre, toViewer: facingDirection(near), span };
+}
+
 /** The direction in which some points spread least, which faces the surface that they lie on. */
-export function facingDirection(positions: Float64Array): Vector {
+function facingDirection(positions: Float64Array): Vector {
   const count = positions.length / 3;
   const means = [0, 0, 0];
   positions.forEach((value, at) => means[at % 3] += value / count);

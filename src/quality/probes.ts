@@ -1,12 +1,27 @@
-/**
- * The order in which points serve as probes. It is that of NumPy's `default_rng(0).permutation`,
- * so that a check of the figures in Python draws the same points and gets the same numbers.
- */
+/** Chooses the kept points round which neighbours are counted. */
+import { scramble } from "../kernel/hash.ts";
+
+const PROBES = 50_000;
+/** A shuffle takes four bytes a point. */
+const MOST_SHUFFLED = 25e6;
 
 // O'Neill's PCG64 (XSL RR), in the state that NumPy derives from the seed 0.
 const MULTIPLIER = 0x2360ed051fc65da44385df649fccf645n;
 const INCREMENT = 0x418ddadb3af71a82588133bc447873a9n;
 const FIRST_STATE = 0x1aa1b5345996452d09585eb7a69561e3n;
+
+/**
+ * Tells by its ordinal whether one of `count` points is a probe, given the share of them that is
+ * measured. Where it can it draws as NumPy does, so that a check in Python gets the same figures.
+ */
+export function chooseProbes(count: number, share = 1): (ordinal: number) => boolean {
+  if (count <= PROBES || count > MOST_SHUFFLED || share < 1) {
+    const chance = PROBES / (share * count);
+    return (ordinal) => (scramble(ordinal) >>> 0) / 2 ** 32 < chance;
+  }
+  const chosen = new Set(numpyPermutation(count).subarray(0, PROBES));
+  return (ordinal) => chosen.has(ordinal);
+}
 
 /** Gives 32 random bits at a time: the low half of each output, then the high half. */
 function pcg64(): () => number {
@@ -24,8 +39,8 @@ function pcg64(): () => number {
   };
 }
 
-/** The numbers from 0 to `count` - 1, shuffled. */
-export function probeOrder(count: number): Uint32Array {
+/** The numbers from 0 to `count` - 1, as NumPy's `default_rng(0).permutation` shuffles them. */
+export function numpyPermutation(count: number): Uint32Array {
   const nextBits = pcg64();
   const order = new Uint32Array(count).map((_, index) => index);
   for (let last = count - 1; last > 0; last--) {
