@@ -14,7 +14,7 @@ import {
   typeInText,
 } from "../tabular/declared.ts";
 import { detectDialect } from "../tabular/dialect.ts";
-import { type FileRecords, withPosition } from "../tabular/file_cloud.ts";
+import { type Body, withPosition } from "../tabular/file_cloud.ts";
 import { excerpt, LineSource } from "../tabular/line_source.ts";
 import { dimensionNames } from "../tabular/names.ts";
 import { isColor } from "../tabular/ranges.ts";
@@ -25,16 +25,12 @@ import { type PlyHeader, type Property, readHeader } from "./header.ts";
 
 export const OPTIONS: readonly string[] = [];
 
-const SAMPLE_LINES = 100;
-
 interface PlyFile extends PlyHeader {
   readonly path: string;
   readonly layout: Layout;
   /** Reports that the file goes on where it should end. */
   readonly onSurplus?: () => void;
 }
-
-type Body = Pick<FileRecords, "batches" | "extents">;
 
 export async function open(
   path: string,
@@ -77,7 +73,7 @@ function textBody(file: PlyFile, source: LineSource): Body {
   const table: Table = {
     path,
     headerLines,
-    dialect: detectDialect(source.sampleLines(SAMPLE_LINES), [" "]),
+    dialect: detectDialect(source.sampleLines(), [" "]),
     rows(scanner) {
       const skipped = before.reduce((sum, { count }) => sum + count, 0);
       for (let row = 0; row < skipped && scanner.next() !== END_OF_FILE;) row++;

@@ -8,7 +8,7 @@ import { extentBatches } from "../../cloud/extents.ts";
 import { encodeField, viewOf } from "../../cloud/field_codec.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
 import { findField, packedLayout } from "../../cloud/layout.ts";
-import { fileCloud, type FileRecords, withPosition } from "./file_cloud.ts";
+import { type Body, fileCloud, type FileRecords, withPosition } from "./file_cloud.ts";
 import { colorLevel, colorScales, isColor, ValueRange } from "./ranges.ts";
 import { END_OF_FILE, type RowScanner } from "./row_scanner.ts";
 
@@ -61,7 +61,7 @@ export function truncated(found: number, promised: number): PoissonDiskError {
 export function recordsInPlace(
   extent: Extent,
   fileSize: number,
-): Pick<FileRecords, "batches" | "extents"> {
+): Body {
   const room = Math.floor((fileSize - extent.byteOffset) / extent.layout.recordSize);
   if (room < extent.count) throw truncated(room, extent.count);
   return { extents: [extent], batches: () => extentBatches([extent]) };

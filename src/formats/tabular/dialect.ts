@@ -29,9 +29,9 @@ export function detectDialect(
 }
 
 /** The most frequent value, and of equally frequent ones the last to get there. */
-export function commonest(values: readonly number[]): number | undefined {
-  const counts = new Map<number, number>();
-  let leader: number | undefined;
+export function commonest<Value>(values: readonly Value[]): Value | undefined {
+  const counts = new Map<Value, number>();
+  let leader: Value | undefined;
   for (const value of values) {
     counts.set(value, (counts.get(value) ?? 0) + 1);
     if (leader === undefined || counts.get(value)! >= counts.get(leader)!) leader = value;

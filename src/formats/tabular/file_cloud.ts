@@ -13,15 +13,19 @@ export interface FileRecords {
   readonly format: string;
   readonly layout: Layout;
   readonly expectedCount?: number;
+  readonly details?: unknown;
   readonly extents?: readonly Extent[];
   batches(): Iterable<PointBatch> | AsyncIterable<PointBatch>;
 }
 
+/** The part of a file after its header. */
+export type Body = Pick<FileRecords, "batches" | "extents">;
+
 export function fileCloud(records: FileRecords): PointCloud {
-  const { path, format, layout, expectedCount, extents } = records;
+  const { path, format, layout, expectedCount, details, extents } = records;
   const dimensions = layout.fields.map(dimensionOf);
   return {
-    header: { dimensions, expectedCount, origins: [{ path, format, dimensions }] },
+    header: { dimensions, expectedCount, origins: [{ path, format, dimensions, details }] },
     extents,
     async *batches(): AsyncIterable<PointBatch> {
       yield* records.batches();

@@ -8,6 +8,7 @@ import { encodeField, viewOf } from "../../cloud/field_codec.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
 import type { PointSink } from "../../cloud/format.ts";
 import { type Field, findField, type Layout, packedLayout } from "../../cloud/layout.ts";
+import { typeInText } from "./declared.ts";
 import type { OutputColumn } from "./output_columns.ts";
 import { heldForRun } from "./output_file.ts";
 import { isColor } from "./ranges.ts";
@@ -134,6 +135,7 @@ export function spacedColumns(columns: readonly OutputColumn[]): PrintedColumn[]
   return columns.map(({ name, type, decimals }, index) => ({
     name,
     decimals: isInteger(type) ? undefined : decimals,
+    isSingle: typeInText(name, type) === "float",
     prefix: index > 0 ? " " : "",
   }));
 }

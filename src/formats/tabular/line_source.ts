@@ -6,6 +6,8 @@ export const MOST_HEADER_BYTES = 1 << 20;
 export const LINE_FEED = 10;
 export const CARRIAGE_RETURN = 13;
 
+export const SAMPLE_LINES = 500;
+
 const CHUNK_BYTES = 1 << 16;
 const STRICT_UTF8 = new TextDecoder("utf-8", { fatal: true });
 
@@ -126,11 +128,11 @@ export class LineSource implements Disposable {
     );
   }
 
-  /** Up to `most` further lines that are not blank, from no more than a header's worth of bytes. */
-  sampleLines(most: number): Line[] {
+  /** Some further lines that are not blank, from no more than a header's worth of bytes. */
+  sampleLines(): Line[] {
     const lines: Line[] = [];
     const stop = this.offset + MOST_HEADER_BYTES;
-    while (lines.length < most && this.offset < stop) {
+    while (lines.length < SAMPLE_LINES && this.offset < stop) {
       const line = this.nextLine();
       if (!line) break;
       if (line.text.trim() !== "") lines.push(line);

@@ -54,6 +54,21 @@ export class NumberBuffer {
     return decimals >= 0 ? decimals : guess;
   }
 
+  /** Adds a short text that reads back as `value` when it is rounded to 32 bits. */
+  addSingle(value: number): void {
+    const size = Math.abs(value);
+    const wholeDigits = Math.floor(Math.log10(size)) + 1;
+    // Up to 6 digits always survive in a float, and 9 always identify one.
+    for (let decimals = 6 - wholeDigits; decimals <= 9 - wholeDigits; decimals++) {
+      if (decimals < 0 || decimals > MOST_FAST_DECIMALS) break;
+      const power = POWERS_OF_TEN[decimals];
+      if (Math.fround(Math.round(size * power) / power) === size) {
+        return this.addRounded(value, decimals);
+      }
+    }
+    this.addShortest(value, 0);
+  }
+
   /** Adds a value known to have no more than `decimals`, without zeros at the end. */
   addRounded(value: number, decimals: number): void {
     const units = Math.round(Math.abs(value) * POWERS_OF_TEN[decimals]);

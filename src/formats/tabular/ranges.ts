@@ -5,10 +5,14 @@ export class ValueRange {
   low = Infinity;
   high = -Infinity;
   whole = true;
+  /** Whether some values were not finite. They count for nothing else. */
+  hasGaps = false;
 
-  /** Takes in a value, unless it is not finite. */
   add(value: number): void {
-    if (!Number.isFinite(value)) return;
+    if (!Number.isFinite(value)) {
+      this.hasGaps = true;
+      return;
+    }
     if (value < this.low) this.low = value;
     if (value > this.high) this.high = value;
     if (!Number.isInteger(value)) this.whole = false;

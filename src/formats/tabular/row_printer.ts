@@ -9,29 +9,35 @@ import { decimalsOf, MOST_NUMBER_BYTES, NumberBuffer } from "./number_buffer.ts"
 export interface PrintedColumn {
   readonly name: string;
   readonly decimals?: number;
+  /** Whether its readers round it to 32 bits, so that fewer digits will do. */
+  readonly isSingle?: boolean;
   /** The text before each value. */
   readonly prefix: string;
 }
 
 const FLUSH_BYTES = 1 << 18;
-const [SHORTEST, ROUNDED, FIXED, LONG] = [0, 1, 2, 3];
+const [SHORTEST, ROUNDED, FIXED, SINGLE, LONG] = [0, 1, 2, 3, 4];
 
 export class RowPrinter {
   readonly #buffer: NumberBuffer;
   readonly #prefixes: Uint8Array[];
   readonly #rowEnd: Uint8Array;
+  readonly #betweenRows: Uint8Array;
+  #rows = 0;
 
   constructor(
     readonly file: Deno.FsFile,
     readonly columns: readonly PrintedColumn[],
     rowEnd: string,
+    betweenRows = "",
   ) {
     const encoder = new TextEncoder();
     this.#prefixes = columns.map(({ prefix }) => encoder.encode(prefix));
     this.#rowEnd = encoder.encode(rowEnd);
+    this.#betweenRows = encoder.encode(betweenRows);
     const longestRow = this.#prefixes.reduce(
       (size, prefix) => size + prefix.length + MOST_NUMBER_BYTES,
-      this.#rowEnd.length,
+      this.#rowEnd.length + this.#betweenRows.length,
     );
     this.#buffer = new NumberBuffer(FLUSH_BYTES + longestRow);
   }
@@ -40,13 +46,14 @@ export class RowPrinter {
     const buffer = this.#buffer;
     const records = viewOf(batch.bytes);
     const { recordSize } = batch.layout;
-    const columns = this.columns.map(({ name, decimals }, index) => {
-      const field = findField(batch.layout, name);
-      const [style, styleDecimals] = styleOf(field, decimals);
+    const columns = this.columns.map((column, index) => {
+      const field = findField(batch.layout, column.name);
+      const [style, decimals] = styleOf(field, column);
       const prefix = this.#prefixes[index];
-      return { field, style, decimals: styleDecimals, prefix, values: batch.column(name) };
+      return { field, style, decimals, prefix, values: batch.column(column.name) };
     });
     for (let point = 0; point < batch.length; point++) {
+      if (this.#rows++ > 0) buffer.addBytes(this.#betweenRows);
       for (let index = 0; index < columns.length; index++) {
         const column = columns[index];
         const { style, decimals } = column;
@@ -55,6 +62,7 @@ export class RowPrinter {
         if (style === ROUNDED) buffer.addRounded(value, decimals);
         else if (style === SHORTEST) column.decimals = buffer.addShortest(value, decimals);
         else if (style === FIXED) buffer.addFixed(value, decimals);
+        else if (style === SINGLE) buffer.addSingle(value);
         else buffer.addAscii(longText(records, point * recordSize, column.field!, decimals));
       }
       buffer.addBytes(this.#rowEnd);
@@ -70,11 +78,14 @@ export class RowPrinter {
 }
 
 /** A scaled integer has the decimals of its scale and offset, whatever noise the product has. */
-function styleOf(field: Field | undefined, fixed?: number): [style: number, decimals: number] {
+function styleOf(
+  field: Field | undefined,
+  { decimals: fixed, isSingle }: PrintedColumn,
+): [style: number, decimals: number] {
   const isWhole = field !== undefined && isInteger(field.type);
   if (isWhole && sizeOf(field.type) === 8 && !isScaled(field)) return [LONG, fixed ?? 0];
   if (fixed !== undefined) return [FIXED, fixed];
-  if (!isWhole) return [SHORTEST, 0];
+  if (!isWhole) return [isSingle ? SINGLE : SHORTEST, 0];
   const decimals = [decimalsOf(field.scale ?? 1), decimalsOf(field.offset ?? 0)];
   return decimals.includes(-1) ? [SHORTEST, 0] : [ROUNDED, Math.max(...decimals)];
 }

@@ -21,13 +21,12 @@ const [ORDINARY, BLANK, SEPARATOR, LINE_END] = [0, 1, 2, 3];
 export class RowScanner {
   /** The current row's values. Empty cells and text are NaN. */
   readonly cells: Float64Array = new Float64Array(MOST_COLUMNS);
-  /** Columns marked 1 hold text that nobody reads. */
-  readonly ignored: Uint8Array = new Uint8Array(MOST_COLUMNS);
   /** The row's number of cells, counting empty ones at its end. */
   width = 0;
   /** The row's first cell that is neither empty, ignored nor a number, or -1. */
   firstText = -1;
   readonly #cellStarts = new Int32Array(MOST_COLUMNS);
+  readonly #ignored = new Uint8Array(MOST_COLUMNS);
   readonly #kinds = new Uint8Array(256);
   readonly #decimalMark: number;
   readonly #spaced: boolean;
@@ -54,6 +53,11 @@ export class RowScanner {
       if (count > 0 && !(this.firstText === 0 && isComment(this.rowText()))) return count;
     }
     return END_OF_FILE;
+  }
+
+  /** Lets the columns without a name hold anything. */
+  ignoreUnnamed(names: readonly (string | undefined)[]): void {
+    names.forEach((name, column) => this.#ignored[column] = Number(name === undefined));
   }
 
   rowText(): string {
@@ -158,7 +162,7 @@ export class RowScanner {
     // Organised clouds are full of these, so they get no string.
     const isNan = end === start + 3 && (bytes[start] | 32) === 110 &&
       (bytes[start + 1] | 32) === 97 && (bytes[start + 2] | 32) === 110;
-    if (isNan || (this.ignored[column] && (column > 0 || !this.#startsComment()))) return true;
+    if (isNan || (this.#ignored[column] && (column > 0 || !this.#startsComment()))) return true;
     const text = unquote(decodeText(bytes.subarray(start, end)));
     const value = parseCell(text, this.dialect);
     if (value !== undefined) this.cells[column] = value;

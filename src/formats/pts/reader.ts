@@ -1,0 +1,73 @@
+/** Reads Leica's PTS: for each scan a count, then rows of position, intensity and colour. */
+import type { PointCloud } from "../../cloud/cloud.ts";
+import type { RunContext } from "../../cloud/context.ts";
+import { POSITION } from "../../cloud/dimensions.ts";
+import type { FormatOptions } from "../../cloud/format.ts";
+import { splitCells, withoutEmptyEnd } from "../tabular/cells.ts";
+import { surplusWarning, truncated } from "../tabular/declared.ts";
+import { fileCloud } from "../tabular/file_cloud.ts";
+import { type IntensityPlan, planIntensity } from "../tabular/intensity.ts";
+import { END_OF_FILE, type RowScanner } from "../tabular/row_scanner.ts";
+import { noRowsError, type SniffedTable, sniffTable } from "../tabular/sniff.ts";
+import { surveyedRecords, surveyTable } from "../tabular/survey.ts";
+import type { NextRow } from "../tabular/table.ts";
+
+export const OPTIONS: readonly string[] = [];
+
+export async function open(
+  path: string,
+  _options: FormatOptions,
+  context: RunContext,
+): Promise<PointCloud> {
+  const sniffed = sniffTable(path, {}, context);
+  const firstCount = sniffed.preamble
+    .map(({ text }) => withoutEmptyEnd(splitCells(text, sniffed.dialect.separator)).join(" "))
+    .filter((text) => /^\d+$/.test(text)).map(Number).at(-1);
+  if (sniffed.names.length === 0 && firstCount === undefined) throw noRowsError(sniffed);
+  const names = sniffed.names.length > 0 ? sniffed.names : POSITION;
+  const survey = await surveyTable(sniffed, names, context.signal);
+  const intensity = planIntensity(names, survey.ranges, false);
+  const rows = (scanner: RowScanner): NextRow =>
+    ptsRows(scanner, { ...sniffed, names }, firstCount, intensity, context);
+  const table = { ...sniffed, rows };
+  const records = surveyedRecords(table, intensity.names, survey, context, intensity.types);
+  return fileCloud({ ...records, format: "pts" });
+}
+
+function ptsRows(
+  scanner: RowScanner,
+  { path, names }: SniffedTable,
+  firstCount: number | undefined,
+  intensity: IntensityPlan,
+  context: RunContext,
+): NextRow {
+  let announced = firstCount;
+  let found = 0;
+  scanner.ignoreUnnamed(names);
+  return () => {
+    for (;;) {
+      const count = scanner.next();
+      const startsScan = count === 1 && Number.isInteger(scanner.cells[0]) &&
+        scanner.cells[0] >= 0 && !scanner.source.endedMidLine;
+      if (count !== END_OF_FILE && !startsScan) {
+        // A count of 0 before rows was never filled in.
+        if (found === announced && found > 0) {
+          context.warn(surplusWarning(path, found));
+          continue;
+        }
+        scanner.requireNumbers(count, names.length);
+        intensity.convert(scanner.cells);
+        found++;
+        return true;
+      }
+      if (announced !== undefined && found < announced) {
+        if (!startsScan) throw truncated(found, announced);
+        throw scanner.error(
+          `a new scan starts after ${found} of the last one's ${announced} points`,
+        );
+      }
+      if (!startsScan) return false;
+      [announced, found] = [scanner.cells[0], 0];
+    }
+  };
+}
