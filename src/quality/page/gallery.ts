@@ -7,7 +7,7 @@ import { type Content, formatNumber, type Markup, markup } from "./markup.ts";
 export function gallery(
   group: string,
   comparisons: readonly Comparison[],
-  noteOf: (comparison: Comparison) => Content,
+  noteOf?: (comparison: Comparison) => Content,
 ): Markup {
   if (comparisons.length === 0) return markup`<p class="absent">There are no points to draw.</p>`;
   const tabs = comparisons.map((comparison, index) =>
@@ -16,7 +16,7 @@ export function gallery(
       <div class="tab"><div class="pair">
         ${figure(comparison, "Before", comparison.before)}
         ${figure(comparison, "After", comparison.after)}
-      </div>${noteOf(comparison)}</div>`
+      </div>${noteOf?.(comparison)}</div>`
   );
   return markup`<div class="tabs">${tabs}</div>`;
 }

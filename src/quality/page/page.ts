@@ -39,8 +39,10 @@ export async function renderPage(report: Report): Promise<string> {
       "Density",
       "Both clouds on one colour scale. An even result is one colour wherever the input had enough points.",
       [
-        gallery("overview", pictures.overviews, () => undefined),
+        gallery("overview", pictures.overviews),
         pictures.overviews.length > 0 && densityLegend(pictures.scale),
+        kept.sample.length < 3 * kept.count && markup`<p class="note centred">Drawn from random
+          samples, which add speckle and can leave holes in sparse places.</p>`,
       ],
     ),
     section(
