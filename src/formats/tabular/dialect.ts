@@ -39,6 +39,22 @@ export function commonest<Value>(values: readonly Value[]): Value | undefined {
   return leader;
 }
 
+/** Makes one line of those that a line break inside a quoted cell divides. */
+export function joinQuotedLines(lines: readonly Line[], separator: string): Line[] {
+  const hasOddQuotes = ({ text }: Line): boolean => text.split('"').length % 2 === 0;
+  const joined: Line[] = [];
+  for (let first = 0; first < lines.length; first++) {
+    const { number, text } = lines[first];
+    const opens = hasOddQuotes(lines[first]) && !isComment(text) &&
+      splitCells(text, separator).some((cell) => cell.startsWith('"'));
+    const last = opens ? lines.findIndex((line, at) => at > first && hasOddQuotes(line)) : -1;
+    const parts = lines.slice(first, Math.max(first, last) + 1);
+    joined.push({ number, text: parts.map((part) => part.text).join(" ") });
+    first += parts.length - 1;
+  }
+  return joined;
+}
+
 /** The end of a sample is the part least likely to be a title. */
 function lastLines(lines: readonly Line[]): Line[] {
   let start = lines.length;

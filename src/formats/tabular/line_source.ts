@@ -37,8 +37,8 @@ export function decodeText(bytes: Uint8Array): string {
 }
 
 export class LineSource implements Disposable {
-  /** From `position` to `end` it holds whole lines, each with its line end. */
-  readonly bytes: Uint8Array = new Uint8Array(MOST_LINE_BYTES + 2 * CHUNK_BYTES);
+  /** From `position` to `end` it holds whole lines, each with its line end. `fill` may replace it. */
+  bytes: Uint8Array = new Uint8Array(2 * CHUNK_BYTES);
   position = 0;
   end = 0;
   /** The number of the line that was read last. */
@@ -165,6 +165,12 @@ export class LineSource implements Disposable {
   }
 
   #readChunk(): void {
+    // A chunk of UTF-16 can grow by half.
+    if (this.bytes.length - this.#filled < 1.6 * CHUNK_BYTES) {
+      const larger = new Uint8Array(2 * this.bytes.length);
+      larger.set(this.bytes);
+      this.bytes = larger;
+    }
     const room = this.bytes.subarray(this.#filled);
     const size = this.#file.readSync(room.subarray(0, CHUNK_BYTES)) ?? 0;
     this.#fileOffset += size;

@@ -10,7 +10,7 @@ import {
   splitCells,
   withoutEmptyEnd,
 } from "./cells.ts";
-import { commonest, detectDialect } from "./dialect.ts";
+import { commonest, detectDialect, joinQuotedLines } from "./dialect.ts";
 import { guessColumns, HEADER_ADVICE } from "./guess_columns.ts";
 import { readingsOfHeader } from "./header_line.ts";
 import { excerpt, type Line, lineError, LineSource, SAMPLE_LINES } from "./line_source.ts";
@@ -51,7 +51,9 @@ export function sniffTable(path: string, hints: Hints, context: RunContext): Sni
   const lines = source.sampleLines();
   const separator = hints.separator ?? /^"?sep=([ -~\t])"?\s*$/i.exec(lines[0]?.text ?? "")?.[1];
   const dialect = detectDialect(lines, separator === undefined ? undefined : [separator]);
-  const rows = lines.map((line) => rowOf(line, dialect.separator))
+  const rows = joinQuotedLines(lines, dialect.separator).map((line) =>
+    rowOf(line, dialect.separator)
+  )
     .filter(({ shape }) => shape !== "");
   const usualShape = commonest(rows.filter(holdsPoint).map(({ shape }) => shape));
   const typical = rows.find((row) => holdsPoint(row) && row.shape === usualShape);

@@ -63,7 +63,7 @@ function probeRows(scanner: RowScanner, ranges: readonly ValueRange[], stop: num
   let rows = 0;
   try {
     for (let count; scanner.source.offset < stop && (count = scanner.next()) !== END_OF_FILE;) {
-      if (count < 2) continue;
+      if (count < 2 || scanner.firstText === 0) continue;
       rows++;
       const columns = Math.min(count, ranges.length);
       for (let column = 0; column < columns; column++) ranges[column].add(scanner.cells[column]);
