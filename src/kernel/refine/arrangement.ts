@@ -1,0 +1,167 @@
+/** Which sites are kept, with the sums at every site that make a move's energy quick to find. */
+import { type Chance, DRAW_MASK, EXPONENTIAL, GUMBEL_NOISE } from "./chance.ts";
+import { COVER, GAP_PENALTY, quantised } from "./energy.ts";
+import {
+  COVER_END,
+  LEVEL_MASK,
+  LIST_END,
+  type Neighbourhoods,
+  STEPS_END,
+} from "./neighbourhoods.ts";
+import { LEVEL_BITS, LEVELS, spacingsOf } from "./scale.ts";
+
+/** Added to the field of sites that no point may move to: those taken, and those of the rim. */
+export const BARRED = 2 ** 32;
+
+/** The energy of a site that is e times lighter than the point that elimination kept nearby. */
+const LIGHTNESS_PENALTY = 24;
+
+/** A *mover* is a kept point of the block's own, numbered from 0. Kept sites must be open. */
+export class Arrangement {
+  /** By mover: its site. */
+  readonly siteOf: Int32Array;
+  /** By site: its mover, or -1. */
+  readonly moverAt: Int32Array;
+  /** By site: the energy of a point put there. */
+  readonly field: Float64Array;
+  readonly #cover: Int32Array;
+  readonly #restingField: Float64Array;
+  #repulsion: Float64Array = new Float64Array(LEVELS);
+
+  /** `taken` and `own` are flags by site. `taken` is kept up to date. */
+  constructor(
+    readonly lists: Neighbourhoods,
+    readonly taken: Uint8Array,
+    own: Uint8Array,
+    private readonly chance: Chance,
+  ) {
+    const count = taken.length;
+    const sites: number[] = [];
+    this.moverAt = new Int32Array(count).fill(-1);
+    this.field = new Float64Array(count);
+    this.#cover = new Int32Array(count);
+    this.#restingField = new Float64Array(count);
+    for (let site = 0; site < count; site++) {
+      if (!own[site]) this.#restingField[site] = BARRED;
+      if (!taken[site]) continue;
+      this.#spreadCover(site, 1);
+      if (own[site]) this.moverAt[site] = sites.push(site) - 1;
+    }
+    this.siteOf = Int32Array.from(sites);
+  }
+
+  /** Makes sites dearer that are lighter than the nearest kept point, so heavy points stay. */
+  penaliseLightSites(): void {
+    const { lists, taken } = this;
+    const { entries, bounds } = lists;
+    const nearestLevels = new Int32Array(taken.length).fill(LEVELS);
+    const ratios = new Float64Array(taken.length).fill(1);
+    for (let site = 0; site < taken.length; site++) {
+      if (!taken[site]) continue;
+      for (let at = bounds[4 * site]; at < bounds[4 * site + LIST_END]; at++) {
+        const other = entries[at] >> LEVEL_BITS, level = entries[at] & LEVEL_MASK;
+        if (level >= nearestLevels[other]) continue;
+        nearestLevels[other] = level;
+        ratios[other] = lists.weight(site) / lists.weight(other);
+      }
+    }
+    ratios.forEach((ratio, site) => {
+      if (ratio > 1) this.#restingField[site] += quantised(LIGHTNESS_PENALTY * Math.log(ratio));
+    });
+  }
+
+  /** Computes the field afresh from the energies of pairs, by level. */
+  useRepulsion(repulsion: Float64Array): void {
+    this.#repulsion = repulsion;
+    this.field.set(this.#restingField);
+    for (let site = 0; site < this.taken.length; site++) {
+      if (this.taken[site]) this.#spreadField(site, 1);
+    }
+  }
+
+  /** What taking a mover away would save, gaps aside. */
+  energyOf(mover: number): number {
+    return this.field[this.siteOf[mover]] - BARRED - this.#repulsion[0];
+  }
+
+  /** The distance in spacings from a mover to the nearest kept point, up to `COVER_REACH`. */
+  clearanceOf(mover: number): number {
+    const { entries, bounds } = this.lists;
+    const site = this.siteOf[mover];
+    let lowest = LEVEL_MASK;
+    for (let at = bounds[4 * site], end = bounds[4 * site + COVER_END]; at < end; at++) {
+      const other = entries[at] >> LEVEL_BITS;
+      if (this.taken[other] && other !== site) lowest = Math.min(lowest, entries[at] & LEVEL_MASK);
+    }
+    return spacingsOf(lowest);
+  }
+
+  /**
+   * Lets a mover draw its next site from those a step away, by their repulsion. The dearer gap
+   * penalty is computed for that site alone, and may veto the move.
+   */
+  step(mover: number, temperature: number): void {
+    const { entries, bounds } = this.lists;
+    const { field, chance } = this;
+    const repulsion = this.#repulsion;
+    const site = this.siteOf[mover];
+    const draw = chance.draw();
+    const start = bounds[4 * site], end = bounds[4 * site + STEPS_END];
+    let lowest = this.energyOf(mover) + temperature * GUMBEL_NOISE[(draw + end) & DRAW_MASK];
+    let choice = site;
+    for (let at = start; at < end; at++) {
+      const entry = entries[at];
+      const energy = field[entry >> LEVEL_BITS] - repulsion[entry & LEVEL_MASK] +
+        temperature * GUMBEL_NOISE[(draw + at) & DRAW_MASK];
+      if (energy < lowest) {
+        lowest = energy;
+        choice = entry >> LEVEL_BITS;
+      }
+    }
+    if (choice !== site) this.tryMove(mover, choice, temperature * EXPONENTIAL[chance.draw()]);
+  }
+
+  /** Moves a mover to a free site, unless the gap penalty would rise by more than `allowance`. */
+  tryMove(mover: number, target: number, allowance: number): boolean {
+    if (!this.lists.open(target)) return false;
+    const site = this.siteOf[mover];
+    if (this.#spreadCover(site, -1) + this.#spreadCover(target, 1) > allowance) {
+      this.#spreadCover(target, -1);
+      this.#spreadCover(site, 1);
+      return false;
+    }
+    this.#spreadField(site, -1);
+    this.#spreadField(target, 1);
+    this.taken[site] = 0;
+    this.taken[target] = 1;
+    this.moverAt[site] = -1;
+    this.moverAt[target] = mover;
+    this.siteOf[mover] = target;
+    return true;
+  }
+
+  #spreadField(site: number, sign: number): void {
+    const { entries, bounds } = this.lists;
+    const field = this.field, repulsion = this.#repulsion;
+    field[site] += sign * BARRED;
+    for (let at = bounds[4 * site], end = bounds[4 * site + LIST_END]; at < end; at++) {
+      const entry = entries[at];
+      field[entry >> LEVEL_BITS] += sign * repulsion[entry & LEVEL_MASK];
+    }
+  }
+
+  /** Returns the change in the gap penalty. */
+  #spreadCover(site: number, sign: number): number {
+    const { entries, bounds } = this.lists;
+    const cover = this.#cover;
+    let change = 0;
+    for (let at = bounds[4 * site], end = bounds[4 * site + COVER_END]; at < end; at++) {
+      const entry = entries[at];
+      const before = cover[entry >> LEVEL_BITS];
+      const after = (before + Math.imul(sign, COVER[entry & LEVEL_MASK])) | 0;
+      cover[entry >> LEVEL_BITS] = after;
+      change += GAP_PENALTY[Math.clz32(after)] - GAP_PENALTY[Math.clz32(before)];
+    }
+    return change;
+  }
+}

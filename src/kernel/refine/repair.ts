@@ -1,0 +1,58 @@
+/** Parts the closest pairs that annealing has left. */
+import type { Arrangement } from "./arrangement.ts";
+import { repulsion } from "./energy.ts";
+import { LIST_END } from "./neighbourhoods.ts";
+import { relocate } from "./relocation.ts";
+import { LEVEL_BITS } from "./scale.ts";
+
+/** Each repair raises the wall until this share of the movers is inside it. */
+const REPAIRED_SHARE = 0.005;
+const HIGHEST_WALL = 0.73;
+/** A pair this close is parted however many there are. */
+const LOWEST_WALL = 0.5;
+
+const ROUNDS = 16;
+/** No point is relocated in the first rounds, when steps may do, or in the last. */
+const QUIET_ROUNDS = 3;
+const SWEEPS_PER_ROUND = 8;
+const REHEAT_TEMPERATURE = 1;
+/** Added to a site's energy for each round that its point is too close, so that it gives way. */
+const IMPATIENCE = 1;
+/** About what the neighbours of a relocated point win back by making room. */
+const RELOCATION_ALLOWANCE = 10;
+
+export function repair(arrangement: Arrangement): void {
+  let active = Array.from(arrangement.siteOf.keys());
+  const clearances = Float64Array.from(active, (mover) => arrangement.clearanceOf(mover)).sort();
+  const typical = clearances[Math.floor(REPAIRED_SHARE * clearances.length)];
+  const wall = Math.max(LOWEST_WALL, Math.min(HIGHEST_WALL, typical));
+  arrangement.useRepulsion(repulsion(wall));
+  for (let round = 0; round < ROUNDS; round++) {
+    const crowded = active.filter((mover) => arrangement.clearanceOf(mover) < wall);
+    if (crowded.length === 0) return;
+    const around = new Set<number>();
+    for (const mover of crowded) {
+      arrangement.field[arrangement.siteOf[mover]] += IMPATIENCE;
+      addMoversAround(arrangement, mover, around);
+    }
+    if (round >= QUIET_ROUNDS && round < ROUNDS - QUIET_ROUNDS) {
+      for (const mover of relocate(arrangement, crowded, RELOCATION_ALLOWANCE)) {
+        addMoversAround(arrangement, mover, around);
+      }
+    }
+    active = [...around];
+    for (let left = SWEEPS_PER_ROUND - 1; left >= 0; left--) {
+      const temperature = REHEAT_TEMPERATURE * left / (SWEEPS_PER_ROUND - 1);
+      for (const mover of active) arrangement.step(mover, temperature);
+    }
+  }
+}
+
+function addMoversAround(arrangement: Arrangement, mover: number, movers: Set<number>): void {
+  const { entries, bounds } = arrangement.lists;
+  const site = arrangement.siteOf[mover];
+  for (let at = bounds[4 * site]; at < bounds[4 * site + LIST_END]; at++) {
+    const other = arrangement.moverAt[entries[at] >> LEVEL_BITS];
+    if (other >= 0) movers.add(other);
+  }
+}
