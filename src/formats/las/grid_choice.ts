@@ -74,8 +74,9 @@ export class AxisSurvey extends ValueSurvey {
     let exponent = -FINEST_DECIMALS;
     while (exponent < 308 && !spans({ scale: powerOfTen(exponent), offset: 0 })) exponent++;
     const scale = powerOfTen(exponent);
-    const sourceScale = moved ? undefined : this.#sources.at(0)?.scale;
-    if (sourceScale !== undefined && scale > Math.abs(sourceScale)) {
+    // Computed coordinates may be in other units, so the inputs' scale says nothing of them.
+    const sourceScale = this.allStoredAsIntegers ? this.#sources.at(0)?.scale : undefined;
+    if (sourceScale !== undefined && scale >= Math.abs(sourceScale)) {
       throw this.#tooWide(`at the inputs' scale of ${sourceScale}`);
     }
     const size = Math.max(Math.abs(this.lowest), Math.abs(this.highest));

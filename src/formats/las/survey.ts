@@ -1,5 +1,6 @@
 /** Measures values before a LAS record is chosen for them. */
 import type { PointBatch } from "../../cloud/batch.ts";
+import { isInteger } from "../../cloud/dimensions.ts";
 import { findField } from "../../cloud/layout.ts";
 import type { Grid } from "./header.ts";
 
@@ -8,6 +9,8 @@ export class ValueSurvey {
   lowest = Infinity;
   highest = -Infinity;
   allFinite = true;
+  /** Whether every value came in an integer field, scaled or not. */
+  allStoredAsIntegers = true;
   /** The candidates that hold every value so far, in their first order. */
   grids: readonly Grid[];
 
@@ -29,11 +32,25 @@ export class ValueSurvey {
       }
     }
     [this.lowest, this.highest] = [lowest, highest];
-    const magnitude = Math.abs(field.offset ?? 0);
-    this.grids = this.grids.filter((grid) =>
-      field.type === "float" ? holdsFloats(grid, values) : holdsDoubles(grid, values, magnitude)
-    );
+    const { type, scale = 1, offset = 0 } = field;
+    this.allStoredAsIntegers &&= isInteger(type);
+    const held: Grid[] = isInteger(type) ? [{ scale, offset }] : [];
+    this.grids = this.grids.filter((grid) => {
+      if (held.some((coarser) => subdivides(grid, coarser))) return true;
+      const holds = type === "float"
+        ? holdsFloats(grid, values)
+        : holdsDoubles(grid, values, Math.abs(offset));
+      if (holds) held.push(grid);
+      return holds;
+    });
   }
+}
+
+/** Whether `grid` has every point of `coarser`, which saves looking at the values. */
+function subdivides(grid: Grid, coarser: Grid): boolean {
+  const parts = coarser.scale / grid.scale;
+  return grid.offset === coarser.offset &&
+    Math.abs(parts - Math.round(parts)) <= 2 * Number.EPSILON * Math.abs(parts);
 }
 
 function holdsFloats({ scale, offset }: Grid, values: Float64Array): boolean {
@@ -50,7 +67,7 @@ function holdsDoubles({ scale, offset }: Grid, values: Float64Array, magnitude: 
   for (let point = 0; point < values.length; point++) {
     const value = values[point];
     const nearest = Math.round((value - offset) / scale) * scale + offset;
-    const tolerance = 2 * Number.EPSILON * (Math.abs(value) + offsets);
+    const tolerance = 4 * Number.EPSILON * (Math.abs(value) + offsets);
     if (!(Math.abs(nearest - value) <= tolerance)) return false;
   }
   return true;

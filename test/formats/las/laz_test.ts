@@ -27,7 +27,7 @@ function rechunked(file, parts, { variable }) {
   const { pointsStart, pointFormat, recordSize } = file.header;
   const shape = { pointFormat, recordSize };
   const chunks = parts.map((part) =>
-    jobs.handlers.encode({ records: new Uint8Array(part), shape })
+    Buffer.concat(jobs.handlers.encode({ records: new Uint8Array(part), shape }))
   );
   const counts = parts.map(({ length }) => length / recordSize);
   const head = Buffer.from(file.bytes.subarray(0, pointsStart + 8));

@@ -177,6 +177,14 @@ Deno.test("reprojected points get the new system and a scale that suits it", asy
   assert.equal(file.vlrs.length, 1);
 });
 
+Deno.test("a scale for degrees is not forced on points that were moved to metres", async () => {
+  await using bench = workbench();
+  const cloud = await bench.make({ records: makeRecords(0, 2), scale: 1e-7 });
+  const X = Float64Array.of(430_000.123456789, 432_000.987654321);
+  const moved = withColumns(cloud, { X: "double" }, { X }, { text: "EPSG:25831" });
+  assertClose((await bench.write("out.las", moved)).column("X"), X, 1e-6);
+});
+
 Deno.test("decimal coordinates from another format keep their digits", async () => {
   const values = fc.array(fc.integer({ min: 0, max: 1e9 }), { minLength: 1, maxLength: 20 });
   const cases = fc.tuple(values, fc.integer({ min: 0, max: 6 }), fc.constantFrom(0, -3e5, 5e6));

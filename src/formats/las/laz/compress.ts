@@ -18,7 +18,7 @@ export class ChunkWriter implements RecordWriter {
   readonly vlrs: readonly NewVlr[];
   readonly #pool: WorkerPool<typeof jobs.handlers>;
   readonly #chunkBytes: number;
-  readonly #underWay: Promise<Uint8Array>[] = [];
+  readonly #underWay: Promise<Uint8Array[]>[] = [];
   readonly #sizes: number[] = [];
   #records?: Uint8Array;
   #filled = 0;
@@ -76,10 +76,10 @@ export class ChunkWriter implements RecordWriter {
   /** Writes finished chunks until only `left` are under way. */
   async #drain(left: number): Promise<void> {
     while (this.#underWay.length > left) {
-      const chunk = await this.#underWay.shift()!;
+      const pieces = await this.#underWay.shift()!;
       this.#begin();
-      writeFully(this.file, chunk);
-      this.#sizes.push(chunk.length);
+      for (const piece of pieces) writeFully(this.file, piece);
+      this.#sizes.push(pieces.reduce((size, { length }) => size + length, 0));
     }
   }
 

@@ -5,7 +5,6 @@ import type { RecordShape } from "./items.ts";
 
 interface NativeDecoder {
   open(pointFormat: number, recordSize: number, chunk: number): void;
-  getPoint(record: number): void;
   delete(): void;
   /** Emscripten's handle on the C++ object. */
   readonly $$: { readonly ptr: number };
@@ -16,6 +15,7 @@ export interface LazPerf {
   readonly HEAPU8: Uint8Array;
   readonly HEAPU32: Uint32Array;
   readonly ChunkDecoder: new () => NativeDecoder;
+  readonly asm: { readonly __indirect_function_table: WebAssembly.Table };
   _malloc(size: number): number;
   _free(address: number): void;
 }
@@ -62,7 +62,8 @@ export class CheckedDecoder {
   readonly #chunk: number;
   readonly #staging: number;
   readonly #cursors: Cursor[];
-  readonly #state: number;
+  readonly #fields: number;
+  readonly #decodePoint: (fields: number, record: number) => void;
   #layersToFind: readonly Uint8Array[];
 
   /** `pieces` make up the chunk; `layers` are those of them that are streams of their own. */
@@ -82,8 +83,12 @@ export class CheckedDecoder {
     this.#native = new wasm.ChunkDecoder();
     this.#native.open(shape.pointFormat, shape.recordSize, this.#chunk);
     // The decoder's state is a shared pointer to its field decoders, then its place in the chunk.
-    this.#state = this.#word(this.#word(this.#native.$$.ptr));
-    this.#cursors = [{ address: this.#state + 8, end }];
+    const state = this.#word(this.#word(this.#native.$$.ptr));
+    this.#fields = this.#word(state);
+    this.#cursors = [{ address: state + 8, end }];
+    // `getPoint` ends in their first virtual method, but spends a quarter of its time getting there.
+    const method = this.#word(this.#word(this.#fields));
+    this.#decodePoint = wasm.asm.__indirect_function_table.get(method) as () => void;
     this.#layersToFind = layers.filter(({ length }) => length > 0);
   }
 
@@ -91,10 +96,10 @@ export class CheckedDecoder {
   read(records: Uint8Array, stride: number): void {
     const step = Math.floor(STAGING_BYTES / stride) * stride;
     for (let done = 0; done < records.length; done += step) {
-      const [native, start] = [this.#native, this.#staging];
+      const [decodePoint, fields, start] = [this.#decodePoint, this.#fields, this.#staging];
       const end = start + Math.min(step, records.length - done);
       try {
-        for (let record = start; record < end; record += stride) native.getPoint(record);
+        for (let record = start; record < end; record += stride) decodePoint(fields, record);
       } catch (error) {
         throw new PoissonDiskError("it cannot be decoded", { cause: error });
       }
@@ -126,9 +131,9 @@ export class CheckedDecoder {
    * and an index. The field decoders point to these, and a stream is known by its contents.
    */
   #findLayerCursors(): void {
-    const fields = this.#word(this.#word(this.#state) + 4);
-    const fieldsEnd = fields + (this.#word(fields - 4) & ~7);
-    for (let slot = fields; slot < fieldsEnd; slot += 4) {
+    const members = this.#word(this.#fields + 4);
+    const allocatedSize = this.#word(members - 4) & ~7;
+    for (let slot = members; slot < members + allocatedSize; slot += 4) {
       const stream = this.#word(slot);
       const [begin, end] = [this.#word(stream), this.#word(stream + 4)];
       const isCopied = (layer: Uint8Array): boolean =>
