@@ -48,6 +48,20 @@ export class RunContext implements AsyncDisposable {
     this.#tempParent = settings.tempDir;
   }
 
+  /** A context with some limits of its own, that reports to this one and ends with it. */
+  within(limits: RunLimits): RunContext {
+    const inner = new RunContext({
+      signal: this.signal,
+      threads: limits.threads ?? this.threads,
+      memory: limits.memory ?? this.memory,
+      tempDir: limits.tempDir ?? this.#tempParent,
+      onProgress: ({ phase, fraction }) => this.progress(phase, fraction),
+      onWarning: (message) => this.warn(message),
+    });
+    this.defer(() => inner[Symbol.asyncDispose]());
+    return inner;
+  }
+
   warn(message: string): void {
     if (this.#warned.has(message)) return;
     this.#warned.add(message);

@@ -67,7 +67,21 @@ export class Database implements Disposable {
   /** The first value of a query as text, or undefined if it has no row. */
   async text(sql: string, parameters: readonly Parameter[] = []): Promise<string | undefined> {
     const [chunk] = this.chunksOf(await this.run(sql, parameters));
-    return chunk && new TextDecoder().decode(this.bytesOf(chunk, 0, 0));
+    return chunk && new TextDecoder().decode(this.blobsOf(chunk, 0)[0]);
+  }
+
+  /** Runs a query whose rows are fetched as they are wanted. Any other statement ends it. */
+  async stream(sql: string): Promise<{ next(): Promise<DuckDb.DataChunk | undefined> }> {
+    const { bindings } = this;
+    const statement = await bindings.prepare(this.connection, sql);
+    const result = await bindings.execute_prepared_streaming(statement);
+    return {
+      async next(): Promise<DuckDb.DataChunk | undefined> {
+        const chunk = await bindings.fetch_chunk(result);
+        if (chunk && bindings.data_chunk_get_size(chunk) > 0) return chunk;
+        bindings.destroy_prepare_sync(statement);
+      },
+    };
   }
 
   *chunksOf(result: DuckDb.Result): Iterable<DuckDb.DataChunk> {
@@ -83,34 +97,46 @@ export class Database implements Disposable {
     return column;
   }
 
-  /** One VARCHAR or BLOB value of a chunk, valid only while the chunk is reachable. */
-  bytesOf(chunk: DuckDb.DataChunk, index: number, row: number): Uint8Array {
+  /** A VARCHAR or BLOB column of a chunk. The bytes are valid only while the chunk is reachable. */
+  blobsOf(chunk: DuckDb.DataChunk, index: number): Uint8Array[] {
     // Each value is 16 bytes: its length, then up to 12 bytes inline or a prefix and a pointer.
+    const rows = this.bindings.data_chunk_get_size(chunk);
     const vector = this.bindings.data_chunk_get_vector(chunk, index);
-    const heads = this.bindings.vector_get_data(vector, 16 * (row + 1));
-    const head = heads.byteOffset + 16 * row;
-    const length = new DataView(heads.buffer).getUint32(head, true);
-    return length <= 12
-      ? new Uint8Array(heads.buffer, head + 4, length)
-      : this.bindings.get_data_from_pointer(heads.buffer as ArrayBuffer, head + 8, length);
+    const { buffer, byteOffset } = this.bindings.vector_get_data(vector, 16 * rows);
+    const heads = new DataView(buffer);
+    return Array.from({ length: rows }, (_, row) => {
+      const head = byteOffset + 16 * row;
+      const length = heads.getUint32(head, true);
+      return length <= 12
+        ? new Uint8Array(buffer, head + 4, length)
+        : this.bindings.get_data_from_pointer(buffer as ArrayBuffer, head + 8, length);
+    });
   }
 
-  /** Appends columns whose array types are the table's column types. */
-  append(table: string, columns: readonly Column[]): void {
+  /** Appends columns whose array types are the table's column types; a list holds BLOBs. */
+  append(table: string, columns: readonly (Column | Uint8Array[])[], catalog?: string): void {
     const { bindings } = this;
-    const appender = bindings.appender_create(this.connection, null, table);
+    const appender = bindings.appender_create_ext(this.connection, catalog ?? null, null, table);
     const types = columns.map((_, index) => bindings.appender_column_type(appender, index));
     const chunk = bindings.create_data_chunk(types);
     for (let start = 0; start < columns[0].length; start += CHUNK_ROWS) {
       const rows = Math.min(CHUNK_ROWS, columns[0].length - start);
-      bindings.data_chunk_reset(chunk);
-      columns.forEach(({ buffer, byteOffset, BYTES_PER_ELEMENT: size }, index) => {
+      columns.forEach((column, index) => {
         const vector = bindings.data_chunk_get_vector(chunk, index);
-        const from = byteOffset + start * size;
-        bindings.copy_data_to_vector(vector, 0, buffer as ArrayBuffer, from, rows * size);
+        if (Array.isArray(column)) {
+          for (let row = 0; row < rows; row++) {
+            bindings.vector_assign_string_element_len(vector, row, column[start + row]);
+          }
+          return;
+        }
+        const size = column.BYTES_PER_ELEMENT;
+        const from = column.byteOffset + start * size;
+        bindings.copy_data_to_vector(vector, 0, column.buffer as ArrayBuffer, from, rows * size);
       });
       bindings.data_chunk_set_size(chunk, rows);
       bindings.append_data_chunk(appender, chunk);
+      // Frees the BLOBs now rather than when the chunk is collected.
+      bindings.data_chunk_reset(chunk);
     }
     bindings.appender_close_sync(appender);
   }

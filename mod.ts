@@ -1,0 +1,77 @@
+/**
+ * Thins huge, unevenly dense laser scans to an exact number of evenly spread original points.
+ * Import this module for the library, or run it for the command.
+ *
+ * ```ts
+ * await thinFiles("scan.laz", "thin.laz", { ratio: 0.1 });
+ * ```
+ *
+ * Each function loads its code when first called, which keeps every start short.
+ *
+ * @module
+ */
+import type { PointBatch } from "./src/cloud/batch.ts";
+import type { RunHooks } from "./src/cloud/context.ts";
+import type { Column } from "./src/cloud/dimensions.ts";
+import type { ThinOptions } from "./src/decimate/options.ts";
+import type { ThinSummary } from "./src/decimate/summary.ts";
+
+export * from "./plugin/register.ts";
+export { PointBatch } from "./src/cloud/batch.ts";
+export type { Progress } from "./src/cloud/context.ts";
+export { PoissonDiskError, UsageError } from "./src/cloud/errors.ts";
+export type { Column, RunHooks, ThinOptions, ThinSummary };
+
+/** Typed arrays of one length, keyed by dimension name: `{ X, Y, Z, Intensity }`. */
+export type Columns = Readonly<Record<string, Column>>;
+
+/** Thins files as one cloud. Formats follow the extensions. The output appears only when complete. */
+export async function thinFiles(
+  inputs: string | readonly string[],
+  output: string,
+  options: ThinOptions & RunHooks,
+): Promise<ThinSummary> {
+  const library = await import("./src/library/thin_files.ts");
+  return await library.thinFiles([inputs].flat(), output, options);
+}
+
+/**
+ * Thins a stream of any length, out of core. It is read once, to its end, before the first kept
+ * point comes. The first batch's dimensions are those that the options can name.
+ */
+export async function* thinStream(
+  batches: AsyncIterable<PointBatch | Columns> | Iterable<PointBatch | Columns>,
+  options: ThinOptions & RunHooks,
+): AsyncIterable<PointBatch> {
+  const library = await import("./src/library/thin_stream.ts");
+  yield* library.thinStream(batches, options);
+}
+
+/**
+ * Thins points in memory, without DuckDB or files, and returns the indices of those that survive:
+ * rising, or in progressive order. They are the points that {@link thinFiles} would keep.
+ */
+export async function thinArrays(
+  columns: Columns,
+  options:
+    & Omit<ThinOptions, "dimension" | "store" | "resume" | "max_rounds" | "temp_dir">
+    & RunHooks,
+): Promise<Uint32Array> {
+  const library = await import("./src/library/thin_arrays.ts");
+  return await library.thinArrays(columns, options);
+}
+
+/** Runs SQL on a kept store, read-only, and returns an object for each row, numbers as numbers. */
+export async function queryStore(
+  store: string,
+  sql: string,
+  options: { readonly signal?: AbortSignal } = {},
+): Promise<Record<string, unknown>[]> {
+  const library = await import("./src/store/query.ts");
+  return await library.queryStore(store, sql, options);
+}
+
+if (import.meta.main) {
+  const { main } = await import("./src/cli/main.ts");
+  Deno.exit(await main(Deno.args));
+}

@@ -1,0 +1,74 @@
+import type { PointCloud } from "../../cloud/cloud.ts";
+import { RunContext, type RunHooks } from "../../cloud/context.ts";
+import { crsName } from "../../cloud/crs.ts";
+import { POSITION } from "../../cloud/dimensions.ts";
+import { UsageError } from "../../cloud/errors.ts";
+import { openCloud } from "../../formats/input.ts";
+import { parseFlags } from "../arguments.ts";
+
+export const HELP = `Usage: poissondisk info FILE [--json]
+
+Reads every point, and prints their count, mean position and bounds, the dimensions and the CRS.
+
+Example:
+  poissondisk info scan.laz --json`;
+
+interface Extents {
+  readonly count: number;
+  readonly mean: number[];
+  readonly bounds: { readonly min: number[]; readonly max: number[] } | null;
+}
+
+export async function run(args: string[], hooks: RunHooks): Promise<void> {
+  const { operands, flags } = parseFlags(args, { switches: ["json"] });
+  if (operands.length !== 1) throw new UsageError("info takes one file; see info --help");
+  await using context = new RunContext(hooks);
+  const cloud = await openCloud(operands[0], context);
+  const { count, mean, bounds } = await measure(cloud, context);
+  const { crs } = cloud.header;
+  const dimensions = cloud.header.dimensions.map(({ name }) => name);
+  context.progress("reading", 1);
+  if (flags.json) {
+    console.log(JSON.stringify({ count, mean, bounds, dimensions, crs: crs?.text ?? null }));
+    return;
+  }
+  const position = (values?: number[]): string =>
+    values?.map((value) => Number(value.toPrecision(13))).join(" ") ?? "none";
+  console.log(`count       ${count}
+mean        ${position(bounds ? mean : undefined)}
+lowest      ${position(bounds?.min)}
+highest     ${position(bounds?.max)}
+dimensions  ${dimensions.join(", ")}
+crs         ${crs ? crsName(crs) : "none"}`);
+}
+
+/** Points with a non-finite coordinate are left out, as they are in thinning. */
+async function measure(cloud: PointCloud, context: RunContext): Promise<Extents> {
+  const min = [Infinity, Infinity, Infinity], max = [-Infinity, -Infinity, -Infinity];
+  const sums = [0, 0, 0];
+  let count = 0, read = 0;
+  for await (const batch of cloud.batches()) {
+    const axes = POSITION.map((name) => batch.column(name));
+    // Summing each batch apart keeps the mean of billions precise.
+    const batchSums = [0, 0, 0];
+    for (let point = 0; point < batch.length; point++) {
+      if (!Number.isFinite(0 * axes[0][point] + 0 * axes[1][point] + 0 * axes[2][point])) continue;
+      count++;
+      for (let axis = 0; axis < 3; axis++) {
+        const value = axes[axis][point];
+        batchSums[axis] += value;
+        if (value < min[axis]) min[axis] = value;
+        if (value > max[axis]) max[axis] = value;
+      }
+    }
+    batchSums.forEach((sum, axis) => sums[axis] += sum);
+    read += batch.length;
+    context.progress("reading", read / (cloud.header.expectedCount || Infinity));
+  }
+  if (count < read) context.warn(`left out ${read - count} points with non-finite coordinates`);
+  return {
+    count,
+    mean: sums.map((sum) => count && sum / count),
+    bounds: count ? { min, max } : null,
+  };
+}

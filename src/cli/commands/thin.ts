@@ -1,0 +1,65 @@
+import type { RunHooks } from "../../cloud/context.ts";
+import { UsageError } from "../../cloud/errors.ts";
+import { OPTION_RULES } from "../../decimate/options.ts";
+import type { ThinSummary } from "../../decimate/summary.ts";
+import { thinFiles } from "../../library/thin_files.ts";
+import { parseFlags } from "../arguments.ts";
+
+const flagName = (option: string): string => option.replaceAll("_", "-");
+const OPTIONS = Object.entries(OPTION_RULES);
+
+const optionLines = OPTIONS.map(([name, { placeholder = "", help }]) =>
+  `  ${`--${flagName(name)} ${placeholder}`.padEnd(32)}${help}`
+);
+
+export const HELP =
+  `Usage: poissondisk thin IN... -o OUT (--ratio SHARE | --count N | --radius DISTANCE) [options]
+
+Thins the inputs as one cloud. Formats follow the extensions.
+
+Options:
+  -o, --output FILE               the file to write
+${optionLines.join("\n")}
+
+Examples:
+  poissondisk thin scan.laz -o thin.laz --ratio 0.1
+  poissondisk thin east.e57 west.e57 -o site.las --count 5000000 --mode best
+  poissondisk thin fresco.ply -o thin.ply --ratio 0.05 --normals unsigned --color-sigma 10
+  poissondisk thin big.laz -o thin.laz --radius 0.02 --store run.duckdb --resume`;
+
+export async function run(args: string[], hooks: RunHooks): Promise<void> {
+  const flagsWhere = (takesValue: boolean): string[] =>
+    OPTIONS.filter(([, rule]) => "placeholder" in rule === takesValue).map(([name]) =>
+      flagName(name)
+    );
+  const { operands, flags: { output, ...flags } } = parseFlags(args, {
+    values: ["output", ...flagsWhere(true)],
+    switches: flagsWhere(false),
+    aliases: { o: "output" },
+  });
+  if (operands.length === 0) throw new UsageError("thin needs an input file; see thin --help");
+  if (typeof output !== "string") throw new UsageError("thin needs an output file: -o FILE");
+  const options = Object.fromEntries(OPTIONS.map(([name]) => [name, flags[flagName(name)]]));
+  const started = performance.now();
+  const spell = (name: string): string => `--${flagName(name)}`;
+  const summary = await thinFiles(operands, output, { ...options, ...hooks }, spell);
+  hooks.onProgress?.({ phase: "done", fraction: 1 });
+  console.log(
+    summary.paused
+      ? pauseLine(summary, String(options.store))
+      : summaryLine(summary, output, (performance.now() - started) / 1000),
+  );
+}
+
+function summaryLine(summary: ThinSummary, output: string, seconds: number): string {
+  const { kept, input, bypassed, dropped, rounds, spacing } = summary;
+  const passed = bypassed > 0 ? ` and passed on ${bypassed} that fail --where` : "";
+  return `kept ${kept} of ${input - bypassed - dropped} points${passed}, ` +
+    `spacing ${Number(spacing.toPrecision(3))}, ${rounds} round${rounds === 1 ? "" : "s"}, ` +
+    `${seconds.toFixed(1)} s: ${output}`;
+}
+
+function pauseLine({ rounds, kept }: ThinSummary, store: string): string {
+  return `paused after round ${rounds} with ${kept} points left, and wrote no output; ` +
+    `query ${store} with the sql command, or go on with --resume`;
+}

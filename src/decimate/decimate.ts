@@ -1,0 +1,86 @@
+/** Runs the thinning of a source in any store. */
+import type { PointBatch } from "../cloud/batch.ts";
+import type { CloudHeader } from "../cloud/cloud.ts";
+import type { RunContext } from "../cloud/context.ts";
+import { stayResponsive } from "../cloud/file_io.ts";
+import { traitPlaces } from "../kernel/cost_terms.ts";
+import type { History } from "../store/history.ts";
+import type { Store } from "../store/store.ts";
+import { WorkerPool } from "../workers/pool.ts";
+import { BLOCK_POINTS } from "./blocks/block.ts";
+import { rowFormatFor } from "./blocks/rows.ts";
+import { emitRecords } from "./emit.ts";
+import type { Engine } from "./engine.ts";
+import { jobs } from "./jobs/worker.ts";
+import type { Settings } from "./options.ts";
+import type { RunProgress } from "./progress.ts";
+import { orderProgressively } from "./progressive.ts";
+import { advance, pagesInUse, type RunState, type SaveState } from "./run.ts";
+import type { InputWatch } from "./source/input_watch.ts";
+import type { Source } from "./source/pieces.ts";
+import { summarise, type ThinSummary } from "./summary.ts";
+import { warningsOf } from "./survey.ts";
+
+export interface Storage {
+  readonly store: Store;
+  /** The rest are for a kept store. */
+  readonly history?: History;
+  readonly saved?: RunState;
+  readonly save?: SaveState;
+}
+
+export interface Decimation {
+  readonly source: Source;
+  readonly header: CloudHeader;
+  readonly settings: Settings;
+  readonly storage: Storage;
+  readonly threads: number;
+  readonly context: RunContext;
+  readonly progress: RunProgress;
+  readonly watch?: InputWatch;
+  /** Small blocks let a test put many borders in a small cloud. */
+  readonly blockPoints?: number;
+}
+
+export interface Decimated {
+  readonly summary: ThinSummary;
+  /** Reads the source again. Absent if the run paused. */
+  readonly records?: () => AsyncIterable<PointBatch>;
+}
+
+export async function decimate(run: Decimation): Promise<Decimated> {
+  const { source, header, settings, storage, context, progress, watch } = run;
+  const { normals, color_sigma, weight, k, buffer } = settings;
+  const terms = { normals, color: color_sigma !== undefined, weight: weight !== undefined };
+  const format = rowFormatFor(source.runs.map(({ layout }) => layout), traitPlaces(terms).width);
+  using pool = new WorkerPool(jobs, run.threads, context.signal);
+  const engine: Engine = {
+    source,
+    dimensions: header.dimensions,
+    settings,
+    model: { format, terms, k, buffer },
+    blockPoints: run.blockPoints ?? BLOCK_POINTS,
+    store: storage.store,
+    history: storage.history,
+    pool,
+    context,
+    progress,
+    async stayAlert(): Promise<void> {
+      await stayResponsive(context.signal);
+      watch?.glance();
+    },
+  };
+  // A round read from an input that changed must never be saved.
+  const save = storage.save && ((state: RunState): Promise<void> => {
+    watch?.check();
+    return storage.save!(state);
+  });
+  const state = await advance(engine, storage.saved, save);
+  for (const warning of warningsOf(state.plan, header.crs?.text)) context.warn(warning);
+  const summary = await summarise(engine, state);
+  if (summary.paused) return { summary };
+  if (settings.order === "progressive") {
+    await orderProgressively(engine, state.plan, state.parts, pagesInUse(state));
+  }
+  return { summary, records: () => emitRecords(engine, state) };
+}

@@ -1,0 +1,174 @@
+/** Streams the source into the store, grouped by block, and pre-thins it on the way. */
+import { NORMAL } from "../cloud/dimensions.ts";
+import type { CellGrid } from "../kernel/cell_grid.ts";
+import { HIGHEST_TIE, type Threshold } from "../kernel/rank.ts";
+import { bytesOf, concatenate, wordsOf } from "../store/bytes.ts";
+import type { PageRef } from "../store/store.ts";
+import { mapInOrder } from "../workers/in_order.ts";
+import { groupCells, liveIn, pagesOf, type Part, planBlocks } from "./blocks/block.ts";
+import { gather } from "./blocks/gather.ts";
+import { storePage } from "./blocks/part_io.ts";
+import { partitionSpace } from "./blocks/partition.ts";
+import { sweep, sweepWithNeighbours } from "./blocks/sweep.ts";
+import type { Engine } from "./engine.ts";
+import type { Plan } from "./plan.ts";
+import { piecesOf, sizeOfPiece } from "./source/pieces.ts";
+import type { Sample } from "./survey.ts";
+
+export interface Layer {
+  readonly parts: readonly Part[];
+  /** A guess at the first `w_up`, from a sample of the costs. */
+  readonly guess?: Threshold;
+}
+
+/** The rows that the pieces sent to one cell of the partition, in input order. */
+interface Heap {
+  readonly path: string;
+  page?: PageRef;
+  waiting: Uint8Array[];
+}
+
+/** Rows wait until there are this many bytes, so that a cell's lie together in the file. */
+const WAITING_BYTES = 24e6;
+
+/** Stores one point of each cell of `grid`. */
+export async function ingestSource(
+  engine: Engine,
+  plan: Plan,
+  sample: Sample,
+  grid: CellGrid,
+): Promise<Layer> {
+  const { store, blockPoints, model: { format } } = engine;
+  const heaps = await scatterSource(engine, plan, sample, grid);
+  await store.keepOnly(heaps.map(({ page }) => page!));
+  const rowsIn = ({ page }: Heap): number => page!.bytes / 4 / format.words;
+  const groups = groupCells(heaps, rowsIn, blockPoints).map(({ path, members }) => ({
+    path,
+    size: members.reduce((sum, heap) => sum + rowsIn(heap), 0),
+    async rows(): Promise<Int32Array> {
+      const pages = [];
+      for (const { page } of members) pages.push(await store.get(page!, true));
+      return wordsOf(concatenate(pages));
+    },
+  }));
+  const layer = await settleGroups(engine, plan, groups, grid);
+  await store.keepOnly(pagesOf(layer.parts));
+  const needsNormals = engine.model.terms.normals !== "off" && !hasNormals(engine.dimensions);
+  return needsNormals ? { ...layer, parts: await estimateNormals(engine, layer.parts) } : layer;
+}
+
+/** A second, sparser layer, with one of the first's points in each cell of `grid`. */
+export function deriveLayer(
+  engine: Engine,
+  plan: Plan,
+  parts: readonly Part[],
+  grid: CellGrid,
+): Promise<Layer> {
+  const noRim = { least: 0, most: 0, mostPoints: 0 };
+  const groups = planBlocks(parts, engine.blockPoints).map((block) => ({
+    path: block.path,
+    size: block.live,
+    rows: async (): Promise<Int32Array> =>
+      (await gather(engine.store, engine.model.format.words, block, [], noRim)).rows,
+  }));
+  return settleGroups(engine, plan, groups, grid);
+}
+
+export function hasNormals(dimensions: readonly { name: string }[]): boolean {
+  return NORMAL.every((axis) => dimensions.some(({ name }) => name === axis));
+}
+
+async function scatterSource(
+  engine: Engine,
+  plan: Plan,
+  sample: Sample,
+  grid: CellGrid,
+): Promise<Heap[]> {
+  const { source, store, history, pool, progress, model: { format } } = engine;
+  const samplesPerCell = Math.max(4, engine.blockPoints * sample.share);
+  const { partition, paths } = partitionSpace(sample.positions, samplesPerCell, plan.voxels.edge);
+  const heaps = paths.map((path): Heap => ({ path, waiting: [] }));
+  let waitingBytes = 0;
+  const flush = async (): Promise<void> => {
+    for (const heap of heaps.filter(({ waiting }) => waiting.length > 0)) {
+      // A copy even of one run of rows, which would otherwise keep its whole piece in the cache.
+      heap.page = await store.put(concatenate([...heap.waiting, new Uint8Array(0)]), heap.page);
+      heap.waiting = [];
+    }
+    waitingBytes = 0;
+  };
+
+  await history?.startSource();
+  progress.begin("reading", engine.settings.mode === "fast" ? 0.17 : 0.04, source.count);
+  const task = { reading: plan.reading, grid, partition, format, voxels: history && plan.voxels };
+  const pieces = mapInOrder(piecesOf(source), pool.capacity, async (piece) => {
+    await engine.stayAlert();
+    return { size: sizeOfPiece(piece), ...await pool.run("ingest", { piece, ...task }) };
+  });
+  for await (const { size, rows, counts, columns } of pieces) {
+    let start = 0;
+    counts.forEach((count, cell) => {
+      if (count > 0) {
+        heaps[cell].waiting.push(bytesOf(rows.subarray(start, start += count * format.words)));
+      }
+    });
+    if (columns) await history!.addSource(columns);
+    if ((waitingBytes += rows.byteLength) > WAITING_BYTES) await flush();
+    progress.advance(size);
+  }
+  await flush();
+  return heaps.filter(({ page }) => page);
+}
+
+interface Group {
+  readonly path: string;
+  readonly size: number;
+  rows(): Promise<Int32Array>;
+}
+
+/** Sampled ranks are counted in 64 bins to an octave. */
+const BIN_SHIFT = 14;
+
+async function settleGroups(
+  engine: Engine,
+  { target = 0 }: Plan,
+  groups: readonly Group[],
+  grid: CellGrid,
+): Promise<Layer> {
+  const { model, store, pool } = engine;
+  const work = groups.reduce((sum, { size }) => sum + size, 0);
+  engine.progress.begin("sorting", engine.settings.mode === "fast" ? 0.13 : 0.05, work);
+  const samples = new Map<number, number>();
+  const parts = await sweep(engine, groups, ({ size }) => size, async ({ path, rows }) => {
+    const { page, sampledRanks } = await pool.run("settle", { model, rows: await rows(), grid });
+    // Whole numbers, so that the sums do not depend on the order in which jobs finish.
+    const stands = Math.round(256 * page.rowCount / sampledRanks.length);
+    for (const rank of sampledRanks) {
+      samples.set(rank >> BIN_SHIFT, (samples.get(rank >> BIN_SHIFT) ?? 0) + stands);
+    }
+    return await storePage(store, path, page);
+  });
+  const total = [...samples.values()].reduce((sum, count) => sum + count, 0);
+  let below = total * target / liveIn(parts);
+  const bin = [...samples.keys()].sort((a, b) => a - b).find((bin) =>
+    (below -= samples.get(bin)!) <= 0
+  );
+  const guess = bin === undefined
+    ? undefined
+    : { rank: (bin + 1 << BIN_SHIFT) - 1, tie: HIGHEST_TIE };
+  return { parts, guess };
+}
+
+function estimateNormals(engine: Engine, parts: readonly Part[]): Promise<Part[]> {
+  const { store, model, blockPoints } = engine;
+  engine.progress.begin("estimating normals", 0.25, liveIn(parts));
+  const rim = { least: 0, most: Infinity, mostPoints: blockPoints };
+  return sweepWithNeighbours(engine, planBlocks(parts, blockPoints), async (block, neighbours) => {
+    const gathered = await gather(store, model.format.words, block, neighbours, rim);
+    return await storePage(
+      store,
+      block.path,
+      await engine.pool.run("addNormals", { model, gathered }),
+    );
+  });
+}

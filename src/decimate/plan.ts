@@ -1,0 +1,91 @@
+/** Decides, from the survey, how many points to keep and on which grids to work. */
+import { UsageError } from "../cloud/errors.ts";
+import { longestEdge } from "../kernel/box.ts";
+import type { CellGrid } from "../kernel/cell_grid.ts";
+import { NO_TERMS } from "../kernel/cost_terms.ts";
+import { preThin } from "../kernel/pre_thin.ts";
+import { canNumberVoxels, type VoxelGrid, voxelGrid } from "../store/voxel_grid.ts";
+import { edgeGuesser, measureEdge } from "./cell_size.ts";
+import type { Engine } from "./engine.ts";
+import type { Sample, Survey } from "./survey.ts";
+
+export interface Plan extends Survey {
+  /** How many of the eligible points to keep. Absent when a radius decides. */
+  readonly target?: number;
+  readonly voxels: VoxelGrid;
+  /** Elimination starts from one point in each cell of this grid. */
+  readonly grid: CellGrid;
+}
+
+/** Pre-thinning to this multiple of the target leaves the result as good as without. */
+const SURPLUS = 3;
+/** Pre-thinning that would leave more than this share is not worth its passes. */
+const MOST_LEFT = 0.85;
+/** The census cannot size a grid that leaves less than this share. */
+const LEAST_LEFT = 1 / 256;
+/** Cells this many radii wide leave about `SURPLUS` times the points that the radius will. */
+const EDGE_IN_RADII = 0.7;
+const POINTS_PER_VOXEL = 4096;
+
+export async function planRun(engine: Engine, survey: Survey, sample: Sample): Promise<Plan> {
+  const { settings, model: { terms } } = engine;
+  const { eligible, box, heaviest } = survey;
+  const target = targetOf(settings, eligible);
+  const guessEdge = edgeGuesser(sample);
+  // Off the bounds by an odd amount, so that walls at round coordinates do not lie on cell borders.
+  const originFor = (edge: number): [number, number, number] =>
+    [0, 1, 2].map((axis) => (sample.positions[axis] ?? 0) - edge * (0.31 + 0.17 * axis)) as [
+      number,
+      number,
+      number,
+    ];
+  const gridOf = (edge: number): CellGrid => ({ edge, origin: originFor(edge), heaviest, terms });
+
+  let edge = 0;
+  if (settings.mode !== "paper" && target === undefined) edge = EDGE_IN_RADII * settings.radius!;
+  else if (settings.mode !== "paper" && eligible > 0 && SURPLUS * target! <= MOST_LEFT * eligible) {
+    const cells = Math.max(SURPLUS * target!, LEAST_LEFT * eligible, Math.min(64, eligible));
+    edge = await measureEdge(engine, survey, gridOf(guessEdge(cells)), cells);
+  }
+
+  const bounds = eligible > 0 ? box : [0, 0, 0, 0, 0, 0];
+  let voxels = voxelGrid(
+    settings.voxel_size ?? roundEdge(guessEdge(eligible / POINTS_PER_VOXEL)),
+    bounds,
+  );
+  while (!canNumberVoxels(voxels) && settings.voxel_size === undefined) {
+    voxels = voxelGrid(10 * voxels.edge, bounds);
+  }
+  if (!canNumberVoxels(voxels) && engine.history) {
+    throw new UsageError(
+      `voxel_size ${settings.voxel_size} is too small to number the voxels of a cloud ` +
+        `${longestEdge(box).toPrecision(3)} across`,
+    );
+  }
+  return { ...survey, target, voxels, grid: gridOf(edge) };
+}
+
+function targetOf(
+  { ratio, count }: { ratio?: number; count?: number },
+  eligible: number,
+): number | undefined {
+  if (ratio !== undefined) return Math.min(eligible, Math.max(1, Math.round(ratio * eligible)));
+  return count === undefined ? undefined : Math.min(count, eligible);
+}
+
+/** The nearest of 1, 2 and 5 times a power of ten. */
+function roundEdge(edge: number): number {
+  const exponent = Math.floor(Math.log10(edge));
+  const leading = edge / 10 ** exponent;
+  return Number(`${leading < 1.4 ? 1 : leading < 3.2 ? 2 : leading < 7 ? 5 : 10}e${exponent}`);
+}
+
+/** Coincident points become one in the store, so they must count as one when space is cut up. */
+export function withoutCopies({ positions, share }: Sample): Sample {
+  const ids = new Uint32Array(positions.length / 3);
+  const grid: CellGrid = { edge: 0, origin: [0, 0, 0], heaviest: 1, terms: NO_TERMS };
+  const firsts = preThin({ positions, ids, traits: new Float32Array(0) }, grid);
+  const distinct = new Float64Array(3 * firsts.length)
+    .map((_, at) => positions[3 * firsts[Math.floor(at / 3)] + at % 3]);
+  return { positions: distinct, share };
+}

@@ -1,0 +1,106 @@
+/** The input as numbered records that any thread can read again, cut into pieces of work. */
+import { PointBatch } from "../../cloud/batch.ts";
+import type { Extent, PointCloud } from "../../cloud/cloud.ts";
+import type { RunContext } from "../../cloud/context.ts";
+import { PoissonDiskError } from "../../cloud/errors.ts";
+import { readExtent, Spool, subExtent } from "../../cloud/extents.ts";
+import { stayResponsive } from "../../cloud/file_io.ts";
+
+/** Records in a file, or in memory. */
+export type Records = Extent | PointBatch;
+
+export interface Source {
+  readonly runs: readonly Records[];
+  readonly count: number;
+}
+
+/** Few enough records to stay in a core's cache while they are decoded. */
+export interface Slice {
+  /** The ordinal of its first record in the source. */
+  readonly firstId: number;
+  /** Which of the source's runs it is from. */
+  readonly run: number;
+  readonly count: number;
+  readonly records: Extent | Pick<PointBatch, "layout" | "bytes">;
+}
+
+export type Piece = readonly Slice[];
+
+const SLICE_POINTS = 1 << 14;
+const SLICE_BYTES = 1 << 20;
+export const PIECE_POINTS = 1 << 17;
+/** Ids are 32 bits wide. */
+const MOST_POINTS = 2 ** 32 - 1;
+
+export function sourceOf(runs: readonly Records[]): Source {
+  const count = runs.reduce((sum, run) => sum + sizeOfRun(run), 0);
+  if (count > MOST_POINTS) {
+    throw new PoissonDiskError(
+      `the input has ${count} points; one run takes ${MOST_POINTS} at most`,
+    );
+  }
+  return { runs, count };
+}
+
+/** The cloud's own files if its records lie there as they are; otherwise a copy in a spool. */
+export async function replayableSource(
+  cloud: PointCloud,
+  context: RunContext,
+  onProgress: (share: number) => void,
+): Promise<Source> {
+  if (cloud.extents) return sourceOf(cloud.extents);
+  using spool = new Spool(context.tempPath("input"));
+  let count = 0;
+  for await (const batch of cloud.batches()) {
+    await stayResponsive(context.signal);
+    spool.append(batch);
+    count += batch.length;
+    onProgress(count / Math.max(count, cloud.header.expectedCount ?? count + 2e7));
+  }
+  return sourceOf(spool.extents);
+}
+
+export function* slicesOf({ runs }: Source): Iterable<Slice> {
+  let firstId = 0;
+  for (const [run, all] of runs.entries()) {
+    const { layout } = all;
+    const step = Math.min(SLICE_POINTS, Math.ceil(SLICE_BYTES / layout.recordSize));
+    for (let start = 0; start < sizeOfRun(all); start += step) {
+      const count = Math.min(step, sizeOfRun(all) - start);
+      // Bytes in memory are copied, because sending them to a worker takes them away.
+      const records = all instanceof PointBatch
+        ? { layout, bytes: all.slice(start, start + count).bytes.slice() }
+        : subExtent(all, start, count);
+      yield { firstId, run, count, records };
+      firstId += count;
+    }
+  }
+}
+
+export function* piecesOf(source: Source): Iterable<Piece> {
+  let piece: Slice[] = [];
+  for (const slice of slicesOf(source)) {
+    if (piece.length > 0 && slice.firstId + slice.count - piece[0].firstId > PIECE_POINTS) {
+      yield piece;
+      piece = [];
+    }
+    piece.push(slice);
+  }
+  if (piece.length > 0) yield piece;
+}
+
+export function sizeOfPiece(piece: Piece): number {
+  return piece.reduce((sum, slice) => sum + slice.count, 0);
+}
+
+let readBuffer: Uint8Array | undefined;
+
+/** The batch is valid only until this thread reads its next slice. */
+export function readSlice({ records }: Slice): PointBatch {
+  if ("bytes" in records) return new PointBatch(records.layout, records.bytes);
+  return readExtent(records, readBuffer ??= new Uint8Array(SLICE_BYTES + (1 << 16)));
+}
+
+function sizeOfRun(run: Records): number {
+  return run instanceof PointBatch ? run.length : run.count;
+}

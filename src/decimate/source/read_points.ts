@@ -1,0 +1,121 @@
+/** Decodes a piece's eligible records to positions, ids and the traits that the cost terms need. */
+import type { PointBatch } from "../../cloud/batch.ts";
+import { COLOR, NORMAL, POSITION } from "../../cloud/dimensions.ts";
+import { decodeField, viewOf } from "../../cloud/field_codec.ts";
+import { findField } from "../../cloud/layout.ts";
+import { writeLab } from "../../kernel/color.ts";
+import { type TermSettings, traitPlaces } from "../../kernel/cost_terms.ts";
+import type { Points } from "../../kernel/points.ts";
+import { scratch } from "../../kernel/scratch.ts";
+import { type Condition, eligibilityTest, ELIGIBLE, indicesOf } from "./eligibility.ts";
+import { type Piece, readSlice, sizeOfPiece, type Slice } from "./pieces.ts";
+
+export interface Reading extends Condition {
+  /** Whether the survey found every coordinate finite. */
+  readonly isFinite: boolean;
+  readonly terms: TermSettings;
+  readonly colorSigma?: number;
+  /** The source's runs whose colours go up to 65535 rather than 255. */
+  readonly deepColorRuns: readonly number[];
+  readonly weight?: string;
+  /** Any weight below this, or not finite, counts as this. */
+  readonly lightest: number;
+}
+
+/** Sees each slice's records, with their statuses unless all are eligible. */
+export type SliceObserver = (batch: PointBatch, slice: Slice, statuses?: Uint8Array) => void;
+
+export function readPoints(piece: Piece, reading: Reading, observe?: SliceObserver): Points {
+  const capacity = sizeOfPiece(piece);
+  const { width } = traitPlaces(reading.terms);
+  const positions = scratch(Float64Array, 3 * capacity);
+  const ids = scratch(Uint32Array, capacity);
+  const traits = scratch(Float32Array, width * capacity);
+  const columns = new Columns(Math.max(...piece.map((slice) => slice.count)));
+  const test = eligibilityTest(reading, reading.isFinite);
+  let count = 0;
+  for (const slice of piece) {
+    const all = readSlice(slice);
+    const statuses = test(all);
+    observe?.(all, slice, statuses);
+    const eligible = statuses && indicesOf(statuses, ELIGIBLE);
+    const batch = eligible ? all.select(eligible) : all;
+    for (let point = 0; point < batch.length; point++) {
+      ids[count + point] = slice.firstId + (eligible ? eligible[point] : point);
+    }
+    readPositions(batch, columns, positions.subarray(3 * count));
+    if (width > 0) readTraits(batch, columns, slice, reading, traits.subarray(width * count));
+    count += batch.length;
+  }
+  return {
+    positions: positions.subarray(0, 3 * count),
+    ids: ids.subarray(0, count),
+    traits: traits.subarray(0, width * count),
+  };
+}
+
+/** Room for three decoded columns of a slice. */
+class Columns {
+  readonly #arrays: Float64Array[];
+
+  constructor(capacity: number) {
+    this.#arrays = [0, 1, 2].map(() => scratch(Float64Array, capacity));
+  }
+
+  /** A dimension that the batch lacks reads as zeros. */
+  decode({ layout, bytes, length }: PointBatch, names: readonly string[]): Float64Array[] {
+    return names.map((name, index) => {
+      const values = this.#arrays[index].subarray(0, length);
+      const field = findField(layout, name);
+      if (field) decodeField(viewOf(bytes), layout.recordSize, field, values);
+      else values.fill(0);
+      return values;
+    });
+  }
+}
+
+function readPositions(batch: PointBatch, columns: Columns, positions: Float64Array): void {
+  const [x, y, z] = columns.decode(batch, POSITION);
+  for (let point = 0; point < x.length; point++) {
+    positions[3 * point] = x[point];
+    positions[3 * point + 1] = y[point];
+    positions[3 * point + 2] = z[point];
+  }
+}
+
+function readTraits(
+  batch: PointBatch,
+  columns: Columns,
+  slice: Slice,
+  reading: Reading,
+  traits: Float32Array,
+): void {
+  const { normal, color, weight, width } = traitPlaces(reading.terms);
+  if (normal >= 0) {
+    const [x, y, z] = columns.decode(batch, NORMAL);
+    for (let point = 0, at = normal; point < x.length; point++, at += width) {
+      const scale = 1 / Math.sqrt(x[point] * x[point] + y[point] * y[point] + z[point] * z[point]);
+      if (!(scale > 0 && scale < Infinity)) continue;
+      traits[at] = x[point] * scale;
+      traits[at + 1] = y[point] * scale;
+      traits[at + 2] = z[point] * scale;
+    }
+  }
+  if (color >= 0) {
+    const [red, green, blue] = columns.decode(batch, COLOR);
+    // Only the high byte counts, so 8-bit colour gives one result however it was widened.
+    const shift = reading.deepColorRuns.includes(slice.run) ? 8 : 0;
+    const level = (value: number): number => Math.min(255, Math.max(0, value >> shift));
+    const scale = 1 / reading.colorSigma!;
+    for (let point = 0, at = color; point < red.length; point++, at += width) {
+      writeLab(level(red[point]), level(green[point]), level(blue[point]), scale, traits, at);
+    }
+  }
+  if (weight >= 0) {
+    const [values] = columns.decode(batch, [reading.weight!]);
+    for (let point = 0, at = weight; point < values.length; point++, at += width) {
+      const value = Math.fround(values[point]);
+      traits[at] = value >= reading.lightest && value < Infinity ? value : reading.lightest;
+    }
+  }
+}

@@ -1,0 +1,75 @@
+/** Thins a cloud out of core, through a DuckDB store. */
+import type { PointBatch } from "../cloud/batch.ts";
+import type { PointCloud } from "../cloud/cloud.ts";
+import type { RunContext } from "../cloud/context.ts";
+import { shareBudget } from "./budget.ts";
+import { decimate } from "./decimate.ts";
+import { openStore, refuseExistingStore } from "./open_store.ts";
+import type { Settings } from "./options.ts";
+import { RunProgress } from "./progress.ts";
+import { thinnedHeader } from "./requirements.ts";
+import { InputWatch } from "./source/input_watch.ts";
+import { replayableSource } from "./source/pieces.ts";
+import type { ThinSummary } from "./summary.ts";
+
+export { thinnedHeader, type ThinSummary };
+
+export interface Thinned {
+  readonly summary: ThinSummary;
+  /** It can be read once, until `context` ends. Absent if `max_rounds` paused the run. */
+  readonly cloud?: PointCloud;
+}
+
+export async function thinCloud(
+  cloud: PointCloud,
+  settings: Settings,
+  outer: RunContext,
+): Promise<Thinned> {
+  const { header } = cloud;
+  const outputHeader = thinnedHeader(header, settings);
+  refuseExistingStore(settings);
+  const { threads, memory, temp_dir: tempDir } = settings;
+  const context = outer.within({ threads, memory, tempDir });
+  const progress = new RunProgress(context);
+  const watch = new InputWatch(header.origins.map(({ path }) => path));
+  // A changed input explains whatever else went wrong with it.
+  const blameInput = (error: unknown): never => {
+    context.signal.throwIfAborted();
+    watch.check();
+    throw error;
+  };
+
+  if (!cloud.extents) progress.begin("decoding", settings.mode === "fast" ? 0.5 : 0.2, 1);
+  const source = await replayableSource(cloud, context, (share) => {
+    watch.glance();
+    progress.reach(share);
+  }).catch(blameInput);
+  const budget = shareBudget(context, settings, source.count);
+  const storage = await openStore(settings, header, source, budget, context).catch(blameInput);
+  const run = {
+    source,
+    header,
+    settings,
+    storage,
+    threads: budget.threads,
+    context,
+    progress,
+    watch,
+  };
+  const { summary, records } = await decimate(run).catch(blameInput);
+  if (!records) return { summary };
+
+  async function* batches(): AsyncIterable<PointBatch> {
+    try {
+      yield* records!();
+    } catch (error) {
+      blameInput(error);
+    }
+    watch.check();
+    context.progress("writing", 1);
+  }
+  const expectedCount = settings.dimension === undefined
+    ? summary.kept + summary.bypassed
+    : summary.input - summary.dropped;
+  return { summary, cloud: { header: { ...outputHeader, expectedCount }, batches } };
+}

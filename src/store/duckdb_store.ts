@@ -1,0 +1,177 @@
+/** The store on disk: pages in DuckDB tables, behind a cache. */
+import type { Database } from "../duckdb/database.ts";
+import { concatenate } from "./bytes.ts";
+import { PageCache } from "./page_cache.ts";
+import type { Session } from "./session.ts";
+import type { Links, PageRef, Store } from "./store.ts";
+
+/** A page is cut into rows of this size: under 4 KB, DuckDB stores a BLOB inline and is fastest. */
+const ROW_BYTES = 2000;
+/** Only dropping a table frees its space, so a pass starts a new table once one is this large. */
+const TABLE_BYTES = 16e6;
+
+export const LINKS_QUERY =
+  "SELECT block, neighbour, gap FROM memory.block_links WHERE block BETWEEN ? AND ?";
+
+export class DuckDbStore implements Store {
+  readonly #cache: PageCache;
+  readonly #tables: Set<number>;
+  #table: number;
+  #tableBytes = 0;
+  #pageCount: number;
+  #hasOrder = false;
+
+  /** `pages` are those of an earlier run that this one goes on from. */
+  constructor(
+    private readonly session: Session,
+    cacheBytes: number,
+    tables: readonly number[] = [],
+    pages: readonly PageRef[] = [],
+  ) {
+    this.#cache = new PageCache(cacheBytes);
+    this.#tables = new Set(tables);
+    this.#table = Math.max(0, ...tables) + 1;
+    this.#pageCount = pages.reduce((count, { page }) => Math.max(count, page + 1), 0);
+  }
+
+  /** The numbers of the page tables in a kept store. */
+  static tablesIn(session: Session): Promise<number[]> {
+    return session.read((database) =>
+      database.numbers(
+        `SELECT table_name[8:]::DOUBLE FROM duckdb_tables()
+         WHERE database_name = 'store' AND regexp_full_match(table_name, '_pages_[0-9]+')`,
+      )
+    );
+  }
+
+  async put(bytes: Uint8Array, onto?: PageRef): Promise<PageRef> {
+    const { table, page, bytes: start } = onto ??
+      { table: this.#table, page: this.#pageCount++, bytes: 0 };
+    const earlier = onto ? this.#cache.take(page) : [];
+    if (earlier) this.#cache.add(page, [...earlier, bytes]);
+    this.#tableBytes += bytes.length;
+    const rows = Array.from(
+      { length: Math.ceil(bytes.length / ROW_BYTES) },
+      (_, row) => bytes.subarray(row * ROW_BYTES, (row + 1) * ROW_BYTES),
+    );
+    const starts = Uint32Array.from(rows, (_, row) => start + row * ROW_BYTES);
+    await this.session.write(async (database) => {
+      if (!this.#tables.has(table)) await this.#createTable(database, table);
+      database.append(`_pages_${table}`, [new Int32Array(rows.length).fill(page), starts, rows]);
+    });
+    return { table, page, bytes: start + bytes.length };
+  }
+
+  async get(ref: PageRef, isLastUse = false): Promise<Uint8Array> {
+    const fromCache = (): Uint8Array | undefined => {
+      const pieces = this.#cache.take(ref.page);
+      return pieces && remember(concatenate(pieces));
+    };
+    const remember = (bytes: Uint8Array): Uint8Array => {
+      if (!isLastUse) this.#cache.add(ref.page, [bytes]);
+      return bytes;
+    };
+    // Another job may have fetched the page while this one waited for its turn.
+    return fromCache() ??
+      await this.session.read(async (database) =>
+        fromCache() ?? remember(await readPage(database, ref))
+      );
+  }
+
+  async keepOnly(pages: readonly PageRef[]): Promise<void> {
+    this.#cache.keepOnly(new Set(pages.map(({ page }) => page)));
+    if (this.#tableBytes > TABLE_BYTES) {
+      this.#table++;
+      this.#tableBytes = 0;
+    }
+    // Pages are indexed only once committed, and a small table is searched fast enough without.
+    if (this.#tableBytes === 0) await this.session.commit();
+    const inUse = new Set([this.#table, ...pages.map(({ table }) => table)]);
+    for (const table of this.#tables.difference(inUse)) {
+      await this.session.read((database) => database.run(`DROP TABLE _pages_${table}`));
+      this.#tables.delete(table);
+    }
+  }
+
+  async setLinks({ blocks, neighbours, gaps }: Links): Promise<void> {
+    await this.session.commit();
+    await this.session.read(async (database) => {
+      await database.run(
+        "CREATE OR REPLACE TABLE memory.block_links (block INTEGER, neighbour INTEGER, gap DOUBLE)",
+      );
+      database.append("block_links", [blocks, neighbours, gaps], "memory");
+      await database.run("CREATE INDEX block_links_by_block ON memory.block_links (block)");
+    });
+  }
+
+  linksOf(first: number, last: number): Promise<Links> {
+    return this.session.read(async (database) => {
+      const chunks = [...database.chunksOf(await database.run(LINKS_QUERY, [first, last]))];
+      const column = (index: number, type: "int32" | "double"): number[] =>
+        chunks.flatMap((chunk) => [...database.columnOf(chunk, index, type) as Iterable<number>]);
+      return {
+        blocks: Int32Array.from(column(0, "int32")),
+        neighbours: Int32Array.from(column(1, "int32")),
+        gaps: Float64Array.from(column(2, "double")),
+      };
+    });
+  }
+
+  addToOrder(ids: Uint32Array, keys: Float64Array): Promise<void> {
+    return this.session.write(async (database) => {
+      if (!this.#hasOrder) {
+        await database.run("CREATE OR REPLACE TABLE _order (id UINTEGER, key DOUBLE)");
+      }
+      this.#hasOrder = true;
+      database.append("_order", [ids, keys]);
+    });
+  }
+
+  async *placesById(): AsyncIterable<Uint32Array> {
+    if (!this.#hasOrder) return;
+    // A table keeps the order in which it was filled, so two plain sorts, which spill to disk, do.
+    await this.session.write((database) =>
+      database.run("CREATE OR REPLACE TABLE _sorted AS SELECT id FROM _order ORDER BY key, id")
+    );
+    await this.session.commit();
+    const chunks = await this.session.read((database) =>
+      database.stream("SELECT rowid::UINTEGER FROM _sorted ORDER BY id")
+    );
+    while (true) {
+      const places = await this.session.read(async (database) => {
+        const chunk = await chunks.next();
+        return chunk && database.columnOf(chunk, 0, "uint32") as Uint32Array;
+      });
+      if (!places) break;
+      yield places;
+    }
+    await this.session.read((database) => database.run("DROP TABLE _order; DROP TABLE _sorted"));
+  }
+
+  async #createTable(database: Database, table: number): Promise<void> {
+    await database.run(
+      `CREATE TABLE _pages_${table} (
+         page INTEGER USING COMPRESSION uncompressed,
+         start UINTEGER USING COMPRESSION uncompressed,
+         data BLOB USING COMPRESSION uncompressed);
+       CREATE INDEX _pages_${table}_by_page ON _pages_${table} (page)`,
+    );
+    this.#tables.add(table);
+  }
+}
+
+async function readPage(database: Database, { table, page, bytes }: PageRef): Promise<Uint8Array> {
+  const whole = new Uint8Array(bytes);
+  const sql = `SELECT start, data FROM _pages_${Number(table)} WHERE page = ${Number(page)}`;
+  let filled = 0;
+  for (const chunk of database.chunksOf(await database.run(sql))) {
+    const starts = database.columnOf(chunk, 0, "uint32") as Uint32Array;
+    database.blobsOf(chunk, 1).forEach((row, index) => {
+      whole.set(row, starts[index]);
+      filled += row.length;
+    });
+    database.bindings.data_chunk_reset(chunk);
+  }
+  if (filled !== bytes) throw new Error(`it is damaged: page ${page} is incomplete`);
+  return whole;
+}

@@ -1,0 +1,130 @@
+/** Fills the tables behind a kept store's views. A temporary store has no history. */
+import type { Database } from "../duckdb/database.ts";
+import { SURVIVOR_COLUMNS } from "./schema.ts";
+import type { Session } from "./session.ts";
+import type { VoxelGrid } from "./voxel_grid.ts";
+
+export interface RoundRecord {
+  readonly round: number;
+  readonly remaining: number;
+  readonly removed: number;
+  /** Absent in the rounds that go by no threshold. */
+  readonly wUp?: number;
+  readonly dirty: number;
+  readonly seconds: number;
+  /** Whether removed points may have come back. */
+  readonly restores?: boolean;
+}
+
+export interface SourceColumns {
+  readonly ids: Uint32Array;
+  readonly voxels: BigInt64Array;
+  readonly coordinates: readonly Float64Array[];
+}
+
+export interface SurvivorColumns {
+  readonly ids: Uint32Array;
+  readonly voxels: BigInt64Array;
+  readonly costs: Float64Array;
+}
+
+export class History {
+  constructor(private readonly session: Session) {}
+
+  /** Forgets the points of an ingest that did not finish. */
+  async startSource(): Promise<void> {
+    await this.#run("CREATE OR REPLACE TABLE _source AS FROM _source LIMIT 0");
+  }
+
+  addSource({ ids, voxels, coordinates }: SourceColumns): Promise<void> {
+    return this.session.write((database) =>
+      database.append("_source", [ids, voxels, ...coordinates])
+    );
+  }
+
+  /** Lists the source's voxels and links each to those of the 26 around it that hold points. */
+  async indexVoxels({ edge, first, sizes }: VoxelGrid): Promise<void> {
+    const [row, layer] = [sizes[0], sizes[0] * sizes[1]];
+    await this.session.write(async (database) => {
+      await database.run(
+        `CREATE OR REPLACE TABLE _voxels AS FROM _voxels LIMIT 0;
+         CREATE OR REPLACE TABLE _voxel_links AS FROM _voxel_links LIMIT 0`,
+      );
+      await database.run(
+        `INSERT INTO _voxels
+         SELECT voxel, voxel % $1 + $3 AS ix, voxel % $2 // $1 + $4 AS iy, voxel // $2 + $5 AS iz,
+           ix * $6, iy * $6, iz * $6, (ix + 1) * $6, (iy + 1) * $6, (iz + 1) * $6, count(*)
+         FROM _source GROUP BY voxel ORDER BY voxel`,
+        [row, layer, ...first, edge],
+      );
+      await database.run(
+        `INSERT INTO _voxel_links
+         SELECT voxel, neighbour FROM (
+           SELECT id AS voxel, id + unnest(?::BIGINT[]) AS neighbour FROM _voxels)
+         SEMI JOIN _voxels ON _voxels.id = neighbour
+         ORDER BY voxel, neighbour`,
+        [JSON.stringify(neighbourSteps(row, layer))],
+      );
+    });
+    await this.session.commit();
+    await this.#run("CREATE INDEX _voxel_links_by_voxel ON _voxel_links (voxel)");
+  }
+
+  /** Starts the list of the points that are left after the round under way. */
+  async startSurvivors(): Promise<void> {
+    await this.#run(`CREATE OR REPLACE TABLE _next_survivors (${SURVIVOR_COLUMNS})`);
+  }
+
+  addSurvivors({ ids, voxels, costs }: SurvivorColumns): Promise<void> {
+    return this.session.write((database) =>
+      database.append("_next_survivors", [ids, voxels, costs])
+    );
+  }
+
+  /** Makes the new survivors the current ones. It takes effect with the next saved state. */
+  async endRound(record: RoundRecord, isListed: boolean): Promise<void> {
+    await this.session.commit();
+    await this.session.write(async (database) => {
+      if (isListed) await listRound(database, record);
+      await database.run("DROP TABLE _survivors; ALTER TABLE _next_survivors RENAME TO _survivors");
+    });
+  }
+
+  #run(sql: string): Promise<unknown> {
+    return this.session.write((database) => database.run(sql));
+  }
+}
+
+async function listRound(database: Database, record: RoundRecord): Promise<void> {
+  const { round, remaining, removed, wUp = null, dirty, seconds } = record;
+  if (round === 0) {
+    await database.run(
+      "INSERT INTO _voxel_costs SELECT 0, id, points, NULL, NULL, NULL FROM _voxels",
+    );
+  } else {
+    await database.run(
+      `INSERT INTO _voxel_costs
+       SELECT ?, voxel, count(*), min(cost), least(greatest(avg(cost), min(cost)), max(cost)), max(cost)
+       FROM _survivors GROUP BY voxel`,
+      [round],
+    );
+    await database.run(
+      "INSERT INTO _removals SELECT id, ?, cost FROM _survivors ANTI JOIN _next_survivors USING (id)",
+      [round],
+    );
+  }
+  if (record.restores) {
+    await database.run("DELETE FROM _removals WHERE id IN (SELECT id FROM _next_survivors)");
+  }
+  await database.run(
+    `INSERT INTO _rounds SELECT $1, $2, $3, $4::DOUBLE, $5,
+       (SELECT count(*) FROM _voxel_costs WHERE round = $1 AND max_cost <= $4::DOUBLE), $6`,
+    [round, remaining, removed, wUp, dirty, seconds],
+  );
+}
+
+function neighbourSteps(row: number, layer: number): number[] {
+  const steps = [-1, 0, 1];
+  return steps.flatMap((z) => steps.flatMap((y) => steps.map((x) => x + y * row + z * layer)))
+    .filter((step) => step !== 0);
+}

@@ -1,0 +1,101 @@
+/** A store that outlives its run: how it is made, reopened, and told the run's state. */
+import { fileError } from "../cloud/errors.ts";
+import { History } from "./history.ts";
+import { FORMAT_VERSION, SCHEMA } from "./schema.ts";
+import { Session, type SessionSettings } from "./session.ts";
+import { holdStore, openingStore, storeError, versionProblem } from "./store_file.ts";
+
+/** What a run was asked to do, as JSON. */
+export interface RunIdentity {
+  readonly options: string;
+  readonly inputs: string;
+}
+
+export class KeptStore implements AsyncDisposable {
+  readonly history: History;
+  readonly #hold: Disposable;
+
+  private constructor(readonly session: Session) {
+    this.history = new History(session);
+    this.#hold = holdStore(session.settings.path);
+  }
+
+  /** Makes an empty store. It takes its name only when whole, so a crash leaves none or a good one. */
+  static async create(settings: SessionSettings, identity: RunIdentity): Promise<KeptStore> {
+    const draft = `${settings.path}.poissondisk-partial`;
+    const leftovers = [draft, `${draft}.wal`];
+    try {
+      leftovers.forEach(removeIfPresent);
+      await writeDraft({ ...settings, path: draft }, identity);
+      // A log without its database would be replayed into the new one.
+      removeIfPresent(`${settings.path}.wal`);
+      Deno.renameSync(draft, settings.path);
+    } catch (error) {
+      leftovers.forEach(removeIfPresent);
+      throw fileError("write", `the store ${settings.path}`, error);
+    }
+    return await KeptStore.open(settings);
+  }
+
+  static async open(settings: SessionSettings): Promise<KeptStore> {
+    const session = await openingStore(settings.path, () => Session.open(settings));
+    try {
+      const problem = await session.read(versionProblem);
+      if (problem) throw storeError(settings.path, problem);
+    } catch (error) {
+      await session[Symbol.asyncDispose]();
+      throw error;
+    }
+    return new KeptStore(session);
+  }
+
+  identity(): Promise<RunIdentity> {
+    return this.session.read(async (database) => ({
+      options: (await database.text("SELECT options FROM poissondisk"))!,
+      inputs: (await database.text("SELECT inputs FROM poissondisk"))!,
+    }));
+  }
+
+  async load(name: string): Promise<unknown> {
+    const json = await this.session.read((database) =>
+      database.text("SELECT value FROM _state WHERE name = ?", [name])
+    );
+    return json === undefined ? undefined : JSON.parse(json);
+  }
+
+  /** Saves a value, together with everything written since the last commit. */
+  async save(name: string, value: unknown): Promise<void> {
+    await this.session.write(async (database) => {
+      await database.run("DELETE FROM _state WHERE name = ?", [name]);
+      await database.run("INSERT INTO _state VALUES (?, ?)", [name, JSON.stringify(value)]);
+    });
+    await this.session.commit();
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    using _hold = this.#hold;
+    await this.session[Symbol.asyncDispose]();
+  }
+}
+
+async function writeDraft(settings: SessionSettings, identity: RunIdentity): Promise<void> {
+  // The system words a missing folder or a refusal more plainly than DuckDB does.
+  Deno.createSync(settings.path).close();
+  Deno.removeSync(settings.path);
+  await using session = await Session.open(settings);
+  await session.write(async (database) => {
+    await database.run(SCHEMA);
+    const row = [FORMAT_VERSION, identity.options, identity.inputs];
+    await database.run("INSERT INTO poissondisk VALUES (?, ?, ?)", row);
+  });
+  await session.commit();
+  await session.read((database) => database.run("CHECKPOINT store"));
+}
+
+function removeIfPresent(path: string): void {
+  try {
+    Deno.removeSync(path);
+  } catch (error) {
+    if (!(error instanceof Deno.errors.NotFound)) throw fileError("write", path, error);
+  }
+}

@@ -1,0 +1,103 @@
+/** A run's connection to its DuckDB file. */
+import { causeOf, fileError } from "../cloud/errors.ts";
+import { resolve } from "../deps.ts";
+import { Database, quoteText } from "../duckdb/database.ts";
+
+export interface SessionSettings {
+  readonly path: string;
+  /** A temporary store needs no write-ahead log and no checkpoint. */
+  readonly isDurable: boolean;
+  readonly spillFolder: string;
+  readonly memory: number;
+  readonly signal: AbortSignal;
+}
+
+/**
+ * Statements run one at a time, in the order asked, inside a transaction that lasts until `commit`.
+ * Long transactions let DuckDB write whole row groups straight to the file.
+ */
+export class Session implements AsyncDisposable {
+  #queue: Promise<unknown> = Promise.resolve();
+  #isInTransaction = false;
+  #isClosed = false;
+  readonly #interrupt = (): void => this.database.interrupt();
+
+  private constructor(private readonly database: Database, readonly settings: SessionSettings) {
+    settings.signal.addEventListener("abort", this.#interrupt);
+  }
+
+  static async open(settings: SessionSettings): Promise<Session> {
+    const database = await Database.open(":memory:", {
+      threads: "1",
+      memory_limit: `${Math.round(settings.memory / 1e6)}MB`,
+      temp_directory: settings.spillFolder,
+      write_buffer_row_group_count: "1",
+      // A page is always fetched through its index, however many rows it has.
+      index_scan_max_count: String(2 ** 30),
+      ...(settings.isDurable ? {} : { checkpoint_threshold: "1000TB" }),
+    });
+    // A row group waits in memory until it is full, and rows of pages are large.
+    const options = settings.isDurable
+      ? "ROW_GROUP_SIZE 16384"
+      : "ROW_GROUP_SIZE 4096, RECOVERY_MODE 'no_wal_writes'";
+    try {
+      await database.run(
+        `ATTACH ${quoteText(resolve(settings.path))} AS store (TYPE duckdb, ${options}); USE store`,
+      );
+    } catch (error) {
+      database[Symbol.dispose]();
+      throw error;
+    }
+    return new Session(database, settings);
+  }
+
+  /** Runs work that only reads, or that writes to the `memory` catalog between transactions. */
+  read<Result>(work: (database: Database) => Promise<Result> | Result): Promise<Result> {
+    const result = this.#queue.then(async () => {
+      try {
+        this.settings.signal.throwIfAborted();
+        return await work(this.database);
+      } catch (error) {
+        this.settings.signal.throwIfAborted();
+        throw fileError("write", `the store ${this.settings.path}`, plainCause(error));
+      }
+    });
+    this.#queue = result.catch(() => {});
+    return result;
+  }
+
+  write<Result>(work: (database: Database) => Promise<Result> | Result): Promise<Result> {
+    return this.read(async (database) => {
+      if (!this.#isInTransaction) await database.run("BEGIN");
+      this.#isInTransaction = true;
+      return await work(database);
+    });
+  }
+
+  commit(): Promise<void> {
+    return this.read(async (database) => {
+      if (this.#isInTransaction) await database.run("COMMIT");
+      this.#isInTransaction = false;
+    });
+  }
+
+  /** Closes the file. What was not committed is lost. */
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.#queue;
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    this.settings.signal.removeEventListener("abort", this.#interrupt);
+    if (!this.settings.isDurable) {
+      // It fails only on a database that an earlier, reported error made unusable.
+      await this.database.run("PRAGMA disable_checkpoint_on_shutdown").catch(() => {});
+    }
+    this.database[Symbol.dispose]();
+  }
+}
+
+function plainCause(error: unknown): unknown {
+  const cause = /No space left on device|Disk quota exceeded|File too large/.exec(String(error));
+  if (cause) return new Error(`${cause[0]}; the disk is full`, { cause: error });
+  if (!/Out of Memory/.test(causeOf(error))) return error;
+  return new Error("DuckDB ran out of memory; allow the run more with the memory option");
+}
