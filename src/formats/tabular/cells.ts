@@ -1,9 +1,12 @@
 /** Cells as strings: the general, slower way, for headers, samples and unusual values. */
+import type { Line } from "./line_source.ts";
 
 export interface Notation {
   readonly decimalMark: "." | ",";
   /** Whether the other mark is known to group thousands, so that `1,234` is not ambiguous. */
   readonly grouped?: boolean;
+  /** A cell whose comma was taken as a decimal mark, where no cell proves it. */
+  readonly doubt?: Line;
 }
 
 export interface Dialect extends Notation {

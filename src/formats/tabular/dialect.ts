@@ -46,7 +46,7 @@ export function joinQuotedLines(lines: readonly Line[], separator: string): Line
   for (let first = 0; first < lines.length; first++) {
     const { number, text } = lines[first];
     const opens = hasOddQuotes(lines[first]) && !isComment(text) &&
-      splitCells(text, separator).some((cell) => cell.startsWith('"'));
+      text.split(separator).some((cell) => cell.trimStart().startsWith('"'));
     const last = opens ? lines.findIndex((line, at) => at > first && hasOddQuotes(line)) : -1;
     const parts = lines.slice(first, Math.max(first, last) + 1);
     joined.push({ number, text: parts.map((part) => part.text).join(" ") });
@@ -106,5 +106,6 @@ function detectNotation(lines: readonly Line[], separator: string): Notation {
         "save the numbers with decimal points and without separators",
     );
   }
-  return { decimalMark: comma ? "," : "." };
+  // Semicolons separate cells just where commas are decimal marks.
+  return { decimalMark: comma ? "," : ".", doubt: separator === ";" ? undefined : comma };
 }

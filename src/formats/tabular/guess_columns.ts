@@ -5,6 +5,9 @@ import { lineError } from "./line_source.ts";
 /** One column's values in the sampled rows. */
 type Values = readonly number[];
 
+/** Wider tables follow no habit. */
+const MOST_GUESSED_COLUMNS = 11;
+
 export const HEADER_ADVICE = 'add a line that names the columns, such as "X Y Z Intensity"';
 
 /**
@@ -18,6 +21,7 @@ export function guessColumns(
   const names: (string | undefined)[] = columns.map((_, index) => POSITION[index]);
   const freeTriples = (fits: (triple: Values[]) => boolean): number[] =>
     [...columns.keys()].filter((start) =>
+      columns.length <= MOST_GUESSED_COLUMNS &&
       start + 3 <= columns.length && names.slice(start, start + 3).every((name) => !name) &&
       fits(columns.slice(start, start + 3))
     );

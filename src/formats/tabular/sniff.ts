@@ -51,6 +51,12 @@ export function sniffTable(path: string, hints: Hints, context: RunContext): Sni
   const lines = source.sampleLines();
   const separator = hints.separator ?? /^"?sep=([ -~\t])"?\s*$/i.exec(lines[0]?.text ?? "")?.[1];
   const dialect = detectDialect(lines, separator === undefined ? undefined : [separator]);
+  if (dialect.doubt) {
+    const { number, text } = dialect.doubt;
+    context.warn(
+      `${path}: line ${number}: the comma in ${excerpt(text)} is taken as a decimal mark`,
+    );
+  }
   const rows = joinQuotedLines(lines, dialect.separator).map((line) =>
     rowOf(line, dialect.separator)
   )

@@ -4,7 +4,7 @@ import { isInteger, rangeOf } from "../../cloud/dimensions.ts";
 import { viewOf } from "../../cloud/field_codec.ts";
 import type { Field, Layout } from "../../cloud/layout.ts";
 import type { Dialect } from "./cells.ts";
-import { excerpt, LineSource } from "./line_source.ts";
+import { excerpt, lineError, LineSource } from "./line_source.ts";
 import { colorLevel } from "./ranges.ts";
 import { RowScanner } from "./row_scanner.ts";
 
@@ -47,8 +47,31 @@ export function* tableBatches(
   for (let filled = size; filled === size;) {
     const bytes = new Uint8Array(size);
     filled = packer.fill(viewOf(bytes), layout.recordSize, nextRow);
+    if (source.endedMidLine) refuseCutNumber(table.path, source.line);
     if (filled > 0) yield new PointBatch(layout, filled < size ? bytes.slice(0, filled) : bytes);
   }
+}
+
+const TAIL_BYTES = 1 << 16;
+const ROWS_THAT_SET_A_PATTERN = 100;
+
+/** A cut inside the last number leaves a valid row, but shows where all others have more decimals. */
+function refuseCutNumber(path: string, lastLine: number): void {
+  using tail = new LineSource(path);
+  if (tail.fileSize > TAIL_BYTES) tail.jumpTo(tail.fileSize - TAIL_BYTES);
+  const decimals: number[] = [];
+  for (let line = tail.nextLine(); line; line = tail.nextLine()) {
+    decimals.push(/\d\.(\d+)$/.exec(line.text.slice(-40).trimEnd())?.[1].length ?? 0);
+  }
+  const last = decimals.pop()!;
+  const others = decimals.slice(-ROWS_THAT_SET_A_PATTERN);
+  if (others.length < ROWS_THAT_SET_A_PATTERN || new Set(others).size > 1) return;
+  if (last >= others[0]) return;
+  throw lineError(
+    lastLine,
+    "the file seems truncated: its last number is shorter than those above it; " +
+      "if it is complete, end it with a line break",
+  );
 }
 
 const [DOUBLE, FLOAT, BYTE, SHORT, INT, LONG] = [0, 1, 2, 3, 4, 5];

@@ -105,6 +105,7 @@ Deno.test("ambiguous or faulty text is refused with its line and cause", async (
   await refuses("csv", `${CLEAN}1,2,"3\n`, /line 5: a quote is opened and never closed/);
   await refuses("csv", CLEAN + ROWS.repeat(2) + "1,2\n".repeat(4), /line 11: .*4 of 13 rows/);
   await refuses("csv", "x,y,z,X\n1,2,3,4\n", /two fields are named "X"/);
+  await refuses("xyz", "1 2 3.125\n".repeat(101).slice(0, -2), /line 101: .*seems truncated/);
   await refuses("csv", "", /the file is empty/);
   await refuses("txt", "Dear reader\n", /line 1: "Dear reader" is not a row of coordinates/);
 });
@@ -116,6 +117,12 @@ Deno.test("a stray row or cell is passed over with a warning", async () => {
   const cell = await read("csv", "X,Y,Z,W\n1,2,3,4\n1,2,nan,?\n1,2,-inf,5\n");
   assert.deepEqual([cell.columns.Z, cell.columns.W], [[3, NaN, -Infinity], [4, NaN, 5]]);
   assert.match(cell.warnings, /line 3: "\?" is not a number/);
+});
+
+Deno.test("commas that could group thousands are decimal marks, with a warning", async () => {
+  const { columns, warnings } = await read("txt", "1,234\t2,345\t3\n");
+  assert.deepEqual(columns.X, [1.234]);
+  assert.match(warnings, /line 1: the comma in "1,234" is taken as a decimal mark/);
 });
 
 Deno.test("header, separator and skip say what the file does not", async () => {
