@@ -56,7 +56,7 @@ Deno.test(
   { ignore: !hasPdal },
   async () => {
     await using bench = workbench();
-    const keep = ["--writers.las.forward=all", "--writers.las.extra_dims=all"];
+    const keep = ["--writers.las.forward=all", "--writers.las.extra_dims=depth=uint16"];
     for (const format of [0, 1, 2, 3, 6, 7, 8]) {
       const block = makeRecords(format, 5001, { extraBytes: 2, seed: format });
       // PDAL rewrites class 12 and scan angles beyond 180 degrees, so the test data has neither.

@@ -11,6 +11,11 @@ import {
 /** Longer runs of raw bits are coded in two parts, the low 16 first. */
 const MOST_RAW_BITS = 19;
 
+/** Whether a decoder can be left with this value by a stream that was ended properly. */
+export function isFinalValue(value: number): boolean {
+  return value >>> 0 <= SHORTEST_INTERVAL;
+}
+
 export class Encoder implements SymbolCoder {
   #bytes = new Uint8Array(1024);
   #size = 0;
@@ -76,13 +81,18 @@ export class Encoder implements SymbolCoder {
 
 /** For the chunk table and the layers that laz-perf cannot decode. Reads zeros past the end. */
 export class Decoder implements SymbolCoder {
-  /** The bytes read so far. A sound stream ends with exactly all of them read. */
+  /** The bytes read so far. */
   consumed = 0;
   #value = 0;
   #length = -1;
 
   constructor(readonly bytes: Uint8Array) {
     while (this.consumed < 4) this.#value = (this.#value << 8) | bytes[this.consumed++];
+  }
+
+  /** True after the last symbol of a sound stream, and seldom otherwise. */
+  get hasEnded(): boolean {
+    return this.consumed === this.bytes.length && isFinalValue(this.#value);
   }
 
   symbol(model: SymbolModel): number {

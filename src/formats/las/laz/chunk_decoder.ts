@@ -90,7 +90,7 @@ function layeredDecoder(
       isAtStart = false;
     },
     finish(): void {
-      if (items.some(({ layer, decoder }) => layer && decoder.consumed !== decoder.bytes.length)) {
+      if (items.some(({ layer, decoder }) => layer && !decoder.hasEnded)) {
         throw new PoissonDiskError("a layer does not end with its last point");
       }
       core.finish();

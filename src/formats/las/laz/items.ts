@@ -30,7 +30,7 @@ export function isLayered({ pointFormat }: RecordShape): boolean {
   return pointFormat >= 6;
 }
 
-function extraByteCount({ pointFormat, recordSize }: RecordShape): number {
+export function extraByteCount({ pointFormat, recordSize }: RecordShape): number {
   return recordSize - standardLayout(pointFormat).recordSize;
 }
 

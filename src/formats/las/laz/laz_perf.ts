@@ -1,7 +1,8 @@
 /** laz-perf's chunk decoder, with the checks that it lacks. */
 import { PoissonDiskError } from "../../../cloud/errors.ts";
 import { loadLazPerf } from "../../../deps.ts";
-import type { RecordShape } from "./items.ts";
+import { isFinalValue } from "./arithmetic.ts";
+import { extraByteCount, type RecordShape } from "./items.ts";
 
 interface NativeDecoder {
   open(pointFormat: number, recordSize: number, chunk: number): void;
@@ -50,7 +51,12 @@ export async function borrowLazPerf(): Promise<LazPerf> {
 interface Cursor {
   readonly address: number;
   readonly end: number;
+  /** Where the range decoder that reads there keeps its value. */
+  readonly valueAddress?: number;
 }
+
+/** A range decoder is its value, its length, a flag, and two pointers to its stream. */
+const RANGE_DECODER_SIZE = 20;
 
 /**
  * LAZ has no checksums, and laz-perf turns damaged data into nonsense without complaint. But a
@@ -113,8 +119,10 @@ export class CheckedDecoder {
 
   /** Checks that all data was used, and gives the instance back. */
   finish(): void {
-    if (this.#cursors.some(({ address, end }) => this.#word(address) !== end)) {
-      throw new PoissonDiskError("its points end before its data does");
+    const hasEnded = ({ address, end, valueAddress }: Cursor): boolean =>
+      this.#word(address) === end && (!valueAddress || isFinalValue(this.#word(valueAddress)));
+    if (!this.#cursors.every(hasEnded)) {
+      throw new PoissonDiskError("its data does not end with its last point");
     }
     this.#native.delete();
     this.wasm._free(this.#chunk);
@@ -126,23 +134,33 @@ export class CheckedDecoder {
     return this.wasm.HEAPU32[address / 4];
   }
 
-  /**
-   * With the first point, laz-perf copies each layer to a stream: a vector (begin, end, capacity)
-   * and an index. The field decoders point to these, and a stream is known by its contents.
-   */
+  /** The range decoders lie among the field decoders' members, or in a vector for extra bytes. */
   #findLayerCursors(): void {
     const members = this.#word(this.#fields + 4);
     const allocatedSize = this.#word(members - 4) & ~7;
+    const vectorSize = RANGE_DECODER_SIZE * extraByteCount(this.shape);
     for (let slot = members; slot < members + allocatedSize; slot += 4) {
-      const stream = this.#word(slot);
-      const [begin, end] = [this.#word(stream), this.#word(stream + 4)];
-      const isCopied = (layer: Uint8Array): boolean =>
-        layer.length === end - begin && end === this.#word(stream + 8) &&
-        layer.subarray(0, 16).every((byte, at) => this.wasm.HEAPU8[begin + at] === byte);
-      if (this.#layersToFind.some(isCopied)) {
-        this.#cursors.push({ address: stream + 12, end: end - begin });
+      this.#watchIfRangeDecoder(slot);
+      const begin = this.#word(slot);
+      if (this.#word(slot + 4) - begin !== vectorSize) continue;
+      for (let at = begin; at < begin + vectorSize; at += RANGE_DECODER_SIZE) {
+        this.#watchIfRangeDecoder(at);
       }
     }
     this.#layersToFind = [];
+  }
+
+  /** A stream is a vector (begin, end, capacity) that holds a copy of its layer, and an index. */
+  #watchIfRangeDecoder(address: number): void {
+    const stream = this.#word(address + 12);
+    if (stream !== this.#word(address + 16)) return;
+    const begin = this.#word(stream);
+    const size = this.#word(stream + 4) - begin;
+    const isCopied = (layer: Uint8Array): boolean =>
+      layer.length === size &&
+      layer.subarray(0, 16).every((byte, at) => this.wasm.HEAPU8[begin + at] === byte);
+    if (this.#layersToFind.some(isCopied)) {
+      this.#cursors.push({ address: stream + 12, end: size, valueAddress: address });
+    }
   }
 }
