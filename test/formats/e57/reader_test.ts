@@ -17,6 +17,11 @@ async function readScans(scans, options) {
 
 const readWith = (fields, xml) => readScans([{ fields: [...cartesian(POINTS), ...fields], xml }]);
 const colors = (fieldOf) => ["colorRed", "colorGreen", "colorBlue"].map(fieldOf);
+const colorLimits = (top) =>
+  floatsXml(
+    "colorLimits",
+    Object.fromEntries(colors((name) => [[`${name}Minimum`, 0], [`${name}Maximum`, top]]).flat()),
+  );
 const intensityLimits = (intensityMinimum, intensityMaximum) =>
   floatsXml("intensityLimits", { intensityMinimum, intensityMaximum });
 
@@ -112,19 +117,14 @@ Deno.test("spherical records become cartesian, and invalid ones are skipped", as
 });
 
 Deno.test("colour is stretched from its limits to 8 or 16 bits", async () => {
-  const limits = (top) =>
-    floatsXml(
-      "colorLimits",
-      Object.fromEntries(colors((name) => [[`${name}Minimum`, 0], [`${name}Maximum`, top]]).flat()),
-    );
   const cases = [
     [(name) => integers(name, [0, 7, 255], 0, 255), "", "uint8", [0, 7, 255]],
-    [(name) => integers(name, [0, 7, 255], 0, 65535), limits(255), "uint8", [0, 7, 255]],
+    [(name) => integers(name, [0, 7, 255], 0, 65535), colorLimits(255), "uint8", [0, 7, 255]],
     [(name) => integers(name, [0, 7, 255], 0, 65535), "", "uint16", [0, 7, 255]],
     [(name) => integers(name, [0, 1, 31], 0, 31), "", "uint8", [0, 8, 255]],
     [(name) => integers(name, [0, 1, 4095], 0, 4095), "", "uint16", [0, 16, 65535]],
     [(name) => integers(name, [9, 9, 9], 9, 9), "", "uint8", [9, 9, 9]],
-    [(name) => singles(name, [0, 0.2, 1]), limits(1), "uint16", [0, 13107, 65535]],
+    [(name) => singles(name, [0, 0.2, 1]), colorLimits(1), "uint16", [0, 13107, 65535]],
     [(name) => singles(name, [0, 0.2, NaN]), "", "uint16", [0, 13107, 0]],
     [(name) => singles(name, [0, 1, 200]), "", "uint16", [0, 257, 51400]],
   ];
@@ -224,7 +224,7 @@ Deno.test("rotated scans agree with PDAL's reader", { ignore: !hasPdal }, async 
   const poses = [[0.1, 0.7, -0.5, 0.5], [0.8, -0.2, 0.4, -0.4]].map(([w, x, y, z], index) => (
     { rotation: { w, x, y, z }, translation: { x: 431_000.25, y: 4_582_000 + index, z: -12.5 } }
   ));
-  const xml = intensityLimits(0, 2047);
+  const xml = intensityLimits(0, 2047) + colorLimits(255);
   writeE57(scratch.path("a.e57"), poses.map((pose) => ({ fields, pose, xml })));
   const { code, stderr } = await runProgram("pdal", [
     "translate",

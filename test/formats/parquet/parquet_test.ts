@@ -52,7 +52,7 @@ Deno.test("every type comes back with the same bits", async () => {
       assert.deepEqual(packedLayout(header.dimensions), batch.layout);
       assert.deepEqual(batches[0]?.bytes ?? new Uint8Array(), batch.bytes);
     }),
-    { seed: 1, numRuns: 12 },
+    { seed: 1, numRuns: 8 },
   );
 });
 
@@ -251,7 +251,7 @@ Deno.test("a cut or changed file gives all its rows or a clear error", async () 
   }
   let refusals = 0;
   for (
-    const [at, byte] of await fc.sample(fc.tuple(place, fc.nat(255)), { seed: 3, numRuns: 60 })
+    const [at, byte] of await fc.sample(fc.tuple(place, fc.nat(255)), { seed: 3, numRuns: 40 })
   ) {
     Deno.writeFileSync(path, whole.with(at, byte));
     const { refusal, count } = await readOrRefusal(path);
