@@ -101,8 +101,8 @@ function parseRequest(entry: string): ColumnRequest {
 }
 
 /**
- * PCL and its viewers know colour only packed, at 8 bits. Deeper colour keeps its own fields too,
- * and channels that `order` names keep only those.
+ * PCL and its viewers know colour only packed, at 8 bits, and PDAL only as a field a channel, so a
+ * file has both. Channels that `order` names are not packed.
  */
 function packColor(
   columns: readonly OutputColumn[],
@@ -115,10 +115,7 @@ function packColor(
   const channels: Channel[] = typeOf("Alpha") === "uint8" ? [...COLOR, "Alpha"] : [...COLOR];
   return {
     channels,
-    columns: columns.flatMap((column) => {
-      const isReplaced = column.type === "uint8" && channels.includes(column.name as Channel);
-      return [...column.name === "Red" ? [PACKED] : [], ...isReplaced ? [] : [column]];
-    }),
+    columns: columns.flatMap((column) => column.name === "Red" ? [PACKED, column] : column),
   };
 }
 

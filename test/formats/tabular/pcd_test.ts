@@ -48,12 +48,12 @@ Deno.test("faulty PCD is refused with its cause", async () => {
   await refuses("pcd", compressed(1, 0, 5), /does not hold 12 bytes/);
 });
 
-Deno.test("PCD colour is packed for PCL, with deep colour beside it", async () => {
+Deno.test("PCD colour is packed for PCL, with its channels beside it", async () => {
   const text = async (Red, options = {}) => {
     const points = surveyPoints(1, { Red, Green: Uint16Array.of(20), Blue: Uint16Array.of(30) });
     return (await write("pcd", points, { compression: "ascii", ...options })).text;
   };
-  assert.match(await text(Uint16Array.of(10)), RegExp(`FIELDS x y z rgb\n[^]* ${0x0a141e}\n$`));
+  assert.match(await text(Uint16Array.of(10)), RegExp(` ${0x0a141e} 10 20 30\n$`));
   assert.match(
     await text(Uint16Array.of(65535)),
     /z rgb red green blue\n[^]* 16711680 65535 20 30/,

@@ -4,6 +4,9 @@ import { asArrays, PTX_POSE, readPath, surveyPoints, write } from "./support.ts"
 
 const POINTS = surveyPoints(50, {
   Intensity: Uint16Array.from({ length: 50 }, (_, point) => point * 1000),
+  Red: Uint8Array.from({ length: 50 }, (_, point) => point * 5),
+  Green: new Uint8Array(50).fill(7),
+  Blue: new Uint8Array(50).fill(255),
   NormalX: Float64Array.from({ length: 50 }, (_, point) => point / 8 - 3),
 });
 
@@ -34,7 +37,9 @@ Deno.test("PDAL reads our files, and we read PDAL's", { ignore: !hasPdal }, asyn
     using scratch = scratchFolder();
     const { bytes } = await write(extension, POINTS, options);
     const theirs = await translate(scratch, extension, bytes, extension, options);
-    assert.deepEqual((await readPath(theirs)).columns, asArrays(POINTS));
+    // To PDAL the packed colour of PCD is one more number.
+    const { rgb: _packed, ...columns } = (await readPath(theirs)).columns;
+    assert.deepEqual(columns, asArrays(POINTS));
   }
 });
 
