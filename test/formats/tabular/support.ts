@@ -1,11 +1,10 @@
 /** Reads and writes small clouds as plain arrays and bytes. */
-import { Buffer } from "node:buffer";
 import { PointBatch } from "../../../src/cloud/batch.ts";
 import { dimensionOf } from "../../../src/cloud/layout.ts";
 import { mergeHeaders } from "../../../src/cloud/merge.ts";
 import { openCloud } from "../../../src/formats/input.ts";
 import { writeCloud } from "../../../src/formats/output.ts";
-import { assert } from "../../deps.ts";
+import { assert, Buffer } from "../../deps.ts";
 import { scratchFolder, testContext } from "../../support/environment.ts";
 
 export const bytesOf = (...parts) =>

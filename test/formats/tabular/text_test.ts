@@ -1,5 +1,4 @@
-import { Buffer } from "node:buffer";
-import { assert } from "../../deps.ts";
+import { assert, Buffer } from "../../deps.ts";
 import { bytesOf, read, refuses, surveyPoints, write } from "./support.ts";
 
 const ROWS = "512743.625,5403547.5,-8.25\n512744.1,5403548.75,9\n512745.375,5403549.01,10.5\n";
