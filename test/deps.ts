@@ -1,2 +1,3 @@
 export { default as assert } from "node:assert/strict";
-export { default as fc } from "npm:fast-check@5.0.1";
+export { Buffer } from "node:buffer";
+export * as fc from "npm:fast-check@5.0.1";
