@@ -2,7 +2,7 @@
 import type { PointBatch } from "../src/cloud/batch.ts";
 import { RunContext } from "../src/cloud/context.ts";
 import { UsageError } from "../src/cloud/errors.ts";
-import { OPTION_RULES, parseOptions, type Settings } from "../src/decimate/options.ts";
+import { OPTION_RULES, parseOptions } from "../src/decimate/options.ts";
 import { thinCloud, thinnedHeader, type ThinSummary } from "../src/decimate/thin_cloud.ts";
 import type { StageMetadata } from "../src/pipeline/api.ts";
 import { Pause, type Stage, type Step } from "../src/pipeline/stage.ts";
@@ -24,7 +24,7 @@ export const POISSON_DISK: Stage = {
     const thinned = (view: View, viewCount: number): View => ({
       header: thinnedHeader(view.header, settings),
       async *batches(): AsyncIterable<PointBatch> {
-        await using own = viewContext(context, settings, summaries.length, viewCount);
+        await using own = viewContext(context, summaries.length, viewCount);
         const { summary, cloud } = await thinCloud(view, settings, own);
         summaries.push(summary);
         if (!cloud) throw new Pause();
@@ -39,7 +39,7 @@ export const POISSON_DISK: Stage = {
         }
         // Thinning itself lets points bypass it. They are set apart afterwards, as PDAL has them.
         const where = new Where(setup, views, settings.dimension !== undefined);
-        return views.flatMap((view) => where.apply(thinned(view, views.length), (kept) => [kept]));
+        return where.apply(views.map((view) => thinned(view, views.length)));
       },
       report: () => metadataOf(summaries),
     };
@@ -49,14 +49,10 @@ export const POISSON_DISK: Stage = {
 /** A context that ends with one view, so that no store or worker outlives its use. */
 function viewContext(
   parent: RunContext,
-  { threads, memory, temp_dir: tempDir }: Settings,
   viewsDone: number,
   viewCount: number,
 ): RunContext {
   return new RunContext({
-    threads,
-    memory,
-    tempDir,
     signal: parent.signal,
     onWarning: (message) => parent.warn(message),
     onProgress: ({ phase, fraction }) => parent.progress(phase, (viewsDone + fraction) / viewCount),
@@ -75,7 +71,7 @@ function metadataOf(summaries: readonly ThinSummary[]): StageMetadata {
     bypassed: total("bypassed"),
     dropped: total("dropped"),
     rounds: Math.max(...summaries.map(({ rounds }) => rounds)),
-    spacing: spacings.length > 0 ? Math.min(...spacings) : summaries[0].spacing,
+    spacing: spacings.length > 0 ? Math.min(...spacings) : 0,
     paused: false,
     views: summaries,
   };

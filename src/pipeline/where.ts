@@ -10,16 +10,17 @@ export const WHERE_OPTIONS = ["where", "where_merge"] as const;
 export class Where {
   /** Absent when the stage takes every point. */
   readonly condition?: Condition;
-  readonly #appends: boolean;
+  /** Whether bypassed points join the stage's first view. */
+  readonly appends: boolean;
   readonly #context: RunContext;
 
   /** `keepsAll` says that the stage returns each point it takes: `where_merge=auto` then appends. */
-  constructor({ options, run }: StageSetup, views: readonly View[], keepsAll = false) {
+  constructor({ options, run }: StageSetup, views: readonly View[], readonly keepsAll = false) {
     const text = options.text("where");
     const merge = options.choice("where_merge", ["auto", "true", "false"]);
     if (text !== undefined) this.condition = compileCondition(text, commonHeader(views).dimensions);
     else if (merge) throw new UsageError("where_merge needs where");
-    this.#appends = merge === "true" || (merge !== "false" && keepsAll);
+    this.appends = merge === "true" || (merge !== "false" && keepsAll);
     this.#context = run.context;
   }
 
@@ -31,16 +32,20 @@ export class Where {
     return { taken: viewWhere(source, this.condition), bypassed };
   }
 
-  /** A stage's output with the points that bypassed it, arranged as in PDAL's standard mode. */
-  rejoin([first, ...others]: readonly View[], bypassed: readonly View[]): View[] {
-    return this.#appends
-      ? [mergeViews([first, ...bypassed]), ...others]
-      : [...bypassed, first, ...others];
-  }
-
-  /** Runs a stage on the part of a view that it takes. */
-  apply(view: View, stage: (taken: View) => View[]): View[] {
-    const { taken, bypassed } = this.split(view);
-    return this.rejoin(stage(taken), bypassed);
+  /**
+   * Runs a stage on the part of each view that it takes, and arranges the result as PDAL's standard
+   * mode does: in the order in which PDAL would have made the views.
+   */
+  apply(views: readonly View[], stage = (taken: View): View[] => [taken]): View[] {
+    const parts = views.map((view) => this.split(view))
+      .map(({ taken, bypassed }) => ({ given: stage(taken), bypassed }));
+    if (this.appends) {
+      return parts.flatMap(({ given: [first, ...others], bypassed }) => [
+        mergeViews([first, ...bypassed]),
+        ...others,
+      ]);
+    }
+    if (this.keepsAll) return parts.flatMap(({ given, bypassed }) => [...given, ...bypassed]);
+    return [...parts.flatMap(({ bypassed }) => bypassed), ...parts.flatMap(({ given }) => given)];
   }
 }

@@ -71,7 +71,7 @@ withPdal("views and an empty result survive PDAL", async () => {
   await space.run(["@a.las", "@b.las", { type: "filters.tail", count: 2 }, "@tail#.las"]);
   assert.deepEqual(await space.times("tail1.las"), [998, 999]);
   assert.deepEqual(await space.times("tail2.las"), [1498, 1499]);
-  await space.run(["@a.las", { type: "filters.tail", count: 0 }, "@none.las"]);
+  await space.run([{ filename: "@a.las", count: 0 }, SORT, "@none.las"]);
   assert.deepEqual(await space.times("none.las"), []);
 });
 

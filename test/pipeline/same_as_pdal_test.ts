@@ -42,6 +42,12 @@ const PIPELINES = {
   "where in views": ["@a.las", "@b.las", filter("head", { where: GROUND }), EACH],
   "where, merged": ["@a.las", filter("head", { where: GROUND, where_merge: true }), EACH],
   "where on stats": ["@a.las", filter("stats", { where: GROUND }), EACH],
+  "where, unmerged": [
+    "@a.las",
+    "@b.las",
+    filter("stats", { where: GROUND, where_merge: false }),
+    EACH,
+  ],
   "where on a writer": ["@a.las", las("@OUT/ground.las", { where: GROUND }), filter("head"), EACH],
   "tags and a diamond": [
     { filename: "@a.las", tag: "scan" },

@@ -9,6 +9,7 @@ import { isDevice, type Outputs } from "../outputs.ts";
 import { errorAt } from "../place.ts";
 import { unknownOption } from "../resolve.ts";
 import { headerReaders, writerDefaults } from "./lossless.ts";
+import { readingStages, type SentView } from "./outbound.ts";
 import type { Pdal, PdalOutcome, PdalStage } from "./program.ts";
 
 /** These add to a database that may exist already, so they cannot write elsewhere first. */
@@ -20,14 +21,15 @@ export class PdalCall {
   readonly #nodeOfStage = new Map<PdalStage, StageNode>();
   readonly #staged: { path: string; filename: string; finish(): void }[] = [];
 
-  /** `carriers` read the views, of which `header` describes the first's CRS and all else. */
+  /** `header` has the dimensions and origins of all the views, and the CRS of the first. */
   constructor(
     readonly nodes: readonly StageNode[],
-    readonly carriers: readonly (PdalStage & { filename: string })[],
+    readonly sent: readonly SentView[],
     header: CloudHeader,
     outputs: Outputs,
   ) {
     const specs = nodes.map(({ spec }) => spec);
+    const carriers = readingStages(sent);
     const headers = headerReaders(specs, header);
     const merge = { type: "filters.merge" };
     this.stages.push(

@@ -1,5 +1,6 @@
 /** Gathers consecutive stages that PDAL runs into one call. */
 import { filenameOf, isReader, isWriter, type StageNode } from "../graph.ts";
+import { movesPoints, readsLas } from "./positions.ts";
 
 export interface PdalGroup {
   /** Any readers, and then a chain in which each stage takes all that is before it. */
@@ -27,7 +28,8 @@ export function groupForPdal(
 
     const continues = !opensOutputs &&
       inputs.every((input) => groups.has(input) && input.consumers.length === 1) &&
-      (inputs.length === 1 || inputs.every((input) => isReader(input.spec)));
+      (inputs.length === 1 || inputs.every((input) => isReader(input.spec))) &&
+      !inputs.some((input) => needsMeasuring(node, groups.get(input)!));
     const before = continues ? inputs.map((input) => groups.get(input)!) : [];
     if (continues) inputs.forEach((input) => groups.delete(input));
     groups.set(node, {
@@ -37,4 +39,13 @@ export function groupForPdal(
     });
   }
   return groups;
+}
+
+/**
+ * The automatic scale of `writers.copc` is never finer than 0.0001, which in degrees is 11 m. So
+ * points on no known grid come back first, to be measured.
+ */
+function needsMeasuring(writer: StageNode, before: PdalGroup): boolean {
+  return writer.spec.type === "writers.copc" &&
+    before.nodes.some(({ spec }) => isReader(spec) ? !readsLas(spec) : movesPoints(spec));
 }

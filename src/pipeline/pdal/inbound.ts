@@ -10,6 +10,7 @@ import {
   canonicalName,
   type Dimension,
   isInteger,
+  POSITION,
   rangeOf,
   sameEncoding,
 } from "../../cloud/dimensions.ts";
@@ -71,7 +72,11 @@ export function returningStages(
   return [
     {
       type: "filters.ferry",
-      dimensions: copied.map(({ pdalName, carriedAs }) => `${pdalName}=>${carriedAs}`),
+      dimensions: [
+        // A raster's points have no Z. This adds a dimension if it is missing.
+        ...POSITION.map((axis) => `=>${axis}`),
+        ...copied.map(({ pdalName, carriedAs }) => `${pdalName}=>${carriedAs}`),
+      ],
     },
     { type: "filters.assign", value: mayOverflow.map(({ pdalName }) => `${pdalName} = 0`) },
     {

@@ -1,21 +1,20 @@
 /** Makes PDAL's writers keep precision and fields, as ours do, where their options do not say. */
+import type { PointBatch } from "../../cloud/batch.ts";
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import { POSITION } from "../../cloud/dimensions.ts";
+import { AxisSurvey } from "../../formats/las/grid_choice.ts";
 import { featuresOf } from "../../formats/las/point_formats.ts";
 import { lasSourceOf } from "../../formats/las/source.ts";
 import { isReader } from "../graph.ts";
 import type { StageSpec } from "../json/stage_spec.ts";
 import { StageOptions } from "../stage_options.ts";
+import type { View } from "../views.ts";
+import { movesPoints, readsLas } from "./positions.ts";
 import type { PdalStage } from "./program.ts";
 
-const LAS_WRITERS = ["writers.las", "writers.copc"];
-
-/** After these, points may lie off the grid on which their file stored them. */
-const MOVING_FILTERS = new RegExp(
-  "^filters\\.(reprojection|projpipeline|transformation|georeference|straighten|icp|cpd|teaser|" +
-    "poisson|voxeldownsize|python|matlab)$",
-);
-const SETS_POSITION = /(^|,)\s*[XYZ]\s*(=[^>=]|\[)|=>?\s*[XYZ]\s*(,|$)/i;
+function writesLas({ type }: StageSpec): boolean {
+  return type === "writers.las" || type === "writers.copc";
+}
 
 /** `before` are the stages that precede `spec` in its call, which starts from `header`'s points. */
 export function writerDefaults(
@@ -27,14 +26,13 @@ export function writerDefaults(
   if (spec.type === "writers.ply" && !spec.options.has("precision")) {
     return { storage_mode: "little endian" };
   }
-  if (!LAS_WRITERS.includes(spec.type)) return {};
+  if (!writesLas(spec)) return {};
   const moved = before.some(movesPoints);
-  const readsLas = before.some(({ type }) => type === "readers.las" || type === "readers.copc");
   const forward = spec.options.has("forward") ? options.list("forward") : [
     // A forwarded point format might not exist in a version that the options ask for.
     ...spec.options.has("minor_version") ? ["global_encoding"] : ["header"],
     "vlr",
-    ...readsLas && !moved ? ["scale", "offset"] : [],
+    ...before.some(readsLas) && !moved ? ["scale", "offset"] : [],
   ];
   const defaults: Record<string, string> = { extra_dims: "all", forward: forward.join(",") };
   for (const axis of POSITION) {
@@ -48,16 +46,42 @@ export function writerDefaults(
   return defaults;
 }
 
-function movesPoints({ type, options }: StageSpec): boolean {
-  if (type !== "filters.assign" && type !== "filters.ferry") return MOVING_FILTERS.test(type);
-  return [...options].some(([name, values]) =>
-    name !== "where" && values.some((value) => SETS_POSITION.test(value))
-  );
+/**
+ * Watches the views go by, if a LAS writer among `specs` will need a grid that they do not have.
+ * Once they were read, `measured` is their header with the coarsest grid that holds each axis.
+ */
+export function surveyGrids(
+  specs: readonly StageSpec[],
+  views: readonly View[],
+  header: CloudHeader,
+): { watched: View[]; measured(warn: (message: string) => void): CloudHeader } {
+  const surveys = header.dimensions
+    .filter(({ name, scale }) => POSITION.some((axis) => axis === name) && scale === undefined)
+    .filter(() => specs.some(writesLas))
+    .map(({ name }) => new AxisSurvey(name, header.origins));
+  return {
+    watched: views.map((view) => ({
+      header: view.header,
+      async *batches(): AsyncIterable<PointBatch> {
+        for await (const batch of view.batches()) {
+          for (const survey of surveys) survey.add(batch);
+          yield batch;
+        }
+      },
+    })),
+    measured: (warn) => ({
+      ...header,
+      dimensions: header.dimensions.map((dimension) => ({
+        ...dimension,
+        ...surveys.find(({ name }) => name === dimension.name)?.choose({}, false, warn),
+      })),
+    }),
+  };
 }
 
 /** Readers of no points that show PDAL the inputs' LAS headers, if a writer would forward them. */
 export function headerReaders(specs: readonly StageSpec[], header: CloudHeader): PdalStage[] {
-  if (specs.some(isReader) || !specs.some(({ type }) => LAS_WRITERS.includes(type))) return [];
+  if (specs.some(isReader) || !specs.some(writesLas)) return [];
   return header.origins.flatMap((origin) => {
     const las = lasSourceOf(origin)?.header;
     if (!las || las.minorVersion > 4 || featuresOf(las.pointFormat).includes("waveform")) return [];

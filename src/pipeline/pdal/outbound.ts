@@ -1,12 +1,12 @@
 /** Puts views into files from which PDAL reads every value exactly. */
 import { repack } from "../../cloud/batch.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import { type Dimension, isScaled, POSITION, type ScalarType } from "../../cloud/dimensions.ts";
+import { type Dimension, isScaled, POSITION } from "../../cloud/dimensions.ts";
 import { fileError } from "../../cloud/errors.ts";
 import { viewOf } from "../../cloud/field_codec.ts";
 import { writeFully } from "../../cloud/file_io.ts";
 import { appendField, type Layout } from "../../cloud/layout.ts";
-import { describeExtra, extraBytesVlrs } from "../../formats/las/extra_bytes.ts";
+import { describeExtra, extraBytesVlrs, MOST_NAME_BYTES } from "../../formats/las/extra_bytes.ts";
 import { HEADER_SIZES, setText, setUint64 } from "../../formats/las/header.ts";
 import { serializeVlrHeader } from "../../formats/las/vlr.ts";
 import type { View } from "../views.ts";
@@ -21,8 +21,13 @@ export interface SentDimension {
 /** PDAL has no scaled values, takes few characters in a name, and ignores the case of some names. */
 export function sentDimensions(dimensions: readonly Dimension[]): SentDimension[] {
   const taken = new Set<string>();
+  // Three bytes are left for making a name unique.
+  const longest = fitsPly(dimensions) ? Infinity : MOST_NAME_BYTES - 3;
   return dimensions.map((ours) => {
-    let name = ours.name.replace(/[^\w ]/g, "_").replace(/^(?![a-z])|^(?=where$)/i, "Dim");
+    let name = ours.name.replace(/[^\w ]/g, "_").replace(/^(?![a-z])|^(?=where$)/i, "Dim").slice(
+      0,
+      longest,
+    );
     while (taken.has(name.toLowerCase())) name += "_";
     taken.add(name.toLowerCase());
     const isReal = isScaled(ours) || POSITION.some((axis) => axis === name);
@@ -77,19 +82,24 @@ const LAS: Carrier = {
   },
 };
 
-const BEYOND_PLY: readonly ScalarType[] = ["int64", "uint64"];
+function fitsPly(dimensions: readonly Dimension[]): boolean {
+  return dimensions.every(({ name, type }) => !type.endsWith("int64") && !name.includes(" "));
+}
 
-/** Writes a temporary file, and returns the stage with which PDAL reads it. */
+/** A view in a temporary file. */
+export interface SentView {
+  /** The stage with which PDAL reads it. */
+  readonly reader: PdalStage & { readonly filename: string };
+  readonly count: number;
+}
+
 export async function sendView(
   view: View,
   sent: readonly SentDimension[],
   context: RunContext,
-): Promise<PdalStage & { filename: string }> {
+): Promise<SentView> {
   const dimensions = sent.map(({ theirs }) => theirs);
-  const fitsPly = dimensions.every(({ name, type }) =>
-    !BEYOND_PLY.includes(type) && !/ /.test(name)
-  );
-  const carrier = fitsPly ? PLY : LAS;
+  const carrier = fitsPly(sent.map(({ ours }) => ours)) ? PLY : LAS;
   const layout = sent.reduce(
     (layout: Layout, { ours, theirs }) => appendField(layout, { ...theirs, name: ours.name }),
     { recordSize: carrier.unusedBytes, fields: [] },
@@ -111,5 +121,13 @@ export async function sendView(
   }
   file.seekSync(0, Deno.SeekMode.Start);
   write(carrier.header(dimensions, layout.recordSize, count));
-  return { type: `readers.${carrier.format}`, filename, override_srs: view.header.crs?.text };
+  const type = `readers.${carrier.format}`;
+  return { reader: { type, filename, override_srs: view.header.crs?.text }, count };
+}
+
+/** The stages that read the views. PDAL makes up a point for a PLY file that has none. */
+export function readingStages(views: readonly SentView[]): PdalStage[] {
+  const filled = views.filter(({ count }) => count > 0);
+  if (filled.length > 0) return filled.map(({ reader }) => reader);
+  return views.slice(0, 1).flatMap(({ reader }) => [reader, { type: "filters.head", count: 0 }]);
 }

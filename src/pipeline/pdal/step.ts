@@ -17,7 +17,8 @@ import {
   returnedDimensions,
   returningStages,
 } from "./inbound.ts";
-import { sendView, sentDimensions } from "./outbound.ts";
+import { surveyGrids } from "./lossless.ts";
+import { sendView, sentDimensions, type SentView } from "./outbound.ts";
 import type { Pdal, PdalStage } from "./program.ts";
 
 const BARE_HEADER: CloudHeader = {
@@ -38,7 +39,7 @@ export class PdalStep implements Step {
     await using trial = new RunContext({ signal });
     const header = commonHeader(views);
     const sent = sentDimensions(header.dimensions);
-    const standIns = views.slice(0, 2).map(({ header }) => emptyView(header));
+    const standIns = views.slice(0, 1).map(({ header }) => emptyView(header));
     const call = await this.#call(views, standIns, new Outputs(trial));
     const [names, verdict] = await Promise.allSettled([
       this.#namesAfter(call, trial),
@@ -72,7 +73,7 @@ export class PdalStep implements Step {
     );
     if (!outcome.success) throw await call.failure(outcome, this.pdal);
     for (const message of outcome.messages) context.warn(`PDAL: ${call.inUserTerms(message)}`);
-    for (const { filename } of call.carriers) Deno.removeSync(filename);
+    for (const { reader } of call.sent) Deno.removeSync(reader.filename);
     call.finish(Deno.readTextFileSync(metadataFile));
     if (!passesOn) return [];
     const after = {
@@ -95,9 +96,12 @@ export class PdalStep implements Step {
   ): Promise<PdalCall> {
     const header = { ...commonHeader(views), crs: views[0]?.header.crs };
     const sent = sentDimensions(header.dimensions);
-    const carriers = [];
-    for (const view of carried) carriers.push(await sendView(view, sent, outputs.context));
-    return new PdalCall(this.group.nodes, carriers, header, outputs);
+    const { nodes } = this.group;
+    const { context } = outputs;
+    const { watched, measured } = surveyGrids(nodes.map(({ spec }) => spec), carried, header);
+    const files: SentView[] = [];
+    for (const view of watched) files.push(await sendView(view, sent, context));
+    return new PdalCall(nodes, files, measured((message) => context.warn(message)), outputs);
   }
 
   /**
@@ -114,14 +118,14 @@ export class PdalStep implements Step {
     const stages: PdalStage[] = [
       ...call.stages.slice(0, -1),
       { ...call.stages.at(-1)!, tag: "checked" },
-      { ...bare, tag: "bare" },
+      { ...bare.reader, tag: "bare" },
       { type: "writers.text", filename: namesFile, quote_header: false, inputs: "bare" },
       { type: "writers.text", filename: dirname(namesFile), tag: "failing" },
       { type: "filters.merge", inputs: ["failing", "checked"] },
     ];
     Deno.writeTextFileSync(namesFile, "");
     const outcome = await this.pdal.runPipeline(stages, ["--nostream"]);
-    const names = Deno.readTextFileSync(namesFile).replace(/\r?\n$/, "");
+    const [names] = Deno.readTextFileSync(namesFile).split(/\r?\n/);
     if (names === "") throw await call.failure(outcome, this.pdal);
     return names.split(",");
   }

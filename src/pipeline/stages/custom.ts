@@ -18,9 +18,8 @@ export function customStage(definition: StageDefinition): Stage {
       return {
         streamable: false,
         connect(views): View[] {
-          const where = new Where(setup, views);
           const filter = (taken: View): View[] => [filtered(taken, definition, stage)];
-          return views.flatMap((view) => where.apply(view, filter));
+          return new Where(setup, views).apply(views, filter);
         },
       };
     },

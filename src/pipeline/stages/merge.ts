@@ -12,9 +12,8 @@ export const MERGE: Stage = {
       if (setup.run.streamMode) return [mergeViews(views)];
       const parts = views.map((view) => where.split(view));
       const merged = mergeViews(parts.map(({ taken }) => taken));
-      const arranged = where.rejoin([merged], parts.flatMap(({ bypassed }) => bypassed));
-      // PDAL makes the merged view before it sets any point aside, so that view comes first.
-      return [arranged.pop()!, ...arranged];
+      const given = [merged, ...parts.flatMap(({ bypassed }) => bypassed)];
+      return where.appends ? [mergeViews(given)] : given;
     },
   }),
 };

@@ -27,7 +27,7 @@ export function conditionStep(
         const source = conditions.length > 1 ? repeatable(taken, run.context) : taken;
         return conditions.map((condition) => viewWhere(source, condition));
       };
-      return views.flatMap((view) => where.apply(view, select));
+      return where.apply(views, select);
     },
   };
 }
@@ -54,7 +54,7 @@ export function selectorStep(
       const { dimensions } = commonHeader(views);
       if (!setup.run.streamMode) {
         const select = (taken: View): View[] => [selected(taken, newSelector(dimensions))];
-        return views.flatMap((view) => where.apply(view, select));
+        return where.apply(views, select);
       }
       const { keeps, finished } = newSelector(dimensions);
       const shared = where.condition ? { keeps: bypassing(where, keeps) } : { keeps, finished };

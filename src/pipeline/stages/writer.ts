@@ -49,7 +49,7 @@ interface Writer {
 function writingStep(setup: StageSetup, writer: Writer): Step {
   const { run, passesOn } = setup;
   const passedOn = (views: readonly View[], where: Where): View[] =>
-    run.streamMode ? [...views] : views.flatMap((view) => where.apply(view, (taken) => [taken]));
+    run.streamMode ? [...views] : where.apply(views);
   return {
     streamable: true,
     async connect(views): Promise<View[]> {
