@@ -44,7 +44,7 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const inputs = store === undefined ? operands : [...operands, store];
   const page = output === undefined ? undefined : startPage(output, inputs, context);
   const clouds = [await openCloud(sourcePath, context), await openCloud(keptPath, context)];
-  const rounds = store === undefined ? undefined : await readRounds(store);
+  const rounds = store === undefined ? undefined : await readRounds(store, context.signal);
   context.progress("reading", 0);
   const source = await sampleCloud(clouds[0]);
   const kept = await sampleCloud(clouds[1]);
@@ -83,11 +83,12 @@ async function finishPage(page: PendingFile, text: string, signal: AbortSignal):
   }
 }
 
-async function readRounds(store: string): Promise<Round[]> {
+async function readRounds(store: string, signal: AbortSignal): Promise<Round[]> {
   const { queryStore } = await import("../../store/query.ts");
   const rows = await queryStore(
     store,
-    "SELECT round, remaining, removed, w_up, dirty, voxels_skipped, seconds FROM rounds ORDER BY round",
+    "SELECT round, remaining, removed, w_up, dirty, voxels_skipped, seconds FROM rounds",
+    { signal },
   );
   return rows.map((row) =>
     Object.fromEntries(Object.entries(row).map(([name, value]) => [name, Number(value ?? NaN)]))

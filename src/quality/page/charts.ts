@@ -72,13 +72,9 @@ export function neighborChart({ neighborCounts, line, quality }: Measurement): M
   ], { outer: "1–99 %", middle: "10–90 %", inner: "25–75 %", line: "mean", fit: "regression" });
 }
 
-/** The points that remain, from before the first round to after the last. */
+/** The points that remain after each round. */
 export function convergenceChart(rounds: readonly Round[]): Markup {
-  const [first] = rounds;
-  const steps = [
-    [first.round - 1, first.remaining + first.removed],
-    ...rounds.map(({ round, remaining }) => [round, remaining]),
-  ];
+  const steps = rounds.map(({ round, remaining }) => [round, remaining]);
   const chart = new Chart(
     { label: "Round", most: rounds.at(-1)!.round, whole: true },
     { label: "Points remaining", most: steps[0][1], whole: true },

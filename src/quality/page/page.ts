@@ -63,7 +63,11 @@ export async function renderPage(report: Report): Promise<string> {
       ),
     ]}</div>`,
     rounds &&
-    section("Convergence", "The rounds of elimination in the store.", convergence(rounds)),
+    section(
+      "Convergence",
+      "The points left after each round. Round 0 is what was removed before elimination began.",
+      convergence(rounds),
+    ),
   ];
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
