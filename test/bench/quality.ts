@@ -1,0 +1,85 @@
+/**
+ * Repeats the paper's comparison of methods on simulated scans, and prints it as Markdown.
+ *
+ *     deno task bench:quality [--scene cube|building] [--points N] [--seed N]
+ */
+import { thinArrays, type ThinOptions } from "../../mod.ts";
+import { parseFlags } from "../../src/cli/arguments.ts";
+import { measureQuality } from "../../src/quality/measures.ts";
+import { columnsOf, readPositions, selectPositions } from "../../src/quality/positions.ts";
+import type { SceneName } from "../../src/quality/scenes.ts";
+import { SCENES, simulateScan } from "../../src/quality/simulator.ts";
+import { sampleCorsini } from "./rivals/corsini.ts";
+import { throwDartsToCount } from "./rivals/darts.ts";
+import { eliminateYuksel } from "./rivals/yuksel.ts";
+
+type Method = (positions: Float64Array, count: number) => Uint32Array | Promise<Uint32Array>;
+
+const RATIO = 0.1;
+/** The cube is the paper's own size, and the building that of its smaller models. */
+const POINTS_OF_SCENE = { cube: 452_000, building: 780_000 };
+/** The paper lists this many neighbours: the k in the cost, and the rest as the buffer. */
+const LISTED_NEIGHBORS = 14;
+/** Each figure's heading and decimals. */
+const COLUMNS = {
+  min: ["min ↑", 4],
+  p01: ["p01 ↑", 4],
+  gap: ["gap ↓", 4],
+  r2: ["R² ↑", 3],
+  rmse: ["rmse ↓", 3],
+  density: ["points/m²", 1],
+  area: ["area (m²)", 1],
+} as const;
+
+function ours(options: ThinOptions): Method {
+  return (positions, count) => thinArrays(columnsOf(positions), { ...options, count, threads: 1 });
+}
+
+function methodsFor(area: number): Map<string, Method> {
+  const methods = new Map<string, Method>();
+  methods.set("Dart throwing", throwDartsToCount).set("Corsini", sampleCorsini);
+  for (const beta of [0, 0.35, 0.65, 1]) {
+    methods.set(`Yuksel, β = ${beta}`, (all, count) => eliminateYuksel(all, count, { area, beta }));
+  }
+  for (const k of [1, 3, 6]) {
+    for (const buffer of [0, LISTED_NEIGHBORS - k]) {
+      methods.set(`\`paper\`, k = ${k}, buffer ${buffer}`, ours({ mode: "paper", k, buffer }));
+    }
+  }
+  return methods.set("`fast`", ours({ mode: "fast" })).set("`best`", ours({ mode: "best" }));
+}
+
+function printRow(cells: readonly string[]): void {
+  console.log(`| ${cells.join(" | ")} |`);
+}
+
+async function compareOn(scene: SceneName, points: number, seed: number): Promise<void> {
+  const positions = await readPositions(simulateScan({ scene, points, seed }));
+  const count = Math.round(RATIO * points);
+  const { area } = SCENES[scene];
+  const [total, kept] = [points, count].map((number) => number.toLocaleString("en-US"));
+  console.log(`### The ${scene}\n\n${kept} of ${total} points on ${area} m², on one thread.\n`);
+  const headings = [...Object.values(COLUMNS).map(([heading]) => heading), "seconds"];
+  printRow(["Method", ...headings]);
+  printRow(["---", ...headings.map(() => "---:")]);
+  for (const [name, thin] of methodsFor(area)) {
+    const start = performance.now();
+    const indices = await thin(positions, count);
+    const seconds = (performance.now() - start) / 1000;
+    if (indices.length !== count) throw new Error(`${name} kept ${indices.length}, not ${count}`);
+    const quality = measureQuality(positions, selectPositions(positions, indices));
+    const figures = Object.entries(COLUMNS)
+      .map(([key, [, decimals]]) => quality[key as keyof typeof COLUMNS].toFixed(decimals));
+    printRow([name, ...figures, seconds.toFixed(1)]);
+  }
+  console.log();
+}
+
+const { flags } = parseFlags(Deno.args, { values: ["scene", "points", "seed"], switches: [] });
+const scenes = Object.entries(POINTS_OF_SCENE).filter(([name]) => name === (flags.scene ?? name));
+if (scenes.length === 0) throw new Error(`--scene must be cube or building, not ${flags.scene}`);
+// The first run loads and compiles the engine, which would otherwise count against one method.
+await ours({})(await readPositions(simulateScan({ scene: "cube", points: 20_000 })), 2000);
+for (const [scene, points] of scenes) {
+  await compareOn(scene as SceneName, Number(flags.points ?? points), Number(flags.seed ?? 1));
+}
