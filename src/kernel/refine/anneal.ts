@@ -2,11 +2,21 @@
 import type { Arrangement } from "./arrangement.ts";
 import { repulsion } from "./energy.ts";
 import { LIST_END } from "./neighbourhoods.ts";
-import { dearestMovers, relocate } from "./relocation.ts";
+import type { Relocator } from "./relocation.ts";
 
-const SWEEPS_PER_EFFORT = 50;
-const FIRST_TEMPERATURE = 1.2;
-const LAST_TEMPERATURE = 0.2;
+const STAGES_PER_EFFORT = 10;
+const SWEEPS_PER_STAGE = 5;
+const FIRST_TEMPERATURE = 1.8;
+const LAST_TEMPERATURE = 0.4;
+
+/** The wall comes in by steps, so that the closest pairs are parted first. */
+const FIRST_WALL = 0.6;
+const LAST_WALL = 0.73;
+const WALL_STEPS = 4;
+const WALL_RISES_UNTIL = 0.6;
+
+/** Gaps are free at first: the holes that heat opens are where relocated points can land. */
+const GAPS_COUNT_FROM = 0.5;
 
 /**
  * A step costs as much as its list is long, so a mover with a longer list than this sits some
@@ -14,31 +24,39 @@ const LAST_TEMPERATURE = 0.2;
  */
 const ENTRIES_PER_SWEEP = 50;
 
-const SWEEPS_PER_RELOCATION = 10;
-const RELOCATED_SHARE = 0.01;
+const RELOCATED_SHARE = 0.005;
 /** The last part of the schedule is left for neighbours to make room for relocated points. */
 const RELOCATING_UNTIL = 0.85;
 
-export function anneal(arrangement: Arrangement, effort: number): void {
-  const { siteOf, lists: { bounds } } = arrangement;
-  const sweeps = Math.ceil(SWEEPS_PER_EFFORT * effort);
-  const credits = new Int32Array(siteOf.length);
-  arrangement.useRepulsion(repulsion());
-  for (let sweep = 1; sweep <= sweeps; sweep++) {
-    const progress = sweep / sweeps;
+export function anneal(arrangement: Arrangement, relocator: Relocator, effort: number): void {
+  const stages = Math.ceil(STAGES_PER_EFFORT * effort);
+  const credits = new Int32Array(arrangement.siteOf.length);
+  let wall = 0;
+  for (let stage = 1; stage <= stages; stage++) {
+    const progress = stage / stages;
+    if (wall !== wallAt(progress)) arrangement.useRepulsion(repulsion(wall = wallAt(progress)));
+    arrangement.weighGaps(Math.max(0, (progress - GAPS_COUNT_FROM) / (1 - GAPS_COUNT_FROM)));
     const temperature = FIRST_TEMPERATURE + (LAST_TEMPERATURE - FIRST_TEMPERATURE) * progress;
-    for (let mover = 0; mover < siteOf.length; mover++) {
-      if (credits[mover] >= 0) {
-        const site = siteOf[mover];
-        credits[mover] = bounds[4 * site] - bounds[4 * site + LIST_END];
-        arrangement.step(mover, temperature);
-      }
-      credits[mover] += ENTRIES_PER_SWEEP;
-    }
-    if (sweep % SWEEPS_PER_RELOCATION === 0 && progress < RELOCATING_UNTIL) {
-      const count = Math.ceil(RELOCATED_SHARE * siteOf.length);
-      relocate(arrangement, dearestMovers(arrangement, count), 0);
-    }
+    for (let count = 0; count < SWEEPS_PER_STAGE; count++) sweep(arrangement, credits, temperature);
+    if (progress < RELOCATING_UNTIL) relocator.relocate(relocator.dearest(RELOCATED_SHARE), 0);
   }
-  for (let mover = 0; mover < siteOf.length; mover++) arrangement.step(mover, 0);
+  sweep(arrangement, credits.fill(0), 0);
+}
+
+function wallAt(progress: number): number {
+  const steps = Math.floor(WALL_STEPS * Math.min(1, progress / WALL_RISES_UNTIL));
+  return FIRST_WALL + (LAST_WALL - FIRST_WALL) * steps / WALL_STEPS;
+}
+
+function sweep(arrangement: Arrangement, credits: Int32Array, temperature: number): void {
+  const { siteOf, lists: { bounds } } = arrangement;
+  for (let mover = 0; mover < siteOf.length; mover++) {
+    if (credits[mover] >= 0) {
+      const site = siteOf[mover];
+      const length = bounds[4 * site + LIST_END] - bounds[4 * site];
+      credits[mover] -= Math.max(ENTRIES_PER_SWEEP, length);
+      arrangement.step(mover, temperature);
+    }
+    credits[mover] += ENTRIES_PER_SWEEP;
+  }
 }

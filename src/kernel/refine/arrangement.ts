@@ -16,6 +16,9 @@ export const BARRED = 2 ** 32;
 /** The energy of a site that is e times lighter than the point that elimination kept nearby. */
 const LIGHTNESS_PENALTY = 24;
 
+/** A step that saves more than this many times the temperature may spend the rest on gaps. */
+const THERMAL_SAVING = 6;
+
 /** A *mover* is a kept point of the block's own, numbered from 0. Kept sites must be open. */
 export class Arrangement {
   /** By mover: its site. */
@@ -27,6 +30,7 @@ export class Arrangement {
   readonly #cover: Int32Array;
   readonly #restingField: Float64Array;
   #repulsion: Float64Array = new Float64Array(LEVELS);
+  #gapWeight = 0;
 
   /** `taken` and `own` are flags by site. `taken` is kept up to date. */
   constructor(
@@ -43,9 +47,7 @@ export class Arrangement {
     this.#restingField = new Float64Array(count);
     for (let site = 0; site < count; site++) {
       if (!own[site]) this.#restingField[site] = BARRED;
-      if (!taken[site]) continue;
-      this.#spreadCover(site, 1);
-      if (own[site]) this.moverAt[site] = sites.push(site) - 1;
+      else if (taken[site]) this.moverAt[site] = sites.push(site) - 1;
     }
     this.siteOf = Int32Array.from(sites);
   }
@@ -77,6 +79,17 @@ export class Arrangement {
     for (let site = 0; site < this.taken.length; site++) {
       if (this.taken[site]) this.#spreadField(site, 1);
     }
+  }
+
+  /** Scales the gap penalty. While that is 0, as at first, no time is spent on cover. */
+  weighGaps(weight: number): void {
+    if (this.#gapWeight === 0 && weight > 0) {
+      this.#cover.fill(0);
+      for (let site = 0; site < this.taken.length; site++) {
+        if (this.taken[site]) this.#spreadCover(site, 1);
+      }
+    }
+    this.#gapWeight = weight;
   }
 
   /** What taking a mover away would save, gaps aside. */
@@ -118,17 +131,22 @@ export class Arrangement {
         choice = entry >> LEVEL_BITS;
       }
     }
-    if (choice !== site) this.tryMove(mover, choice, temperature * EXPONENTIAL[chance.draw()]);
+    if (choice === site) return;
+    const saving = Math.max(0, this.energyOf(mover) - lowest - THERMAL_SAVING * temperature);
+    this.tryMove(mover, choice, saving + temperature * EXPONENTIAL[chance.draw()]);
   }
 
   /** Moves a mover to a free site, unless the gap penalty would rise by more than `allowance`. */
   tryMove(mover: number, target: number, allowance: number): boolean {
     if (!this.lists.open(target)) return false;
     const site = this.siteOf[mover];
-    if (this.#spreadCover(site, -1) + this.#spreadCover(target, 1) > allowance) {
-      this.#spreadCover(target, -1);
-      this.#spreadCover(site, 1);
-      return false;
+    if (this.#gapWeight > 0) {
+      const penalty = this.#spreadCover(site, -1) + this.#spreadCover(target, 1);
+      if (this.#gapWeight * penalty > allowance) {
+        this.#spreadCover(target, -1);
+        this.#spreadCover(site, 1);
+        return false;
+      }
     }
     this.#spreadField(site, -1);
     this.#spreadField(target, 1);

@@ -2,17 +2,17 @@
 import { COVER_REACH, LEVELS, REACH, spacingsOf } from "./scale.ts";
 
 /** The soft, wide part of the repulsion evens out density. */
-const SOFT_HEIGHT = 12;
+const SOFT_HEIGHT = 10;
 /** The stiff core keeps neighbours apart. */
 const CORE_RADIUS = 0.8;
-const CORE_STIFFNESS = 400;
+const CORE_STIFFNESS = 1000;
 /** A wall, raised only for repairs, all but forbids pairs below some distance. */
-const WALL_HEIGHT = 18;
-const WALL_SLOPE = 600;
+const WALL_HEIGHT = 0;
+const WALL_SLOPE = 3000;
 
 /** An input point farther than this from every kept one starts to cost. */
 const GAP_RADIUS = 0.62;
-const GAP_STIFFNESS = 100;
+const GAP_STIFFNESS = 200;
 
 /** Energies are multiples of this, so that adding and taking away leaves no rounding behind. */
 const QUANTUM = 2 ** -12;

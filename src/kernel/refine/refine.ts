@@ -6,6 +6,7 @@ import { anneal } from "./anneal.ts";
 import { Arrangement } from "./arrangement.ts";
 import { Chance } from "./chance.ts";
 import { MOST_SITES, Neighbourhoods } from "./neighbourhoods.ts";
+import { Relocator } from "./relocation.ts";
 import { repair } from "./repair.ts";
 import { squaredSpacing } from "./scale.ts";
 
@@ -34,8 +35,9 @@ export function refine(task: RefineTask): Uint8Array {
   const flags = task.kept.slice(0, task.ownCount);
   const arrangement = flags.includes(0) && flags.includes(1) ? arrange(task) : undefined;
   if (!arrangement) return flags;
-  anneal(arrangement, task.effort);
-  for (let count = 0; count < task.effort; count++) repair(arrangement);
+  const relocator = new Relocator(arrangement);
+  anneal(arrangement, relocator, task.effort);
+  for (let count = 0; count < task.effort; count++) repair(arrangement, relocator);
   flags.fill(0);
   for (const site of arrangement.siteOf) flags[arrangement.lists.tree.order[site]] = 1;
   return flags;

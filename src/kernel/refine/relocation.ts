@@ -3,54 +3,93 @@ import { type Arrangement, BARRED } from "./arrangement.ts";
 
 /** Density is judged in a disc of this many spacings, which holds about 30 points. */
 const DENSITY_RADIUS = 2.9;
-/** The energy of one more point in that disc. It stops sparse regions from being drained. */
-const DENSITY_PRICE = 10;
+/** What `countAround` gives for a point of an evenly covered surface. */
+const EVEN_DENSITY = Math.PI * DENSITY_RADIUS ** 2 / Math.sqrt(3) - 1;
+/**
+ * Density beyond this many times the even one is that of a volume, such as foliage. Were points
+ * paid to leave it, the surfaces in its block would end up denser than those in the next.
+ */
+const DENSEST_SURFACE = 1.1;
+
+/** The energy of moving to where the density is higher by 1. */
+const DENSITY_PRICE = 6;
+/** The price grows e-fold with each such debt a mover, so sparse regions are never drained. */
+const DEBT_SCALE = 0.005;
+
 const HOLES_PER_MOVER = 3;
 /** A hole whose energy has risen by this much has had a point put beside it. */
 const FILLED = 0.5;
 
-interface Offer {
+interface Place {
   readonly site: number;
   readonly energy: number;
-  readonly price: number;
+  readonly density: number;
 }
 
-/**
- * Moves some of `movers`, dearest first, to the cheapest holes, where that raises the energy by
- * less than `allowance`. Returns those that moved.
- */
-export function relocate(arrangement: Arrangement, movers: number[], allowance: number): number[] {
-  const { field, lists, taken, siteOf, moverAt } = arrangement;
-  const offer = (site: number, energy: number): Offer => ({
-    site,
-    energy,
-    price: energy + DENSITY_PRICE * lists.countAround(site, DENSITY_RADIUS, taken),
-  });
-  const holes = placesOfLowest(field, HOLES_PER_MOVER * movers.length)
-    .map((site) => offer(site, field[site])).sort((a, b) => b.price - a.price);
-  const leavers = movers
-    .map((mover) => offer(siteOf[mover], arrangement.energyOf(mover)))
-    .sort((a, b) => b.price - a.price);
-  const moved: number[] = [];
-  let hole = holes.pop();
-  for (const leaver of leavers) {
-    while (hole && field[hole.site] > hole.energy + FILLED) hole = holes.pop();
-    if (!hole) break;
-    const mover = moverAt[leaver.site];
-    const relief = leaver.energy - arrangement.energyOf(mover);
-    const gain = leaver.price - relief - hole.price + allowance;
-    if (gain > 0 && arrangement.tryMove(mover, hole.site, gain)) moved.push(mover);
+export class Relocator {
+  /** The density that all moves so far have climbed: how much less even they have made it. */
+  #debt = 0;
+
+  constructor(private readonly arrangement: Arrangement) {}
+
+  /** The movers with the highest energies, `share` of all. */
+  dearest(share: number): number[] {
+    const savings = new Float64Array(this.arrangement.siteOf.length);
+    for (let mover = 0; mover < savings.length; mover++) {
+      savings[mover] = -this.arrangement.energyOf(mover);
+    }
+    return placesOfLowest(savings, Math.ceil(share * savings.length));
   }
-  return moved;
+
+  /**
+   * Moves some of `movers`, dearest first, to the cheapest holes, where that raises the energy by
+   * less than `allowance`. Returns those that moved.
+   */
+  relocate(movers: number[], allowance: number): number[] {
+    const { arrangement } = this;
+    const { field, siteOf, moverAt } = arrangement;
+    const holes = this.#dearestFirst(
+      placesOfLowest(field, HOLES_PER_MOVER * movers.length),
+      (site) => field[site],
+    );
+    const energyAt = (site: number): number => arrangement.energyOf(moverAt[site]);
+    const moved: number[] = [];
+    let hole = holes.pop();
+    for (const origin of this.#dearestFirst(movers.map((mover) => siteOf[mover]), energyAt)) {
+      while (hole && field[hole.site] > hole.energy + FILLED) hole = holes.pop();
+      if (!hole) break;
+      const mover = moverAt[origin.site];
+      const climb = densityClimb(origin.density, hole.density);
+      const price = climb > 0 ? this.#price() : DENSITY_PRICE;
+      const gain = energyAt(origin.site) - field[hole.site] - price * climb + allowance;
+      if (gain > 0 && arrangement.tryMove(mover, hole.site, gain)) {
+        this.#debt += climb;
+        moved.push(mover);
+      }
+    }
+    return moved;
+  }
+
+  #price(): number {
+    const scale = DEBT_SCALE * this.arrangement.siteOf.length + EVEN_DENSITY;
+    return DENSITY_PRICE * Math.exp(Math.max(0, this.#debt) / scale);
+  }
+
+  #dearestFirst(sites: number[], energyAt: (site: number) => number): Place[] {
+    const { lists, taken } = this.arrangement;
+    const price = this.#price();
+    return sites
+      .map((site) => ({
+        site,
+        energy: energyAt(site),
+        density: lists.countAround(site, DENSITY_RADIUS, taken),
+      }))
+      .sort((a, b) => b.energy - a.energy + price * (b.density - a.density));
+  }
 }
 
-/** The `count` movers with the highest energies. */
-export function dearestMovers(arrangement: Arrangement, count: number): number[] {
-  const savings = new Float64Array(arrangement.siteOf.length);
-  for (let mover = 0; mover < savings.length; mover++) {
-    savings[mover] = -arrangement.energyOf(mover);
-  }
-  return placesOfLowest(savings, count);
+function densityClimb(from: number, to: number): number {
+  return to > from ? to - from : Math.min(0, to - Math.min(from, DENSEST_SURFACE * EVEN_DENSITY));
 }
 
 /** The places of the `count` lowest values that are not barred. */

@@ -2,12 +2,12 @@
 import type { Arrangement } from "./arrangement.ts";
 import { repulsion } from "./energy.ts";
 import { LIST_END } from "./neighbourhoods.ts";
-import { relocate } from "./relocation.ts";
+import type { Relocator } from "./relocation.ts";
 import { LEVEL_BITS } from "./scale.ts";
 
 /** Each repair raises the wall until this share of the movers is inside it. */
 const REPAIRED_SHARE = 0.005;
-const HIGHEST_WALL = 0.73;
+const HIGHEST_WALL = 0.745;
 /** A pair this close is parted however many there are. */
 const LOWEST_WALL = 0.5;
 
@@ -21,7 +21,7 @@ const IMPATIENCE = 1;
 /** About what the neighbours of a relocated point win back by making room. */
 const RELOCATION_ALLOWANCE = 10;
 
-export function repair(arrangement: Arrangement): void {
+export function repair(arrangement: Arrangement, relocator: Relocator): void {
   let active = Array.from(arrangement.siteOf.keys());
   const clearances = Float64Array.from(active, (mover) => arrangement.clearanceOf(mover)).sort();
   const typical = clearances[Math.floor(REPAIRED_SHARE * clearances.length)];
@@ -36,7 +36,7 @@ export function repair(arrangement: Arrangement): void {
       addMoversAround(arrangement, mover, around);
     }
     if (round >= QUIET_ROUNDS && round < ROUNDS - QUIET_ROUNDS) {
-      for (const mover of relocate(arrangement, crowded, RELOCATION_ALLOWANCE)) {
+      for (const mover of relocator.relocate(crowded, RELOCATION_ALLOWANCE)) {
         addMoversAround(arrangement, mover, around);
       }
     }
