@@ -1,0 +1,33 @@
+// The options of src/decimate/options.ts, which a test compares with this list. Values reach Deno
+// as text and are checked there. `where` is absent because PDAL declares it for every filter.
+#pragma once
+
+namespace poissondisk {
+
+struct OptionName {
+  const char* name;
+  const char* help;
+};
+
+constexpr OptionName OPTIONS[] = {
+    {"ratio", "keep this share of the points"},
+    {"count", "keep this many points"},
+    {"radius", "keep points no closer than this"},
+    {"mode", "paper, fast (default) or best"},
+    {"k", "neighbours in a point's cost"},
+    {"buffer", "spare neighbours listed with them"},
+    {"voxel_size", "the voxels' edge"},
+    {"normals", "off (default), signed or unsigned: keep more where normals differ"},
+    {"color_sigma", "keep more where colours differ, in CIELAB units"},
+    {"weight", "keep more where this dimension is higher"},
+    {"dimension", "keep all points; mark the chosen in this new dimension"},
+    {"order", "input (default), or progressive to make every prefix even"},
+    {"store", "keep the DuckDB store in this file, to query or resume"},
+    {"resume", "true to go on with the run in the store"},
+    {"max_rounds", "pause once the store holds this many rounds"},
+    {"memory", "the budget of the Deno process, such as 512MB"},
+    {"threads", "worker threads"},
+    {"temp_dir", "where temporary files go"},
+};
+
+}  // namespace poissondisk

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <algorithm>
+#include <locale>
+#include <pdal/Metadata.hpp>
+#include <sstream>
+
+#include "session.hpp"
+
+namespace poissondisk {
+
+/// What a run did, for the stage's metadata. It has the names of the library's ThinSummary.
+struct Summary {
+  uint64_t input = 0, kept = 0, bypassed = 0, dropped = 0, rounds = 0;
+  double spacing = 0;
+  bool paused = false;
+
+  static Summary parse(std::string_view payload) {
+    Summary summary;
+    const std::vector<std::string> texts = unpackTexts(payload);
+    for (size_t pair = 0; pair + 1 < texts.size(); pair += 2) {
+      const std::string& name = texts[pair];
+      std::istringstream value(texts[pair + 1]);
+      value.imbue(std::locale::classic());
+      if (name == "input") value >> summary.input;
+      else if (name == "kept") value >> summary.kept;
+      else if (name == "bypassed") value >> summary.bypassed;
+      else if (name == "dropped") value >> summary.dropped;
+      else if (name == "rounds") value >> summary.rounds;
+      else if (name == "spacing") value >> summary.spacing;
+      else if (name == "paused") value >> std::boolalpha >> summary.paused;
+    }
+    return summary;
+  }
+
+  /// Takes in another view: the sums of the counts, the most rounds and the least spacing.
+  void add(const Summary& other) {
+    input += other.input;
+    kept += other.kept;
+    bypassed += other.bypassed;
+    dropped += other.dropped;
+    rounds = std::max(rounds, other.rounds);
+    if (other.spacing > 0 && (spacing == 0 || other.spacing < spacing)) spacing = other.spacing;
+  }
+
+  void report(pdal::MetadataNode node) const {
+    node.add("input", input);
+    node.add("kept", kept);
+    node.add("bypassed", bypassed);
+    node.add("dropped", dropped);
+    node.add("rounds", rounds);
+    node.add("spacing", spacing, "", 17);
+    node.add("paused", paused);
+  }
+};
+
+}  // namespace poissondisk
