@@ -1,0 +1,72 @@
+/** Each use runs with the flags that docs/install.md gives. No prompt can add to them here. */
+import { pathToFileURL } from "node:url";
+import { assert } from "../deps.ts";
+import { hasPdal, MOD, runProgram, scratchFolder } from "../support/environment.ts";
+import { readRows, writeScan } from "../support/scan_files.ts";
+import { documentedFlags } from "./documented_flags.ts";
+
+Deno.test("the documented permissions", async (t) => {
+  using scratch = scratchFolder();
+  await writeScan(scratch.path("scan.laz"), { points: 2000 });
+  const attempt = (flags, ...args) =>
+    runProgram(Deno.execPath(), ["run", "--no-prompt", ...flags, ...args], { cwd: scratch.folder });
+  async function run(flags, ...args) {
+    const { code, stdout, stderr } = await attempt(flags, ...args);
+    assert.equal(code, 0, stderr);
+    return stdout;
+  }
+  async function runPipeline(flags, ...stages) {
+    const pipeline = ["scan.laz", ...stages, { type: "filters.poissondisk", count: 70 }, "out.ply"];
+    await Deno.writeTextFile(scratch.path("job.json"), JSON.stringify(pipeline));
+    await run(flags, MOD, "pipeline", "job.json");
+    return (await readRows(scratch.path("out.ply"))).length;
+  }
+  const thin = [MOD, "thin", "scan.laz", "-o", "thin.laz", "--count", "90"];
+
+  await t.step("are all needed by thin, which names a missing one", async () => {
+    const flags = documentedFlags("`thin`");
+    assert.deepEqual(flags, ["--allow-read", "--allow-write", "--allow-ffi"]);
+    for (const missing of flags) {
+      const { code, stderr } = await attempt(flags.filter((flag) => flag !== missing), ...thin);
+      assert.equal(code, 1);
+      assert.match(stderr, new RegExp(`^poissondisk: .*${missing}.*\n$`));
+    }
+  });
+
+  await t.step("are enough for each command", async () => {
+    await run(documentedFlags("`thin`"), ...thin, "--store", "run.duckdb");
+    const info = await run(documentedFlags("`info`"), MOD, "info", "thin.laz", "--json");
+    assert.equal(JSON.parse(info).count, 90);
+    const query = "SELECT count(*) AS kept FROM points WHERE kept";
+    const rows = await run(documentedFlags("`sql`"), MOD, "sql", "run.duckdb", query, "--json");
+    assert.deepEqual(JSON.parse(rows), [{ kept: 90 }]);
+    await run(
+      documentedFlags("`report`"),
+      MOD,
+      "report",
+      "scan.laz",
+      "thin.laz",
+      "-o",
+      "page.html",
+    );
+    assert.ok(scratch.names().includes("page.html"));
+    assert.equal(await runPipeline(documentedFlags("`pipeline`")), 70);
+  });
+
+  await t.step({
+    name: "are enough for a stage that PDAL runs",
+    ignore: !hasPdal,
+    async fn() {
+      const flags = [...documentedFlags("`pipeline`"), ...documentedFlags("installed PDAL")];
+      assert.equal(await runPipeline(flags, { type: "filters.sort", dimension: "X" }), 70);
+    },
+  });
+
+  await t.step("are none for arrays on one thread", async () => {
+    const script = `import { thinArrays } from "${pathToFileURL(MOD)}";
+      const X = Float64Array.from({ length: 500 }, (_, index) => index);
+      console.log((await thinArrays({ X, Y: X, Z: X }, { count: 30, threads: 1 })).length);`;
+    await Deno.writeTextFile(scratch.path("job.ts"), script);
+    assert.match(await run(documentedFlags("`thinArrays`"), "job.ts"), /30/);
+  });
+});
