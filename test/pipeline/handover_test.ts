@@ -25,6 +25,9 @@ withPdal("every type and name comes back exactly", async () => {
     Intensity: Float32Array.of(-0.25, NaN, 1e9),
     Classification: Int16Array.of(-1, 300, 2),
     Red: Uint8Array.of(0, 7, 255),
+    cls: Uint8Array.of(4, 5, 6),
+    Time: Float64Array.of(0.5, 1.5, 2.5),
+    texture_u: Float32Array.of(0.1, 0.2, 0.3),
     amplitude: Int8Array.of(-1, 0, 1),
     "Höhe.m": Uint32Array.of(1, 2, 2 ** 32 - 1),
     ["long".repeat(10)]: Float64Array.of(0.1, 0.2, 0.3),
@@ -37,7 +40,7 @@ withPdal("every type and name comes back exactly", async () => {
     for (const field of before.batches[0].layout.fields) {
       assert.deepEqual(storedBytes(after, field.name), storedBytes(before, field.name), field.name);
     }
-    if (columns === plain) assert.deepEqual(after.header.dimensions, before.header.dimensions);
+    assert.deepEqual(after.header.dimensions, before.header.dimensions);
   }
 });
 

@@ -2,6 +2,7 @@
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { basename } from "../../deps.ts";
+import { standardLayout } from "../../formats/las/point_formats.ts";
 import type { StageMetadata } from "../api.ts";
 import { filenameOf, isRemote, isWriter, type StageNode } from "../graph.ts";
 import { labelOf, type StageSpec } from "../json/stage_spec.ts";
@@ -14,6 +15,9 @@ import type { Pdal, PdalOutcome, PdalStage } from "./program.ts";
 
 /** These add to a database that may exist already, so they cannot write elsewhere first. */
 const WRITING_IN_PLACE = ["writers.tiledb", "writers.ept_addon", "writers.null"];
+
+/** What PDAL reads from every LAS file, besides the position. */
+const LAS_CORE = [...standardLayout(0).fields.slice(3).map(({ name }) => name), "Overlap"];
 
 export class PdalCall {
   /** The files that carry the points, and then the user's stages. */
@@ -56,6 +60,18 @@ export class PdalCall {
       String(writer.filename).includes("#") ||
       Object.keys(writer).some((name) => /^(scale|offset)_/.test(name) && writer[name] === "auto")
     );
+  }
+
+  /**
+   * Whether a dimension that the points lacked is in PDAL only because a LAS file brought them or
+   * their header. Filters set the class without naming it, so that one may be theirs.
+   */
+  isMadeUp(name: string): boolean {
+    const ownsStage = (stage: PdalStage): boolean => !this.#nodeOfStage.has(stage);
+    return name !== "Classification" && LAS_CORE.includes(name) &&
+      this.stages.some((stage) => stage.type === "readers.las" && ownsStage(stage)) &&
+      !this.nodes.flatMap(({ spec }) => [...spec.options.values()].flat())
+        .some((value) => value.toLowerCase().includes(name.toLowerCase()));
   }
 
   /** Hands the finished files to the run's outputs, and each stage its metadata. */

@@ -49,6 +49,29 @@ export const PDAL_OPTIONS: ReadonlyMap<string, readonly string[]> = new Map(
   }).map(([type, options]) => [type, words(options)]),
 );
 
+/** Other names that PDAL takes for its dimensions, in any case. */
+const DIMENSION_ALIASES: Readonly<Record<string, RegExp>> = {
+  Azimuth: /^PlatformHeading$/i,
+  Classification: /^(class|cls)$/i,
+  HeightAboveGround: /^(height above ground|hag)$/i,
+  Infrared: /^NearInfrared$/i,
+  LvisLfid: /^Lvis_Lfid$/i,
+  OffsetTime: /^Time$/i,
+  ScanAngleRank: /^ScanAngle$/i,
+  UserData: /^user_data$/i,
+  $1: /^diffuse_(red|green|blue)$/i,
+  Normal$1: /^normal[_ ]([xyz])$/i,
+  Texture$1: /^(?:t|texture_)([uvw])$/i,
+  $1$2: /^(longitude|latitude|elevation)_(centroid|low|high)$/i,
+};
+
+/** The name that PDAL would give a dimension, apart from its case. */
+export function unaliased(name: string): string {
+  const [meant, alias] = Object.entries(DIMENSION_ALIASES).find(([, alias]) => alias.test(name)) ??
+    [];
+  return alias ? name.replace(alias, meant!) : name;
+}
+
 /** The extensions of formats that only PDAL reads or writes. */
 export const PDAL_EXTENSIONS = {
   readers: {

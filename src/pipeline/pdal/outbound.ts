@@ -10,6 +10,7 @@ import { describeExtra, extraBytesVlrs, MOST_NAME_BYTES } from "../../formats/la
 import { HEADER_SIZES, setText, setUint64 } from "../../formats/las/header.ts";
 import { serializeVlrHeader } from "../../formats/las/vlr.ts";
 import type { View } from "../views.ts";
+import { unaliased } from "./catalog.ts";
 import type { PdalStage } from "./program.ts";
 
 /** A dimension of ours, and the name and type that it has in PDAL. */
@@ -18,16 +19,17 @@ export interface SentDimension {
   readonly theirs: Dimension;
 }
 
-/** PDAL has no scaled values, takes few characters in a name, and ignores the case of some names. */
+/** PDAL has no scaled values, takes few characters in a name, and takes some names for others. */
 export function sentDimensions(dimensions: readonly Dimension[]): SentDimension[] {
+  const ownNames = new Set(dimensions.map(({ name }) => name.toLowerCase()));
   const taken = new Set<string>();
   // Three bytes are left for making a name unique.
   const longest = fitsPly(dimensions) ? Infinity : MOST_NAME_BYTES - 3;
   return dimensions.map((ours) => {
-    let name = ours.name.replace(/[^\w ]/g, "_").replace(/^(?![a-z])|^(?=where$)/i, "Dim").slice(
-      0,
-      longest,
-    );
+    let name = ours.name.replace(/[^\w ]/g, "_").replace(/^(?![a-z])|^(?=where$)/i, "Dim")
+      .slice(0, longest);
+    const meant = unaliased(name);
+    if (meant !== name) name = ownNames.has(meant.toLowerCase()) ? `${name}_` : meant;
     while (taken.has(name.toLowerCase())) name += "_";
     taken.add(name.toLowerCase());
     const isReal = isScaled(ours) || POSITION.some((axis) => axis === name);

@@ -14,6 +14,7 @@ import type { PdalGroup } from "./group.ts";
 import {
   expectedDimensions,
   receiveViews,
+  type ReturnedDimension,
   returnedDimensions,
   returningStages,
 } from "./inbound.ts";
@@ -38,7 +39,6 @@ export class PdalStep implements Step {
     const { signal } = this.run.context;
     await using trial = new RunContext({ signal });
     const header = commonHeader(views);
-    const sent = sentDimensions(header.dimensions);
     const standIns = views.slice(0, 1).map(({ header }) => emptyView(header));
     const call = await this.#call(views, standIns, new Outputs(trial));
     const [names, verdict] = await Promise.allSettled([
@@ -49,7 +49,7 @@ export class PdalStep implements Step {
     this.#pdalNames = names.value;
     this.streamable = verdict.status === "fulfilled" &&
       /"streamable": *true/.test(verdict.value.stdout) && !call.needsStandardMode;
-    const dimensions = expectedDimensions(returnedDimensions(this.#pdalNames, sent));
+    const dimensions = expectedDimensions(this.#returned(call, header));
     return [emptyView({ ...header, dimensions })];
   }
 
@@ -60,7 +60,7 @@ export class PdalStep implements Step {
     if (this.group.opensOutputs) await outputs.publish();
     const streams = this.streamable && !call.needsStandardMode &&
       (this.run.streamMode || this.#sameInBothModes(views));
-    const returned = returnedDimensions(this.#pdalNames, sentDimensions(header.dimensions));
+    const returned = this.#returned(call, header);
     const passesOn = this.#last.consumers.length > 0;
     const [folder, metadataFile] = [context.tempPath("from-pdal"), context.tempPath("metadata")];
     Deno.mkdirSync(folder);
@@ -86,6 +86,11 @@ export class PdalStep implements Step {
 
   get #last(): StageNode {
     return this.group.nodes.at(-1)!;
+  }
+
+  #returned(call: PdalCall, header: CloudHeader): ReturnedDimension[] {
+    return returnedDimensions(this.#pdalNames, sentDimensions(header.dimensions))
+      .filter(({ pdalName, sent }) => sent || !call.isMadeUp(pdalName));
   }
 
   /** A call that starts from the points of `carried`, which are `views` or stand in for them. */
