@@ -21,8 +21,8 @@ import {
   unpackTexts,
 } from "./wire.ts";
 
-/** Travels with each point to tell which were kept. PDAL's own names cannot hold a space. */
-const ORDINAL = "point ordinal";
+/** Travels with each point to tell which were kept. PDAL's own names begin with a letter. */
+const ORDINAL = "#ordinal";
 
 /** A failure is sent as the reply's last frame, and thrown as well. */
 export async function serve(

@@ -1,6 +1,4 @@
-import { cpSync } from "node:fs";
-import { pathToFileURL } from "node:url";
-import { join } from "../../src/deps.ts";
+import { join, loadNodeFs } from "../../src/deps.ts";
 import { assert } from "../deps.ts";
 import { serveProject } from "../support/distribution.ts";
 import { findOnPath, MOD, ROOT, runProgram, scratchFolder } from "../support/environment.ts";
@@ -86,6 +84,7 @@ Deno.test("the main job runs with its workers, however the project is obtained",
     ignore: !findOnPath("git"),
     async fn() {
       // A repository of the files as they are now, so that uncommitted changes are tested too.
+      const { cpSync } = await loadNodeFs();
       const author = newUser(scratch, "origin");
       for (const name of ["mod.ts", "deno.json", "deno.lock", "src", "plugin"]) {
         cpSync(join(ROOT, name), author.path(name), { recursive: true });
@@ -100,7 +99,7 @@ Deno.test("the main job runs with its workers, however the project is obtained",
       await author.run("git", ...settings.flatMap((pair) => ["-c", pair]), "commit", "-m", "All");
 
       const user = newUser(scratch, "clone");
-      await user.run("git", "clone", pathToFileURL(author.path()).href, "poissondisk");
+      await user.run("git", "clone", `file://${author.path()}`, "poissondisk");
       const install = ["install", "-g", "-A", "--name", "poissondisk", "--root", "tools"];
       await user.run("deno", ...install, "poissondisk/mod.ts");
       const result = await user.run(user.path("tools/bin/poissondisk"), ...JOB);

@@ -1,5 +1,4 @@
 /** Each use runs with the flags that docs/install.md gives. No prompt can add to them here. */
-import { pathToFileURL } from "node:url";
 import { assert } from "../deps.ts";
 import { hasPdal, MOD, runProgram, scratchFolder } from "../support/environment.ts";
 import { readRows, writeScan } from "../support/scan_files.ts";
@@ -63,7 +62,7 @@ Deno.test("the documented permissions", async (t) => {
   });
 
   await t.step("are none for arrays on one thread", async () => {
-    const script = `import { thinArrays } from "${pathToFileURL(MOD)}";
+    const script = `import { thinArrays } from "${import.meta.resolve("../../mod.ts")}";
       const X = Float64Array.from({ length: 500 }, (_, index) => index);
       console.log((await thinArrays({ X, Y: X, Z: X }, { count: 30, threads: 1 })).length);`;
     await Deno.writeTextFile(scratch.path("job.ts"), script);

@@ -1,11 +1,10 @@
 /** The wire format from Deno alone. The bytes are built here from the docs, not by wire.ts. */
-import { Buffer } from "node:buffer";
 import { thinArrays } from "../../mod.ts";
 import { serve } from "../../plugin/pdal/serve.ts";
 import { OPTION_RULES } from "../../src/decimate/options.ts";
 import { join } from "../../src/deps.ts";
 import { seededRandom } from "../../src/quality/random.ts";
-import { assert } from "../deps.ts";
+import { assert, Buffer } from "../deps.ts";
 import { MOD, ROOT, scratchFolder } from "../support/environment.ts";
 
 const XYZ = ["X", "Y", "Z"];
