@@ -1,4 +1,4 @@
-import { join, loadNodeFs } from "../../src/deps.ts";
+import { join } from "../../src/deps.ts";
 import { assert } from "../deps.ts";
 import { serveProject } from "../support/distribution.ts";
 import { findOnPath, MOD, ROOT, runProgram, scratchFolder } from "../support/environment.ts";
@@ -84,11 +84,9 @@ Deno.test("the main job runs with its workers, however the project is obtained",
     ignore: !findOnPath("git"),
     async fn() {
       // A repository of the files as they are now, so that uncommitted changes are tested too.
-      const { cpSync } = await loadNodeFs();
       const author = newUser(scratch, "origin");
-      for (const name of ["mod.ts", "deno.json", "deno.lock", "src", "plugin"]) {
-        cpSync(join(ROOT, name), author.path(name), { recursive: true });
-      }
+      const sources = ["mod.ts", "deno.json", "deno.lock", "src", "plugin"];
+      await author.run("cp", "-R", ...sources.map((name) => join(ROOT, name)), ".");
       const settings = [
         "user.name=test",
         "user.email=test@example.invalid",
