@@ -33,8 +33,6 @@ export const loadPng = (): Promise<typeof import("npm:fast-png@8.0.0")> =>
 
 export const loadZlib = (): Promise<typeof import("node:zlib")> => import("node:zlib");
 
-export const loadNodeFs = (): Promise<typeof import("node:fs")> => import("node:fs");
-
 // The packages below ship no types, so the parts in use are declared here.
 
 export interface LinearScale {

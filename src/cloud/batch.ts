@@ -12,6 +12,11 @@ import { appendField, type Field, findField, type Layout, packedLayout } from ".
 
 /** Points in a batch that a reader yields, unless its records are unusually large. */
 export const BATCH_POINTS = 65_536;
+const MOST_BATCH_BYTES = 8 << 20;
+
+export function batchLength(recordSize: number): number {
+  return Math.min(BATCH_POINTS, Math.ceil(MOST_BATCH_BYTES / recordSize));
+}
 
 /**
  * Some points, held as their source's own records so that nothing is lost on the way to a writer.

@@ -1,11 +1,9 @@
 /** Reads records that lie in files as they are, and spools other clouds into that form. */
-import { BATCH_POINTS, PointBatch } from "./batch.ts";
+import { batchLength, PointBatch } from "./batch.ts";
 import type { Extent } from "./cloud.ts";
 import { fileError } from "./errors.ts";
 import { readExactly, writeFully } from "./file_io.ts";
 import { sameLayout } from "./layout.ts";
-
-const MOST_BATCH_BYTES = 8 << 20;
 
 /** The `count` records of an extent from its `start`-th. */
 export function subExtent(extent: Extent, start: number, count: number): Extent {
@@ -26,7 +24,7 @@ export function readExtent(extent: Extent, buffer?: Uint8Array): PointBatch {
 
 export function* extentBatches(extents: readonly Extent[]): Iterable<PointBatch> {
   for (const extent of extents) {
-    const step = Math.min(BATCH_POINTS, Math.ceil(MOST_BATCH_BYTES / extent.layout.recordSize));
+    const step = batchLength(extent.layout.recordSize);
     for (let start = 0; start < extent.count; start += step) {
       yield readExtent(subExtent(extent, start, Math.min(step, extent.count - start)));
     }

@@ -43,12 +43,17 @@ export function edgeGuesser({ positions, share }: Sample): (cells: number) => nu
 const CENSUS_POINTS = 1 << 18;
 const MOST_PASSES = 5;
 
-/** Measures the edge at which `cells` are occupied. It is 0 if there are not that many positions. */
+/**
+ * Measures an edge at which at least `cells` are occupied, and which is at most 1/√`surplus` of the
+ * edge at which `cells / surplus` are. On surfaces the two agree; in foliage the second is smaller.
+ * It is 0 if there are not that many positions.
+ */
 export async function measureEdge(
   engine: Engine,
   survey: Survey,
   grid: CellGrid,
   cells: number,
+  surplus: number,
 ): Promise<number> {
   const share = Math.min(1, CENSUS_POINTS / survey.eligible);
   const reading = { ...survey.reading, terms: { ...NO_TERMS, weight: grid.terms.weight } };
@@ -64,15 +69,21 @@ export async function measureEdge(
       (piece) => engine.pool.run("census", { piece, ...task }),
     );
     const counts = countCells(samples).map((count) => count / share);
-    const coarser = counts.findIndex((count) => count < cells);
-    if (coarser > 0) {
-      const between = Math.log(counts[coarser - 1] / cells) /
-        Math.log(counts[coarser - 1] / counts[coarser]);
-      return finest * 2 ** (coarser - 1 + between);
+    const edge = finest * sizeWith(counts, cells);
+    if (edge > 0 && edge < Infinity) {
+      return Math.min(edge, finest * sizeWith(counts, cells / surplus) / Math.sqrt(surplus));
     }
     const hasAllPositions = counts[0] > 0 && counts[0] === counts[2];
-    if (coarser === 0 && hasAllPositions && pass > 0) break;
-    finest *= coarser === 0 ? 2 / span : span / 2;
+    if (edge === 0 && hasAllPositions && pass > 0) break;
+    finest *= edge === 0 ? 2 / span : span / 2;
   }
   return 0;
+}
+
+/** The multiple of the finest size at which `cells` are occupied; 0 or Infinity if off the scale. */
+function sizeWith(counts: readonly number[], cells: number): number {
+  const coarser = counts.findIndex((count) => count < cells);
+  if (coarser <= 0) return coarser === 0 ? 0 : Infinity;
+  const [more, fewer] = [counts[coarser - 1], counts[coarser]];
+  return 2 ** (coarser - 1 + Math.log(more / cells) / Math.log(more / fewer));
 }

@@ -45,7 +45,7 @@ export async function planRun(engine: Engine, survey: Survey, sample: Sample): P
   if (settings.mode !== "paper" && target === undefined) edge = EDGE_IN_RADII * settings.radius!;
   else if (settings.mode !== "paper" && eligible > 0 && SURPLUS * target! <= MOST_LEFT * eligible) {
     const cells = Math.max(SURPLUS * target!, LEAST_LEFT * eligible, Math.min(64, eligible));
-    edge = await measureEdge(engine, survey, gridOf(guessEdge(cells)), cells);
+    edge = await measureEdge(engine, survey, gridOf(guessEdge(cells)), cells, SURPLUS);
   }
 
   const bounds = eligible > 0 ? box : [0, 0, 0, 0, 0, 0];

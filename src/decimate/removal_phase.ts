@@ -26,8 +26,8 @@ export interface Removal {
   readonly levels: readonly number[];
 }
 
-/** A decision hardly depends on points this many spacings away. */
-const RIM_SPACINGS = 4;
+/** Each spacing of rim makes it about eight times rarer that two jobs disagree on a point. */
+const RIM_SPACINGS = 5;
 /** A page is written anew once it is this empty. Until then only its ranks are. */
 const LEAST_FULL = 0.7;
 

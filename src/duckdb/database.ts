@@ -6,7 +6,7 @@ export type Bindings = Awaited<ReturnType<typeof loadDuckDb>>;
 export type Parameter = number | string | Uint8Array | null;
 
 /** Rows in one of DuckDB's data chunks. */
-const CHUNK_ROWS = 2048;
+export const CHUNK_ROWS = 2048;
 
 /** Text as an SQL string, for the statements that take no parameters. */
 export function quoteText(text: string): string {

@@ -17,14 +17,19 @@ export function writableFormat(path: string, format = formatOfPath(path)): Requi
   );
 }
 
-/** Starts a file that takes its name on `finish`, and leaves no trace if the run ends before. */
+/** `finish` completes the file, and `publish` then gives it its name. */
+export interface FileSink extends PointSink {
+  publish(): Promise<void>;
+}
+
+/** Starts a file that leaves no trace if the run ends before it is published. */
 export async function createSink(
   path: string,
   header: CloudHeader,
   context: RunContext,
   options: FormatOptions = {},
   format?: Format,
-): Promise<PointSink> {
+): Promise<FileSink> {
   const writer = await writableFormat(path, format).writer();
   refuseToReplace(path, header.origins.map((origin) => origin.path));
   const pending = new PendingFile(path, context);
@@ -41,10 +46,8 @@ export async function createSink(
   const sink = await naming(() => writer.create(target, header, options, context));
   return {
     write: (batch) => naming(() => sink.write(batch)),
-    async finish(): Promise<void> {
-      await naming(() => sink.finish());
-      await naming(() => pending.publish());
-    },
+    finish: () => naming(() => sink.finish()),
+    publish: () => naming(() => pending.publish()),
   };
 }
 
@@ -62,5 +65,6 @@ export async function writeCloud(
     count += batch.length;
   }
   await sink.finish();
+  await sink.publish();
   return count;
 }

@@ -3,25 +3,45 @@ import type { RunContext } from "../cloud/context.ts";
 import { fileError, UsageError } from "../cloud/errors.ts";
 import { resolve } from "../deps.ts";
 
-/** A file beside `finalPath` that takes that name on `publish`, and is otherwise removed. */
+/**
+ * A file beside `finalPath` that takes that name on `publish`, and is otherwise removed. Its own
+ * name is fixed, so that the next run reuses what a killed one left, and a lock keeps two live runs
+ * apart.
+ */
 export class PendingFile {
   readonly path: string;
+  #isPublished = false;
 
   constructor(readonly finalPath: string, context: RunContext) {
-    this.path = `${finalPath}.${Deno.pid}.partial`;
+    this.path = `${finalPath}.poissondisk-partial`;
     try {
       if (statIfPresent(finalPath)?.isDirectory) throw new Error("it is a folder");
-      Deno.createSync(this.path).close();
+      const file = Deno.openSync(this.path, { write: true, create: true });
+      context.defer(() => file.close());
+      if (!tryLock(file)) throw new Error("another run or stage is writing it");
+      file.truncateSync();
     } catch (error) {
       throw fileError("write", finalPath, error);
     }
     context.defer(() => {
-      if (statIfPresent(this.path)) Deno.removeSync(this.path);
+      if (!this.#isPublished && statIfPresent(this.path)) Deno.removeSync(this.path);
     });
   }
 
   publish(): void {
     Deno.renameSync(this.path, this.finalPath);
+    this.#isPublished = true;
+  }
+}
+
+/** False only if somebody else holds the lock. */
+function tryLock(file: Deno.FsFile): boolean {
+  try {
+    // On Windows a lock would shut out this run's own writer too.
+    return Deno.build.os === "windows" || file.tryLockSync(true);
+  } catch {
+    // Some network file systems have no locks.
+    return true;
   }
 }
 

@@ -30,5 +30,6 @@ export async function thinFiles(
   if (!thinned) return summary;
   for await (const batch of thinned.batches()) await sink.write(batch);
   await sink.finish();
+  await sink.publish();
   return summary;
 }

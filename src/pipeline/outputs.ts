@@ -2,9 +2,9 @@
 import type { CloudHeader } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
 import { fileError, UsageError } from "../cloud/errors.ts";
-import type { FormatOptions, FormatWriter, PointSink } from "../cloud/format.ts";
+import type { FormatOptions, PointSink } from "../cloud/format.ts";
 import { basename, dirname, join, resolve } from "../deps.ts";
-import { createSink, writableFormat } from "../formats/output.ts";
+import { createSink } from "../formats/output.ts";
 import { PendingFile, refuseToReplace } from "../formats/pending_file.ts";
 import type { Format } from "../formats/registry.ts";
 
@@ -37,24 +37,11 @@ export class Outputs {
     options: FormatOptions,
     format: Format,
   ): Promise<PointSink> {
-    const writer = await writableFormat(path, format).writer();
-    let complete: PointSink["finish"];
-    const unfinishing: FormatWriter = {
-      OPTIONS: writer.OPTIONS,
-      async create(...parameters): Promise<PointSink> {
-        const sink = await writer.create(...parameters);
-        complete = () => sink.finish();
-        return { write: (batch) => sink.write(batch), finish(): void {} };
-      },
-    };
     const file = isDevice(path) ? this.context.tempPath(basename(path)) : path;
-    const sink = await createSink(file, header, this.context, options, {
-      ...format,
-      writer: () => Promise.resolve(unfinishing),
-    });
+    const sink = await createSink(file, header, this.context, options, format);
     const finish = async (): Promise<void> => {
-      await writing(path, complete);
-      this.#pending.push(sink.finish);
+      await sink.finish();
+      this.#pending.push(sink.publish);
       if (file !== path) this.#pending.push(() => copyToDevice(file, path));
     };
     return { write: sink.write, finish };

@@ -10,8 +10,11 @@ const ROW_BYTES = 2000;
 /** Only dropping a table frees its space, so a pass starts a new table once one is this large. */
 const TABLE_BYTES = 16e6;
 
-export const LINKS_QUERY =
-  "SELECT block, neighbour, gap FROM memory.block_links WHERE block BETWEEN ? AND ?";
+/** A list of values uses the index, where a range would scan the table. */
+export function linksQuery(first: number, last: number): string {
+  const blocks = Array.from({ length: last - first + 1 }, (_, offset) => first + offset);
+  return `SELECT block, neighbour, gap FROM memory.block_links WHERE block IN (${blocks.join()})`;
+}
 
 export class DuckDbStore implements Store {
   readonly #cache: PageCache;
@@ -106,7 +109,7 @@ export class DuckDbStore implements Store {
 
   linksOf(first: number, last: number): Promise<Links> {
     return this.session.read(async (database) => {
-      const chunks = [...database.chunksOf(await database.run(LINKS_QUERY, [first, last]))];
+      const chunks = [...database.chunksOf(await database.run(linksQuery(first, last)))];
       const column = (index: number, type: "int32" | "double"): number[] =>
         chunks.flatMap((chunk) => [...database.columnOf(chunk, index, type) as Iterable<number>]);
       return {

@@ -23,15 +23,14 @@ export class KeptStore implements AsyncDisposable {
   /** Makes an empty store. It takes its name only when whole, so a crash leaves none or a good one. */
   static async create(settings: SessionSettings, identity: RunIdentity): Promise<KeptStore> {
     const draft = `${settings.path}.poissondisk-partial`;
-    const leftovers = [draft, `${draft}.wal`];
     try {
-      leftovers.forEach(removeIfPresent);
+      removeIfPresent(draft);
       await writeDraft({ ...settings, path: draft }, identity);
-      // A log without its database would be replayed into the new one.
+      // A log that another client left here would be replayed into the new one.
       removeIfPresent(`${settings.path}.wal`);
       Deno.renameSync(draft, settings.path);
     } catch (error) {
-      leftovers.forEach(removeIfPresent);
+      removeIfPresent(draft);
       throw fileError("write", `the store ${settings.path}`, error);
     }
     return await KeptStore.open(settings);
@@ -63,13 +62,13 @@ export class KeptStore implements AsyncDisposable {
     return json === undefined ? undefined : JSON.parse(json);
   }
 
-  /** Saves a value, together with everything written since the last commit. */
+  /** Saves a value, together with everything written before it. */
   async save(name: string, value: unknown): Promise<void> {
     await this.session.write(async (database) => {
       await database.run("DELETE FROM _state WHERE name = ?", [name]);
       await database.run("INSERT INTO _state VALUES (?, ?)", [name, JSON.stringify(value)]);
     });
-    await this.session.commit();
+    await this.session.checkpoint();
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
@@ -88,8 +87,7 @@ async function writeDraft(settings: SessionSettings, identity: RunIdentity): Pro
     const row = [FORMAT_VERSION, identity.options, identity.inputs];
     await database.run("INSERT INTO poissondisk VALUES (?, ?, ?)", row);
   });
-  await session.commit();
-  await session.read((database) => database.run("CHECKPOINT store"));
+  await session.checkpoint();
 }
 
 function removeIfPresent(path: string): void {

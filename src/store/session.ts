@@ -5,7 +5,7 @@ import { Database, quoteText } from "../duckdb/database.ts";
 
 export interface SessionSettings {
   readonly path: string;
-  /** A temporary store needs no write-ahead log and no checkpoint. */
+  /** Whether the file outlives the run. */
   readonly isDurable: boolean;
   readonly spillFolder: string;
   readonly memory: number;
@@ -14,7 +14,9 @@ export interface SessionSettings {
 
 /**
  * Statements run one at a time, in the order asked, inside a transaction that lasts until `commit`.
- * Long transactions let DuckDB write whole row groups straight to the file.
+ * Long transactions let DuckDB write whole row groups straight to the file. There is no write-ahead
+ * log, which would double the writing and which a read-only client cannot always replay: after a
+ * crash the file is as its last `checkpoint` left it.
  */
 export class Session implements AsyncDisposable {
   #queue: Promise<unknown> = Promise.resolve();
@@ -34,12 +36,11 @@ export class Session implements AsyncDisposable {
       write_buffer_row_group_count: "1",
       // A page is always fetched through its index, however many rows it has.
       index_scan_max_count: String(2 ** 30),
-      ...(settings.isDurable ? {} : { checkpoint_threshold: "1000TB" }),
+      checkpoint_threshold: "1000TB",
     });
     // A row group waits in memory until it is full, and rows of pages are large.
-    const options = settings.isDurable
-      ? "ROW_GROUP_SIZE 16384"
-      : "ROW_GROUP_SIZE 4096, RECOVERY_MODE 'no_wal_writes'";
+    const rowGroup = settings.isDurable ? 16384 : 4096;
+    const options = `ROW_GROUP_SIZE ${rowGroup}, RECOVERY_MODE 'no_wal_writes'`;
     try {
       await database.run(
         `ATTACH ${quoteText(resolve(settings.path))} AS store (TYPE duckdb, ${options}); USE store`,
@@ -79,6 +80,12 @@ export class Session implements AsyncDisposable {
       if (this.#isInTransaction) await database.run("COMMIT");
       this.#isInTransaction = false;
     });
+  }
+
+  /** Commits, and makes all that was committed durable. */
+  async checkpoint(): Promise<void> {
+    await this.commit();
+    await this.read((database) => database.run("CHECKPOINT store"));
   }
 
   /** Closes the file. What was not committed is lost. */

@@ -10,7 +10,7 @@ import { UsageError } from "../../cloud/errors.ts";
 import type { FormatOptions, PointSink, WriteTarget } from "../../cloud/format.ts";
 import { dimensionOf, packedLayout } from "../../cloud/layout.ts";
 import { resolve } from "../../deps.ts";
-import { quoteName, quoteText } from "../../duckdb/database.ts";
+import { CHUNK_ROWS, quoteName, quoteText } from "../../duckdb/database.ts";
 import { attend, CRS_KEY, GRIDS_KEY, openEngine, SQL_TYPES } from "./engine.ts";
 
 export const OPTIONS: readonly string[] = ["format"];
@@ -18,7 +18,6 @@ export const OPTIONS: readonly string[] = ["format"];
 /** A row group is held whole while it is written, so wide records get shorter ones. */
 const ROW_GROUP_BYTES = 8 << 20;
 const MOST_GROUP_CHUNKS = 60;
-const CHUNK_ROWS = 2048;
 const APPEND_ROWS = 6 * CHUNK_ROWS;
 /** DuckDB's memory: room for a row group and its encoders, and a few blocks of each column. */
 const BASE_MEMORY = 48 << 20;

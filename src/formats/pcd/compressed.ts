@@ -2,7 +2,7 @@
  * The body of a `binary_compressed` file: two sizes, then one LZF stream that holds the first field
  * of every point, then the second, and so on.
  */
-import { emptyBatch, type PointBatch } from "../../cloud/batch.ts";
+import { batchLength, emptyBatch, type PointBatch } from "../../cloud/batch.ts";
 import type { Extent } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
 import { sizeOf } from "../../cloud/dimensions.ts";
@@ -12,7 +12,6 @@ import { readExactly, stayResponsive, writeFully } from "../../cloud/file_io.ts"
 import type { Layout } from "../../cloud/layout.ts";
 import { ByteCursor } from "../tabular/byte_cursor.ts";
 import type { Body } from "../tabular/file_cloud.ts";
-import { batchLength } from "../tabular/table.ts";
 import { byteSizeOf, PADDING, type PcdField } from "./header.ts";
 import { compress, decompress, MOST_EXPANSION } from "./lzf.ts";
 

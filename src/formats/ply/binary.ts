@@ -1,11 +1,10 @@
 /** Binary PLY that cannot be used as it lies: big-endian, or with lists. */
-import { emptyBatch, type PointBatch } from "../../cloud/batch.ts";
+import { batchLength, emptyBatch, type PointBatch } from "../../cloud/batch.ts";
 import { type ScalarType, sizeOf } from "../../cloud/dimensions.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { copyBytes, viewOf } from "../../cloud/field_codec.ts";
 import type { Layout } from "../../cloud/layout.ts";
 import type { ByteCursor } from "../tabular/byte_cursor.ts";
-import { batchLength } from "../tabular/table.ts";
 import type { Element } from "./header.ts";
 
 /** Reverses the bytes of every value, in place. */

@@ -1,5 +1,5 @@
 /** Rows of text as point records. */
-import { BATCH_POINTS, PointBatch } from "../../cloud/batch.ts";
+import { batchLength, PointBatch } from "../../cloud/batch.ts";
 import { isInteger, rangeOf } from "../../cloud/dimensions.ts";
 import { viewOf } from "../../cloud/field_codec.ts";
 import type { Field, Layout } from "../../cloud/layout.ts";
@@ -25,12 +25,6 @@ export interface Slot extends Field {
   readonly column: number;
   /** For a colour that is not stored as it is written: see `ColorScale`. */
   readonly colorFactor?: number;
-}
-
-const MOST_BATCH_BYTES = 8 << 20;
-
-export function batchLength(recordSize: number): number {
-  return Math.min(BATCH_POINTS, Math.ceil(MOST_BATCH_BYTES / recordSize));
 }
 
 export function* tableBatches(

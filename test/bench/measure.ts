@@ -1,0 +1,74 @@
+/** Times whole processes, and prints Markdown tables. Memory and CPU figures need Linux. */
+import { MOD } from "../support/environment.ts";
+
+export const REPEATS = 3;
+const TICKS_PER_SECOND = 100;
+
+export const denoRun = (...args) => [Deno.execPath(), "run", "-A", ...args];
+export const thinCommand = (inputs, output, ...flags) =>
+  denoRun(MOD, "thin", ...[inputs].flat(), "-o", output, ...flags);
+
+function cpuSeconds(statPath) {
+  const fields = Deno.readTextFileSync(statPath).split(") ")[1].split(" ");
+  return (Number(fields[11]) + Number(fields[12])) / TICKS_PER_SECOND;
+}
+
+/** Wall seconds, peak resident megabytes, and CPU seconds in all and on the main thread. */
+export async function timeProcess([program, ...args], options = {}) {
+  const started = performance.now();
+  const child = new Deno.Command(program, { args, stdout: "piped", stderr: "piped", ...options })
+    .spawn();
+  const usage = { megabytes: NaN, cpu: NaN, mainCpu: NaN };
+  const watcher = setInterval(() => {
+    try {
+      const proc = `/proc/${child.pid}`;
+      usage.megabytes = /VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync(`${proc}/status`))[1] * 1024 /
+        1e6;
+      usage.cpu = cpuSeconds(`${proc}/stat`);
+      usage.mainCpu = cpuSeconds(`${proc}/task/${child.pid}/stat`);
+    } catch {
+      // The process has just ended, or this is not Linux.
+    }
+  }, 40);
+  const { success, stdout, stderr } = await child.output();
+  const seconds = (performance.now() - started) / 1000;
+  clearInterval(watcher);
+  const text = (bytes) => new TextDecoder().decode(bytes);
+  if (!success) throw new Error(`${program} ${args.join(" ")} failed: ${text(stderr)}`);
+  return { seconds, ...usage, stdout: text(stdout) };
+}
+
+/** Runs the named commands in turn, several times over, and gives each one's median run. */
+export async function race(commands, repeats = REPEATS, options = {}) {
+  const runs = Object.keys(commands).map((name) => [name, []]);
+  for (let repeat = 0; repeat < repeats; repeat++) {
+    for (const [name, results] of runs) results.push(await timeProcess(commands[name], options));
+  }
+  return Object.fromEntries(runs.map(([name, results]) => {
+    const megabytes = Math.max(...results.map((result) => result.megabytes));
+    return [name, { ...results.sort((a, b) => a.seconds - b.seconds)[repeats >> 1], megabytes }];
+  }));
+}
+
+export function printTable(title, header, rows) {
+  const cell = (value) => typeof value === "number" ? Number(value.toPrecision(3)) : value;
+  const lines = [header, header.map(() => "---"), ...rows].map((row) =>
+    `| ${row.map(cell).join(" | ")} |`
+  );
+  console.log(`\n## ${title}\n\n${lines.join("\n")}`);
+}
+
+/** A race's results, with times also as a multiple of the one named `base`. */
+export function printRace(title, results, base = Object.keys(results)[0]) {
+  printTable(
+    title,
+    ["", "seconds", `× ${base}`, "cores busy", "peak MB"],
+    Object.entries(results).map(([name, { seconds, cpu, megabytes }]) => [
+      name,
+      seconds,
+      seconds / results[base].seconds,
+      cpu / seconds,
+      megabytes,
+    ]),
+  );
+}
