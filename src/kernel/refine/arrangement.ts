@@ -1,13 +1,8 @@
 /** Which sites are kept, with the sums at every site that make a move's energy quick to find. */
 import { type Chance, DRAW_MASK, EXPONENTIAL, GUMBEL_NOISE } from "./chance.ts";
 import { COVER, GAP_PENALTY, quantised } from "./energy.ts";
-import {
-  COVER_END,
-  LEVEL_MASK,
-  LIST_END,
-  type Neighbourhoods,
-  STEPS_END,
-} from "./neighbourhoods.ts";
+import { freedomOf } from "./freedom.ts";
+import { LEVEL_MASK, LIST_END, NEAR_END, type Neighbourhoods } from "./neighbourhoods.ts";
 import { LEVEL_BITS, LEVELS, spacingsOf } from "./scale.ts";
 
 /** Added to the field of sites that no point may move to: those taken, and those of the rim. */
@@ -27,6 +22,7 @@ export class Arrangement {
   readonly moverAt: Int32Array;
   /** By site: the energy of a point put there. */
   readonly field: Float64Array;
+  readonly freedom: number;
   readonly #cover: Int32Array;
   readonly #restingField: Float64Array;
   #repulsion: Float64Array = new Float64Array(LEVELS);
@@ -50,6 +46,7 @@ export class Arrangement {
       else if (taken[site]) this.moverAt[site] = sites.push(site) - 1;
     }
     this.siteOf = Int32Array.from(sites);
+    this.freedom = freedomOf(lists, this.siteOf);
   }
 
   /** Makes sites dearer that are lighter than the nearest kept point, so heavy points stay. */
@@ -60,7 +57,7 @@ export class Arrangement {
     const ratios = new Float64Array(taken.length).fill(1);
     for (let site = 0; site < taken.length; site++) {
       if (!taken[site]) continue;
-      for (let at = bounds[4 * site]; at < bounds[4 * site + LIST_END]; at++) {
+      for (let at = bounds[3 * site]; at < bounds[3 * site + LIST_END]; at++) {
         const other = entries[at] >> LEVEL_BITS, level = entries[at] & LEVEL_MASK;
         if (level >= nearestLevels[other]) continue;
         nearestLevels[other] = level;
@@ -68,7 +65,7 @@ export class Arrangement {
       }
     }
     ratios.forEach((ratio, site) => {
-      if (ratio > 1) this.#restingField[site] += quantised(LIGHTNESS_PENALTY * Math.log(ratio));
+      if (ratio > 1) this.surcharge(site, LIGHTNESS_PENALTY * Math.log(ratio));
     });
   }
 
@@ -92,21 +89,36 @@ export class Arrangement {
     this.#gapWeight = weight;
   }
 
+  /** Makes a site dearer, or cheaper, for good. */
+  surcharge(site: number, energy: number): void {
+    this.field[site] += quantised(energy);
+    this.#restingField[site] += quantised(energy);
+  }
+
   /** What taking a mover away would save, gaps aside. */
   energyOf(mover: number): number {
     return this.field[this.siteOf[mover]] - BARRED - this.#repulsion[0];
   }
 
-  /** The distance in spacings from a mover to the nearest kept point, up to `COVER_REACH`. */
+  /** The distance in spacings from a mover to the nearest kept point, up to `NEAR`. */
   clearanceOf(mover: number): number {
     const { entries, bounds } = this.lists;
     const site = this.siteOf[mover];
     let lowest = LEVEL_MASK;
-    for (let at = bounds[4 * site], end = bounds[4 * site + COVER_END]; at < end; at++) {
+    for (let at = bounds[3 * site], end = bounds[3 * site + NEAR_END]; at < end; at++) {
       const other = entries[at] >> LEVEL_BITS;
       if (this.taken[other] && other !== site) lowest = Math.min(lowest, entries[at] & LEVEL_MASK);
     }
     return spacingsOf(lowest);
+  }
+
+  /** The clearance that `share` of the movers fall short of. */
+  clearanceBelow(share: number): number {
+    const clearances = new Float64Array(this.siteOf.length);
+    for (let mover = 0; mover < clearances.length; mover++) {
+      clearances[mover] = this.clearanceOf(mover);
+    }
+    return clearances.sort()[Math.floor(share * clearances.length)];
   }
 
   /**
@@ -119,7 +131,7 @@ export class Arrangement {
     const repulsion = this.#repulsion;
     const site = this.siteOf[mover];
     const draw = chance.draw();
-    const start = bounds[4 * site], end = bounds[4 * site + STEPS_END];
+    const start = bounds[3 * site], end = bounds[3 * site + NEAR_END];
     let lowest = this.energyOf(mover) + temperature * GUMBEL_NOISE[(draw + end) & DRAW_MASK];
     let choice = site;
     for (let at = start; at < end; at++) {
@@ -162,7 +174,7 @@ export class Arrangement {
     const { entries, bounds } = this.lists;
     const field = this.field, repulsion = this.#repulsion;
     field[site] += sign * BARRED;
-    for (let at = bounds[4 * site], end = bounds[4 * site + LIST_END]; at < end; at++) {
+    for (let at = bounds[3 * site], end = bounds[3 * site + LIST_END]; at < end; at++) {
       const entry = entries[at];
       field[entry >> LEVEL_BITS] += sign * repulsion[entry & LEVEL_MASK];
     }
@@ -173,7 +185,7 @@ export class Arrangement {
     const { entries, bounds } = this.lists;
     const cover = this.#cover;
     let change = 0;
-    for (let at = bounds[4 * site], end = bounds[4 * site + COVER_END]; at < end; at++) {
+    for (let at = bounds[3 * site], end = bounds[3 * site + NEAR_END]; at < end; at++) {
       const entry = entries[at];
       const before = cover[entry >> LEVEL_BITS];
       const after = (before + Math.imul(sign, COVER[entry & LEVEL_MASK])) | 0;

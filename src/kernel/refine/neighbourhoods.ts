@@ -3,14 +3,15 @@ import { squaredGap } from "../box.ts";
 import type { Box } from "../box.ts";
 import type { CostTerms } from "../cost_terms.ts";
 import { distanceOutside, type KdTree } from "../kd_tree.ts";
-import { COVER_REACH, LEVEL_BITS, levelOf, LEVELS, REACH, STEP } from "./scale.ts";
+import { LEVEL_BITS, levelOf, LEVELS, NEAR, REACH } from "./scale.ts";
 
 export const LEVEL_MASK = LEVELS - 1;
 /** The most points whose slots fit in an entry. */
 export const MOST_SITES = 2 ** (31 - LEVEL_BITS);
 
-/** Places among a site's four `bounds`. Its list holds steps, then covered sites, then the rest. */
-export const STEPS_END = 1, COVER_END = 2, LIST_END = 3;
+/** Places among a site's three `bounds`. Its list holds the sites that are `NEAR`, then the rest. */
+export const NEAR_END = 1, LIST_END = 2;
+const NEAR_LEVEL = levelOf(NEAR);
 
 /** These bound memory and time when far more candidates are within reach than on a surface. */
 const ENTRIES_PER_SITE = 128;
@@ -24,7 +25,7 @@ const FEWEST_SITES_BUDGETED = 4096;
 export class Neighbourhoods {
   /** Each is a site, shifted left by `LEVEL_BITS`, and the level of its distance. */
   readonly entries: Int32Array;
-  /** Four a site: where its list starts (0 until it is made), and where each part ends. */
+  /** Three a site: where its list starts (0 until it is made), and where each part ends. */
   readonly bounds: Int32Array;
   readonly #found: Int32Array;
   readonly #leavesNear = new Map<number, number[]>();
@@ -34,20 +35,24 @@ export class Neighbourhoods {
 
   constructor(
     readonly tree: KdTree,
-    private readonly terms: CostTerms | undefined,
-    private readonly squaredSpacing: number,
+    readonly terms: CostTerms | undefined,
+    readonly squaredSpacing: number,
   ) {
     const budgeted = Math.max(tree.count, FEWEST_SITES_BUDGETED);
     this.entries = new Int32Array(ENTRIES_PER_SITE * budgeted);
     this.#comparisonsLeft = COMPARISONS_PER_SITE * budgeted;
-    this.bounds = new Int32Array(4 * tree.count);
+    this.bounds = new Int32Array(3 * tree.count);
     this.#found = new Int32Array(tree.count + 1);
     this.#squaredReach = REACH * REACH * squaredSpacing;
   }
 
   /** Makes a site's list unless it has one. False if the budget is spent: it cannot be kept. */
   open(site: number): boolean {
-    return this.bounds[4 * site] !== 0 || this.#list(site);
+    return this.bounds[3 * site] !== 0 || this.#list(site);
+  }
+
+  lengthOf(site: number): number {
+    return this.bounds[3 * site + LIST_END] - this.bounds[3 * site];
   }
 
   weight(site: number): number {
@@ -79,28 +84,24 @@ export class Neighbourhoods {
   #list(site: number): boolean {
     const { entries, bounds } = this;
     if (this.#comparisonsLeft < 0) return false;
-    const count = this.#gather(site);
-    if (this.#used + count >= entries.length) {
+    const count = this.#gather(site), found = this.#found;
+    const start = this.#used, end = start + count;
+    if (end > entries.length) {
       this.#comparisonsLeft = -1;
       return false;
     }
-    bounds[4 * site] = this.#used;
-    bounds[4 * site + STEPS_END] = this.#append(count, 0, STEP_LEVEL);
-    bounds[4 * site + COVER_END] = this.#append(count, STEP_LEVEL, COVER_LEVEL);
-    bounds[4 * site + LIST_END] = this.#append(count, COVER_LEVEL, LEVELS);
-    return true;
-  }
-
-  /** Appends the found entries with levels from `low` to below `high`, without branching. */
-  #append(count: number, low: number, high: number): number {
-    const found = this.#found, entries = this.entries;
-    let used = this.#used;
+    // Each entry is written at both ends and stays at one, which saves a branch.
+    let front = start, back = end - 1;
     for (let at = 0; at < count; at++) {
-      const level = found[at] & LEVEL_MASK;
-      entries[used] = found[at];
-      used += ((level - high) & ~(level - low)) >>> 31;
+      const entry = entries[front] = entries[back] = found[at];
+      const isNear = ((entry & LEVEL_MASK) - NEAR_LEVEL) >>> 31;
+      front += isNear;
+      back -= 1 - isNear;
     }
-    return this.#used = used;
+    bounds[3 * site] = start;
+    bounds[3 * site + NEAR_END] = front;
+    bounds[3 * site + LIST_END] = this.#used = end;
+    return true;
   }
 
   /** Puts the entries of the sites within reach in `#found`, and returns how many there are. */
@@ -154,6 +155,3 @@ export class Neighbourhoods {
     return near;
   }
 }
-
-const STEP_LEVEL = levelOf(STEP);
-const COVER_LEVEL = levelOf(COVER_REACH);

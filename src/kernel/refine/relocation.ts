@@ -1,18 +1,16 @@
 /** Long moves: from crowded places, where no step helps, to the emptiest ones in the block. */
 import { type Arrangement, BARRED } from "./arrangement.ts";
+import { DENSITY_RADIUS, EVEN_DENSITY } from "./scale.ts";
 
-/** Density is judged in a disc of this many spacings, which holds about 30 points. */
-const DENSITY_RADIUS = 2.9;
-/** What `countAround` gives for a point of an evenly covered surface. */
-const EVEN_DENSITY = Math.PI * DENSITY_RADIUS ** 2 / Math.sqrt(3) - 1;
 /**
- * Density beyond this many times the even one is that of a volume, such as foliage. Were points
- * paid to leave it, the surfaces in its block would end up denser than those in the next.
+ * Density beyond this many times the even one is that of a volume, such as foliage. Only close pairs
+ * leave it, or the surfaces in its block would end up denser than those in the next.
  */
-const DENSEST_SURFACE = 1.1;
+const DENSEST_SURFACE = 1.2;
+const CLOSE_PAIR = 0.75;
 
 /** The energy of moving to where the density is higher by 1. */
-const DENSITY_PRICE = 6;
+const DENSITY_PRICE = 4;
 /** The price grows e-fold with each such debt a mover, so sparse regions are never drained. */
 const DEBT_SCALE = 0.005;
 
@@ -59,7 +57,9 @@ export class Relocator {
       while (hole && field[hole.site] > hole.energy + FILLED) hole = holes.pop();
       if (!hole) break;
       const mover = moverAt[origin.site];
-      const climb = densityClimb(origin.density, hole.density);
+      const inVolume = origin.density > DENSEST_SURFACE * EVEN_DENSITY;
+      if (inVolume && arrangement.clearanceOf(mover) > CLOSE_PAIR) continue;
+      const climb = hole.density - origin.density;
       const price = climb > 0 ? this.#price() : DENSITY_PRICE;
       const gain = energyAt(origin.site) - field[hole.site] - price * climb + allowance;
       if (gain > 0 && arrangement.tryMove(mover, hole.site, gain)) {
@@ -68,6 +68,11 @@ export class Relocator {
       }
     }
     return moved;
+  }
+
+  /** Brings the price back down, for the few moves of a repair. */
+  forgiveDebt(): void {
+    this.#debt = 0;
   }
 
   #price(): number {
@@ -86,10 +91,6 @@ export class Relocator {
       }))
       .sort((a, b) => b.energy - a.energy + price * (b.density - a.density));
   }
-}
-
-function densityClimb(from: number, to: number): number {
-  return to > from ? to - from : Math.min(0, to - Math.min(from, DENSEST_SURFACE * EVEN_DENSITY));
 }
 
 /** The places of the `count` lowest values that are not barred. */

@@ -3,12 +3,15 @@
  * elimination left. Distances are stored as *levels*, equal steps of the squared distance.
  */
 
-/** How far two kept points repel each other. It takes in the lattice's first ring only. */
-export const REACH = 1.7;
-/** How far a kept point counts as covering an input point at all. */
-export const COVER_REACH = 0.9;
-/** The longest step of a local move. */
-export const STEP = 0.8;
+/** How far two kept points repel each other. This takes in the lattice's first ring. */
+export const REACH = 1.6;
+/** How far a kept point can step, and how far it counts as covering an input point at all. */
+export const NEAR = 0.82;
+
+/** Density is a count in a disc this wide, about 30 points, weighted from 1 down to 0 at its edge. */
+export const DENSITY_RADIUS = 2.9;
+/** The density at a point of an evenly covered surface, without the point itself. */
+export const EVEN_DENSITY = Math.PI * DENSITY_RADIUS ** 2 / Math.sqrt(3) - 1;
 
 export const LEVEL_BITS = 10;
 export const LEVELS = 1 << LEVEL_BITS;
