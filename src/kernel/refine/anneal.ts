@@ -6,7 +6,7 @@ import { type ByFreedom, settingFor } from "./freedom.ts";
 import type { Relocator } from "./relocation.ts";
 
 const STAGES_PER_EFFORT = 10;
-const SWEEPS_PER_STAGE = 8;
+const SWEEPS_PER_STAGE = 12;
 const FIRST_TEMPERATURE = 1.8;
 const LAST_TEMPERATURE = 0.4;
 
@@ -24,13 +24,13 @@ const GAPS_COUNT_FROM = 0.5;
  * A step costs as much as its list is long, so a mover with a longer list than this sits some
  * sweeps out. The time goes to sparse input, where good arrangements are hard to find.
  */
-const ENTRIES_PER_SWEEP = 30;
+const ENTRIES_PER_SWEEP = 18;
 
 /** Every so many stages, sites are charged for their `crowding`, at this price. */
 const STAGES_PER_SURVEY = 6;
-const CROWDING_PRICE = 36;
+const CROWDING_PRICE = 48;
 /** All points answer a survey at once, so charges follow it only in part, or they would swing. */
-const CROWDING_GAIN = 0.17;
+const CROWDING_GAIN = 0.13;
 
 const RELOCATED_SHARE = 0.005;
 /** The last part of the schedule is left for neighbours to make room for relocated points. */
@@ -50,7 +50,7 @@ export function anneal(arrangement: Arrangement, relocator: Relocator, effort: n
     }
     arrangement.weighGaps(Math.max(0, (progress - GAPS_COUNT_FROM) / (1 - GAPS_COUNT_FROM)));
     // The cost terms ask for an uneven density.
-    if (!arrangement.lists.terms && stage % STAGES_PER_SURVEY === 1) {
+    if (!arrangement.lists.metric && stage % STAGES_PER_SURVEY === 1) {
       chargeForCrowding(arrangement, charges);
     }
     const temperature = FIRST_TEMPERATURE + (LAST_TEMPERATURE - FIRST_TEMPERATURE) * progress;

@@ -2,6 +2,7 @@
 import { type Chance, DRAW_MASK, EXPONENTIAL, GUMBEL_NOISE } from "./chance.ts";
 import { COVER, GAP_PENALTY, quantised } from "./energy.ts";
 import { freedomOf } from "./freedom.ts";
+import type { Metric } from "./metric.ts";
 import { LEVEL_MASK, LIST_END, NEAR_END, type Neighbourhoods } from "./neighbourhoods.ts";
 import { LEVEL_BITS, LEVELS, spacingsOf } from "./scale.ts";
 
@@ -9,7 +10,7 @@ import { LEVEL_BITS, LEVELS, spacingsOf } from "./scale.ts";
 export const BARRED = 2 ** 32;
 
 /** The energy of a site that is e times lighter than the point that elimination kept nearby. */
-const LIGHTNESS_PENALTY = 24;
+const LIGHTNESS_PENALTY = 100;
 
 /** A step that saves more than this many times the temperature may spend the rest on gaps. */
 const THERMAL_SAVING = 6;
@@ -50,7 +51,7 @@ export class Arrangement {
   }
 
   /** Makes sites dearer that are lighter than the nearest kept point, so heavy points stay. */
-  penaliseLightSites(): void {
+  penaliseLightSites(metric: Metric): void {
     const { lists, taken } = this;
     const { entries, bounds } = lists;
     const nearestLevels = new Int32Array(taken.length).fill(LEVELS);
@@ -61,7 +62,7 @@ export class Arrangement {
         const other = entries[at] >> LEVEL_BITS, level = entries[at] & LEVEL_MASK;
         if (level >= nearestLevels[other]) continue;
         nearestLevels[other] = level;
-        ratios[other] = lists.weight(site) / lists.weight(other);
+        ratios[other] = metric.weight(site) / metric.weight(other);
       }
     }
     ratios.forEach((ratio, site) => {

@@ -1,10 +1,13 @@
 /** How far the density around each site is from even, on a scale too wide for the repulsion. */
-import { KdTree } from "../kd_tree.ts";
+import type { KdTree } from "../kd_tree.ts";
 import type { Arrangement } from "./arrangement.ts";
+import { keptTree } from "./kept_tree.ts";
 import { DENSITY_RADIUS, EVEN_DENSITY } from "./scale.ts";
 
 /** About the excess along a fold. More does not count, or volumes would be emptied. */
 const MOST_EXCESS = 1.5;
+/** Nor does more of a deficit, or points would pile up along a surface's open edges. */
+const MOST_DEFICIT = 2.5;
 /** A mean over few movers is drawn toward 0. */
 const LEAST_WEIGHT = 0.9 * EVEN_DENSITY;
 
@@ -16,13 +19,8 @@ const LEAST_WEIGHT = 0.9 * EVEN_DENSITY;
 export function crowding({ lists, taken, moverAt }: Arrangement): Float64Array {
   const { tree } = lists;
   const limit = DENSITY_RADIUS ** 2 * lists.squaredSpacing;
-  const sites = new Int32Array(tree.count);
-  const points = new Points(tree.count);
-  for (let site = 0; site < tree.count; site++) {
-    if (taken[site]) sites[points.add(tree.positions, site, 0)] = site;
-  }
-  const kept = new KdTree(points.positions.subarray(0, 3 * points.count));
-  const isMover = (slot: number): boolean => moverAt[sites[kept.order[slot]]] >= 0;
+  const { tree: kept, sites } = keptTree(tree.positions, taken);
+  const points = new Points(kept.count);
 
   const excess = new Float64Array(kept.count);
   for (const leaf of kept.leaves) {
@@ -30,7 +28,8 @@ export function crowding({ lists, taken, moverAt }: Arrangement): Float64Array {
     visitNear(kept, kept, leaf, limit, (slot) => points.add(kept.positions, slot, 0));
     for (let slot = kept.starts[leaf]; slot < kept.ends[leaf]; slot++) {
       points.weigh(kept.positions, slot, limit);
-      excess[slot] = Math.min(MOST_EXCESS, points.weight - 1 - EVEN_DENSITY);
+      const density = points.weight - 1;
+      excess[slot] = Math.max(-MOST_DEFICIT, Math.min(MOST_EXCESS, density - EVEN_DENSITY));
     }
   }
 
@@ -38,7 +37,7 @@ export function crowding({ lists, taken, moverAt }: Arrangement): Float64Array {
   for (const leaf of tree.leaves) {
     points.count = 0;
     visitNear(kept, tree, leaf, limit, (slot) => {
-      if (isMover(slot)) points.add(kept.positions, slot, excess[slot]);
+      if (moverAt[sites[slot]] >= 0) points.add(kept.positions, slot, excess[slot]);
     });
     for (let site = tree.starts[leaf]; site < tree.ends[leaf]; site++) {
       points.weigh(tree.positions, site, limit);
@@ -78,13 +77,11 @@ class Points {
     this.#values = new Float64Array(capacity);
   }
 
-  /** Returns the new point's place. */
-  add(positions: Float64Array, point: number, value: number): number {
+  add(positions: Float64Array, point: number, value: number): void {
     for (let axis = 0; axis < 3; axis++) {
       this.positions[3 * this.count + axis] = positions[3 * point + axis];
     }
-    this.#values[this.count] = value;
-    return this.count++;
+    this.#values[this.count++] = value;
   }
 
   /** Weighs the points from 1 at `centres[centre]` to 0 at the squared distance `limit`. */

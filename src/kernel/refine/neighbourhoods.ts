@@ -1,8 +1,7 @@
 /** For each candidate, the list of those within reach. A list is made when first needed. */
-import { squaredGap } from "../box.ts";
-import type { Box } from "../box.ts";
-import type { CostTerms } from "../cost_terms.ts";
+import { type Box, squaredGap } from "../box.ts";
 import { distanceOutside, type KdTree } from "../kd_tree.ts";
+import type { Metric } from "./metric.ts";
 import { LEVEL_BITS, levelOf, LEVELS, NEAR, REACH } from "./scale.ts";
 
 export const LEVEL_MASK = LEVELS - 1;
@@ -18,10 +17,7 @@ const ENTRIES_PER_SITE = 128;
 const COMPARISONS_PER_SITE = 1024;
 const FEWEST_SITES_BUDGETED = 4096;
 
-/**
- * A *site* is a candidate's slot in the tree. The cost terms stretch distances: unlike points are
- * farther apart, and so are heavy ones, which therefore pack closer.
- */
+/** A *site* is a candidate's slot in the tree. `metric` is absent when no cost term is on. */
 export class Neighbourhoods {
   /** Each is a site, shifted left by `LEVEL_BITS`, and the level of its distance. */
   readonly entries: Int32Array;
@@ -35,7 +31,7 @@ export class Neighbourhoods {
 
   constructor(
     readonly tree: KdTree,
-    readonly terms: CostTerms | undefined,
+    readonly metric: Metric | undefined,
     readonly squaredSpacing: number,
   ) {
     const budgeted = Math.max(tree.count, FEWEST_SITES_BUDGETED);
@@ -55,30 +51,22 @@ export class Neighbourhoods {
     return this.bounds[3 * site + LIST_END] - this.bounds[3 * site];
   }
 
-  weight(site: number): number {
-    return this.terms?.weight(this.tree.order[site]) ?? 1;
-  }
-
   /** The marked sites within `radius` spacings, each counted from 1 at the centre to 0 there. */
   countAround(site: number, radius: number, marks: Uint8Array): number {
     const { tree } = this;
     const limit = radius * radius * this.squaredSpacing;
     const [x, y, z] = tree.positions.subarray(3 * site, 3 * site + 3);
     let count = 0;
-    tree.within(x, y, z, Math.sqrt(limit / this.weight(site)), (other, squared) => {
+    tree.within(x, y, z, Math.sqrt(limit / this.#leastStretch(site)), (other, squared) => {
       if (marks[other] === 0 || other === site) return;
-      const stretched = squared * this.#stretch(site, other);
+      const stretched = squared * (this.metric?.stretch(site, other) ?? 1);
       if (stretched < limit) count += 1 - stretched / limit;
     });
     return count;
   }
 
-  /** The factor on a pair's squared distance. It is never below either point's weight. */
-  #stretch(site: number, other: number): number {
-    const { terms, tree: { order } } = this;
-    if (!terms) return 1;
-    const weight = Math.max(terms.weight(order[site]), terms.weight(order[other]));
-    return terms.pairwise ? weight / terms.similarity(order[site], order[other]) : weight;
+  #leastStretch(site: number): number {
+    return this.metric?.leastStretch[site] ?? 1;
   }
 
   #list(site: number): boolean {
@@ -110,8 +98,8 @@ export class Neighbourhoods {
     const found = this.#found;
     const x = positions[3 * site], y = positions[3 * site + 1], z = positions[3 * site + 2];
     const toLevel = LEVELS / this.#squaredReach;
-    const limit = this.#squaredReach / this.weight(site);
-    const stretches = this.terms !== undefined;
+    const limit = this.#squaredReach / this.#leastStretch(site);
+    const { metric } = this;
     let count = 0;
     for (const leaf of this.#leavesNear.get(leafOf[site]) ?? this.#findLeavesNear(leafOf[site])) {
       const box = 6 * leaf;
@@ -126,8 +114,10 @@ export class Neighbourhoods {
         const dy = positions[3 * other + 1] - y;
         const dz = positions[3 * other + 2] - z;
         let squared = dx * dx + dy * dy + dz * dz;
-        if (stretches && squared < limit && other !== site) squared *= this.#stretch(site, other);
-        else if (stretches && other !== site) continue;
+        if (metric && other !== site) {
+          if (squared >= limit) continue;
+          squared *= metric.stretch(site, other);
+        }
         const level = squared * toLevel;
         found[count] = other << LEVEL_BITS | level;
         count += +(level < LEVELS);
@@ -138,11 +128,11 @@ export class Neighbourhoods {
 
   #findLeavesNear(leaf: number): number[] {
     const { boxes, starts, ends, secondChildren } = this.tree;
-    let lightest = Infinity;
+    let least = Infinity;
     for (let site = starts[leaf]; site < ends[leaf]; site++) {
-      lightest = Math.min(lightest, this.weight(site));
+      least = Math.min(least, this.#leastStretch(site));
     }
-    const limit = this.#squaredReach / lightest;
+    const limit = this.#squaredReach / least;
     const box = Array.from(boxes.subarray(6 * leaf, 6 * leaf + 6)) as Box;
     const near: number[] = [];
     for (const pending = [0]; pending.length > 0;) {

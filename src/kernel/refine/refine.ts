@@ -5,6 +5,7 @@ import { KdTree } from "../kd_tree.ts";
 import { anneal } from "./anneal.ts";
 import { Arrangement } from "./arrangement.ts";
 import { Chance } from "./chance.ts";
+import { Metric } from "./metric.ts";
 import { MOST_SITES, Neighbourhoods } from "./neighbourhoods.ts";
 import { Relocator } from "./relocation.ts";
 import { repair } from "./repair.ts";
@@ -48,17 +49,18 @@ function arrange(task: RefineTask): Arrangement | undefined {
   const spacing = squaredSpacing(task.k, task.costLimit);
   if (!(spacing > 0 && spacing < Infinity) || task.kept.length > MOST_SITES) return undefined;
   const tree = new KdTree(task.positions);
-  const hasTerms = traitPlaces(task.terms).width > 0;
-  const terms = hasTerms ? new CostTerms(task.terms, task.traits) : undefined;
-  const lists = new Neighbourhoods(tree, terms, spacing);
   const taken = new Uint8Array(tree.count), own = new Uint8Array(tree.count);
   for (let site = 0; site < tree.count; site++) {
     taken[site] = task.kept[tree.order[site]];
     own[site] = +(tree.order[site] < task.ownCount);
-    if (taken[site] && !lists.open(site)) return undefined;
   }
+  const metric = traitPlaces(task.terms).width > 0
+    ? new Metric(new CostTerms(task.terms, task.traits), tree, taken, task.k)
+    : undefined;
+  const lists = new Neighbourhoods(tree, metric, spacing);
+  if (taken.some((isTaken, site) => isTaken && !lists.open(site))) return undefined;
   const chance = new Chance(scramble(task.ids[0]) + task.pass);
   const arrangement = new Arrangement(lists, taken, own, chance);
-  if (task.terms.weight) arrangement.penaliseLightSites();
+  if (metric && task.terms.weight) arrangement.penaliseLightSites(metric);
   return arrangement;
 }
