@@ -24,7 +24,8 @@ export async function computeCosts(
 ): Promise<Part[]> {
   engine.progress.begin("computing costs", share, liveIn(parts));
   const blocks = planBlocks(parts, engine.blockPoints);
-  const updated = await sweepWithNeighbours(engine, blocks, async (block, neighbours) => {
+  const updated = await sweepWithNeighbours(engine, blocks, async (block, findNeighbours) => {
+    const neighbours = await findNeighbours();
     const { ranks, reach, columns } = await measureBlock(engine, block, neighbours, voxels);
     if (columns) await engine.history!.addSurvivors(columns);
     if (!updates) return block.parts;

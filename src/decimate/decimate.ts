@@ -34,7 +34,7 @@ export interface Decimation {
   readonly header: CloudHeader;
   readonly settings: Settings;
   readonly storage: Storage;
-  readonly threads: number;
+  readonly pool: Engine["pool"];
   readonly context: RunContext;
   readonly progress: RunProgress;
   readonly watch?: InputWatch;
@@ -48,12 +48,19 @@ export interface Decimated {
   readonly records?: () => AsyncIterable<PointBatch>;
 }
 
+/** Starts the run's workers, which load their code while the store opens. */
+export function startWorkers(threads: number, context: RunContext): Engine["pool"] {
+  const pool = new WorkerPool(jobs, threads, context.signal);
+  context.defer(() => pool[Symbol.dispose]());
+  pool.startAll();
+  return pool;
+}
+
 export async function decimate(run: Decimation): Promise<Decimated> {
-  const { source, header, settings, storage, context, progress, watch } = run;
+  const { source, header, settings, storage, pool, context, progress, watch } = run;
   const { normals, color_sigma, weight, k, buffer } = settings;
   const terms = { normals, color: color_sigma !== undefined, weight: weight !== undefined };
   const format = rowFormatFor(source.runs.map(({ layout }) => layout), traitPlaces(terms).width);
-  using pool = new WorkerPool(jobs, run.threads, context.signal);
   const engine: Engine = {
     source,
     dimensions: header.dimensions,

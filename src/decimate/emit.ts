@@ -3,34 +3,34 @@ import { type PointBatch, repack } from "../cloud/batch.ts";
 import { packedLayout, sameLayout } from "../cloud/layout.ts";
 import { liveIn } from "./blocks/block.ts";
 import type { Engine } from "./engine.ts";
+import { KEPT, KEPT_COPY } from "./jobs/select_job.ts";
 import { reorder } from "./reorder.ts";
-import { copiesToKeep, type RunState } from "./run.ts";
-import { KEPT, KEPT_COPY, selectRecords } from "./selection.ts";
+import { type Choice, copiesToKeep, selectRecords } from "./selection.ts";
 import { BYPASSED, ELIGIBLE } from "./source/eligibility.ts";
 
 /** A progressive order must be in the store already. */
-export async function* emitRecords(engine: Engine, state: RunState): AsyncIterable<PointBatch> {
+export async function* emitRecords(engine: Engine, choice: Choice): AsyncIterable<PointBatch> {
   const { settings: { dimension, order }, source, progress } = engine;
   const others = [KEPT_COPY, BYPASSED, ...dimension === undefined ? [] : [ELIGIBLE]];
   if (order === "input") {
     progress.begin("writing", 1, source.count);
-    yield* recordsOf(engine, state, [KEPT, ...others]);
+    yield* recordsOf(engine, choice, [KEPT, ...others]);
     return;
   }
-  const count = liveIn(state.parts);
-  const hasOthers = copiesToKeep(state) > 0 || dimension !== undefined ||
-    state.plan.eligible + state.plan.nonFinite < source.count;
+  const count = liveIn(choice.parts);
+  const hasOthers = copiesToKeep(choice) > 0 || dimension !== undefined ||
+    choice.plan.eligible + choice.plan.nonFinite < source.count;
   progress.begin("writing", hasOthers ? 0.5 : 1, source.count);
-  yield* reorder(engine, recordsOf(engine, state, [KEPT], true), count);
+  yield* reorder(engine, recordsOf(engine, choice, [KEPT], true), count);
   if (!hasOthers) return;
   progress.begin("writing", 1, source.count);
-  yield* recordsOf(engine, state, others);
+  yield* recordsOf(engine, choice, others);
 }
 
 /** The records that have one of some fates, in input order. */
 async function* recordsOf(
   engine: Engine,
-  state: RunState,
+  choice: Choice,
   wanted: readonly number[],
   inOneLayout = false,
 ): AsyncIterable<PointBatch> {
@@ -39,28 +39,10 @@ async function* recordsOf(
     inOneLayout && !runs.every(({ layout }) => sameLayout(layout, runs[0].layout))
       ? packedLayout(engine.dimensions)
       : undefined;
-  const wantedBits = wanted.reduce((bits, fate) => bits | 1 << fate, 0);
-  const selections = selectRecords(engine, state.plan, state.parts, copiesToKeep(state));
-  let indices = new Uint32Array(0);
-  for await (const { batch, fates } of selections) {
-    if (indices.length <= fates.length) indices = new Uint32Array(fates.length + 1);
-    const chosen = indices.subarray(0, listWanted(fates, wantedBits, indices));
-    if (chosen.length === 0) continue;
-    const selected = commonLayout
-      ? repack(batch.select(chosen), commonLayout)
-      : batch.select(chosen);
-    yield dimension === undefined ? selected : selected.withColumn(
-      dimension,
-      new Uint8Array(chosen.length).map((_, index) => +(fates[chosen[index]] >= KEPT)),
-    );
+  for await (const { batch, fates } of selectRecords(engine, choice, wanted)) {
+    const records = commonLayout ? repack(batch, commonLayout) : batch;
+    yield dimension === undefined
+      ? records
+      : records.withColumn(dimension, fates.map((fate) => +(fate >= KEPT)));
   }
-}
-
-function listWanted(fates: Uint8Array, wantedBits: number, indices: Uint32Array): number {
-  let count = 0;
-  for (let record = 0; record < fates.length; record++) {
-    indices[count] = record;
-    count += (wantedBits >> fates[record]) & 1;
-  }
-  return count;
 }

@@ -1,7 +1,7 @@
 /** Streams the source into the store, grouped by block, and pre-thins it on the way. */
 import { NORMAL } from "../cloud/dimensions.ts";
 import type { CellGrid } from "../kernel/cell_grid.ts";
-import { HIGHEST_TIE, type Threshold } from "../kernel/rank.ts";
+import type { Threshold } from "../kernel/rank.ts";
 import { bytesOf, concatenate, wordsOf } from "../store/bytes.ts";
 import type { PageRef } from "../store/store.ts";
 import { mapInOrder } from "../workers/in_order.ts";
@@ -11,13 +11,14 @@ import { storePage } from "./blocks/part_io.ts";
 import { partitionSpace } from "./blocks/partition.ts";
 import { sweep, sweepWithNeighbours } from "./blocks/sweep.ts";
 import type { Engine } from "./engine.ts";
+import { firstGuess, spreadPatches } from "./first_guess.ts";
 import type { Plan } from "./plan.ts";
 import { piecesOf, sizeOfPiece } from "./source/pieces.ts";
 import type { Sample } from "./survey.ts";
 
 export interface Layer {
   readonly parts: readonly Part[];
-  /** A guess at the first `w_up`, from a sample of the costs. */
+  /** For `fast`: a first threshold that should not remove too much. */
   readonly guess?: Threshold;
 }
 
@@ -45,11 +46,8 @@ export async function ingestSource(
   const groups = groupCells(heaps, rowsIn, blockPoints).map(({ path, members }) => ({
     path,
     size: members.reduce((sum, heap) => sum + rowsIn(heap), 0),
-    async rows(): Promise<Int32Array> {
-      const pages = [];
-      for (const { page } of members) pages.push(await store.get(page!, true));
-      return wordsOf(concatenate(pages));
-    },
+    rows: async (): Promise<Int32Array> =>
+      wordsOf(await store.take(members.map(({ page }) => page!))),
   }));
   const layer = await settleGroups(engine, plan, groups, grid);
   await store.keepOnly(pagesOf(layer.parts));
@@ -126,49 +124,51 @@ interface Group {
   rows(): Promise<Int32Array>;
 }
 
-/** Sampled ranks are counted in 64 bins to an octave. */
-const BIN_SHIFT = 14;
-
 async function settleGroups(
   engine: Engine,
-  { target = 0 }: Plan,
+  { target, grid: startingGrid }: Plan,
   groups: readonly Group[],
   grid: CellGrid,
 ): Promise<Layer> {
-  const { model, store, pool } = engine;
-  const work = groups.reduce((sum, { size }) => sum + size, 0);
-  engine.progress.begin("sorting", engine.settings.mode === "fast" ? 0.13 : 0.05, work);
-  const samples = new Map<number, number>();
-  const parts = await sweep(engine, groups, ({ size }) => size, async ({ path, rows }) => {
-    const { page, sampledRanks } = await pool.run("settle", { model, rows: await rows(), grid });
-    // Whole numbers, so that the sums do not depend on the order in which jobs finish.
-    const stands = Math.round(256 * page.rowCount / sampledRanks.length);
-    for (const rank of sampledRanks) {
-      samples.set(rank >> BIN_SHIFT, (samples.get(rank >> BIN_SHIFT) ?? 0) + stands);
-    }
-    return await storePage(store, path, page);
+  const { model, store, pool, settings: { mode } } = engine;
+  const sizes = groups.map(({ size }) => size);
+  engine.progress.begin("sorting", mode === "fast" ? 0.13 : 0.05, sizes.reduce((a, b) => a + b, 0));
+  const needsGuess = mode !== "paper" && target !== undefined && grid.edge === startingGrid.edge;
+  const patchCounts = spreadPatches(needsGuess ? sizes : []);
+  const settled = await sweep(engine, groups.keys(), (group) => sizes[group], async (group) => {
+    const task = {
+      model,
+      rows: await groups[group].rows(),
+      grid,
+      patches: patchCounts[group] ?? 0,
+    };
+    const { page, patches } = await pool.run("settle", task);
+    // Patches were spread by the rows before pre-thinning, of which some blocks keep more.
+    const stands = page.rowCount / sizes[group];
+    const part = await storePage(store, groups[group].path, page);
+    return { part, patches: patches.map((ranks) => ({ ranks, stands })) };
   });
-  const total = [...samples.values()].reduce((sum, count) => sum + count, 0);
-  let below = total * target / liveIn(parts);
-  const bin = [...samples.keys()].sort((a, b) => a - b).find((bin) =>
-    (below -= samples.get(bin)!) <= 0
-  );
-  const guess = bin === undefined
-    ? undefined
-    : { rank: (bin + 1 << BIN_SHIFT) - 1, tie: HIGHEST_TIE };
-  return { parts, guess };
+  const parts = settled.map(({ part }) => part);
+  return {
+    parts,
+    guess: firstGuess(settled.flatMap(({ patches }) => patches), liveIn(parts), target!),
+  };
 }
 
 function estimateNormals(engine: Engine, parts: readonly Part[]): Promise<Part[]> {
   const { store, model, blockPoints } = engine;
   engine.progress.begin("estimating normals", 0.25, liveIn(parts));
   const rim = { least: 0, most: Infinity, mostPoints: blockPoints };
-  return sweepWithNeighbours(engine, planBlocks(parts, blockPoints), async (block, neighbours) => {
-    const gathered = await gather(store, model.format.words, block, neighbours, rim);
-    return await storePage(
-      store,
-      block.path,
-      await engine.pool.run("addNormals", { model, gathered }),
-    );
-  });
+  return sweepWithNeighbours(
+    engine,
+    planBlocks(parts, blockPoints),
+    async (block, findNeighbours) => {
+      const gathered = await gather(store, model.format.words, block, await findNeighbours(), rim);
+      return await storePage(
+        store,
+        block.path,
+        await engine.pool.run("addNormals", { model, gathered }),
+      );
+    },
+  );
 }

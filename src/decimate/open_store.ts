@@ -58,12 +58,17 @@ export async function openStore(
 
   const saved = await kept.load("run") as RunState | undefined;
   const tables = await DuckDbStore.tablesIn(kept.session);
-  return {
-    store: new DuckDbStore(kept.session, budget.cacheBytes, tables, saved && pagesInUse(saved)),
-    history: kept.history,
-    saved,
-    save: (state) => kept.save("run", state),
+  const store = new DuckDbStore(
+    kept.session,
+    budget.cacheBytes,
+    tables,
+    saved && pagesInUse(saved),
+  );
+  const save = async (state: RunState): Promise<void> => {
+    await store.flush();
+    await kept.save("run", state);
   };
+  return { store, history: kept.history, saved, save };
 }
 
 /** Removes the temporary folder of a run that was killed, which holding its store proves dead. */

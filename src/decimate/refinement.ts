@@ -42,7 +42,7 @@ export function markCandidates(
   const rim = { least: 0, most: 0, mostPoints: Infinity };
   engine.progress.begin("refining", 0.04, liveIn(candidates));
   return sweep(engine, candidates, ({ live }) => live, async (part) => {
-    const overlapping = index.near(part.box, 0).map((other) => alone(kept[other.index]));
+    const overlapping = index.near(part.box, 0).map((other) => alone(kept[other]));
     const gathered = await gather(store, model.format.words, alone(part), overlapping, rim);
     return await withRanks(store, part, await pool.run("markKept", { model, gathered }));
   });

@@ -25,8 +25,8 @@ export function backedOff(levels: readonly number[], used: Threshold, count: num
   return { rank: used.rank + bins * BIN_RANKS, tie: HIGHEST_TIE };
 }
 
-/** Below this excess, chance would decide whether a forecast holds. */
-const LEAST_EXCESS = 100;
+/** Below this excess, as a count or a share, `w_up` itself removes nearly all of it. */
+const LEAST_EXCESS = 100, LEAST_EXCESS_SHARE = 0.004;
 /** A forecast looks at most this share of the live points ahead. */
 const FARTHEST = 0.55;
 
@@ -42,7 +42,7 @@ export function forecast(
   target: number,
 ): Threshold | undefined {
   const excess = live - target;
-  if (excess < LEAST_EXCESS) return undefined;
+  if (excess < Math.max(LEAST_EXCESS, LEAST_EXCESS_SHARE * live)) return undefined;
   const enough = Math.min(0.15 * live, Math.max(excess, 400));
   let bins = 0, removed = 0;
   while (removed < enough && bins < LEVEL_BINS - 1) removed += levels[bins++];

@@ -54,9 +54,14 @@ export async function removeAbove(
   const levels = new Array<number>(LEVEL_BINS).fill(0);
   let dirty = 0;
 
-  const thinBlock = async (block: Block, neighbours: Block[]): Promise<readonly Part[]> => {
+  const thinBlock = async (
+    block: Block,
+    findNeighbours: () => Promise<Block[]>,
+  ): Promise<readonly Part[]> => {
     if (block.parts.every((part) => part.highestRank < threshold.rank)) return block.parts;
-    const near = neighbours.filter(({ box }) => squaredGap(block.box, box) <= rim.most ** 2);
+    const near = (await findNeighbours()).filter(({ box }) =>
+      squaredGap(block.box, box) <= rim.most ** 2
+    );
     const result = await pool.run("removePoints", {
       model,
       gathered: await gather(store, model.format.words, block, near, rim),

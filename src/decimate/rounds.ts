@@ -23,9 +23,6 @@ export interface Round extends Elimination {
 
 type Phase = Omit<RemovalPhase, "threshold">;
 
-/** A sample's guess at the first threshold is too rough for an excess below this share. */
-const LEAST_GUESSED_EXCESS = 0.05;
-
 /** A round toward the plan's target or radius. It never leaves fewer points than the target. */
 export async function runRound(
   engine: Engine,
@@ -77,11 +74,11 @@ export async function removeExcess(
 async function removeByGuess(
   engine: Engine,
   plan: Plan,
-  { parts, guess, hasCosts }: Elimination,
+  { parts, guess }: Elimination,
   phase: Phase,
 ): Promise<Removal | undefined> {
   const live = liveIn(parts), target = plan.target!;
-  if (!guess || (!hasCosts && live - target < LEAST_GUESSED_EXCESS * live)) return undefined;
+  if (!guess) return undefined;
   let threshold = guess;
   for (let attempt = 0; attempt < 2; attempt++) {
     const removal = await removeAbove(engine, plan, parts, { ...phase, threshold });

@@ -9,7 +9,7 @@ import { deriveLayer, ingestSource, type Layer } from "./ingest.ts";
 import { type Plan, planRun, withoutCopies } from "./plan.ts";
 import { candidateGrid, markCandidates, passCount, refinePass } from "./refinement.ts";
 import { type Elimination, runRound } from "./rounds.ts";
-import { recordCopies } from "./selection.ts";
+import { copiesToKeep, recordCopies } from "./selection.ts";
 import { type Sample, surveySource } from "./survey.ts";
 
 export interface RunState extends Elimination {
@@ -55,11 +55,6 @@ export async function advance(
 
 export function pagesInUse({ parts, candidates = [] }: RunState): PageRef[] {
   return pagesOf([...parts, ...candidates]);
-}
-
-/** Points to keep beyond the distinct positions, of which there may be fewer than the target. */
-export function copiesToKeep({ plan, parts }: RunState): number {
-  return Math.max(0, (plan.target ?? 0) - liveIn(parts));
 }
 
 async function start(engine: Engine): Promise<Step> {
@@ -136,7 +131,7 @@ async function record(
     updates,
     voxels: plan.voxels,
   });
-  await recordCopies(engine, plan, state.parts, copiesToKeep(state));
+  await recordCopies(engine, state);
   const remaining = liveIn(state.parts) + copiesToKeep(state);
   const removed = (before ? liveIn(before.parts) : plan.eligible) - remaining;
   const seconds = (performance.now() - started) / 1000;

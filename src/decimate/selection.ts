@@ -1,56 +1,84 @@
-/** Streams the source again, with the fate of each record. */
-import type { PointBatch } from "../cloud/batch.ts";
+/** Streams the source again against the kept ids. */
+import { PointBatch } from "../cloud/batch.ts";
 import { POSITION } from "../cloud/dimensions.ts";
+import { REMOVED } from "../kernel/rank.ts";
 import { voxelsOf } from "../store/voxel_grid.ts";
+import { mapInOrder } from "../workers/in_order.ts";
 import { liveIn, type Part } from "./blocks/block.ts";
-import { visitLive } from "./blocks/part_io.ts";
+import { loadPart } from "./blocks/part_io.ts";
 import type { Engine } from "./engine.ts";
+import { KEPT_COPY, type SelectedPiece } from "./jobs/select_job.ts";
 import type { Plan } from "./plan.ts";
-import { eligibilityTest, ELIGIBLE, indicesOf } from "./source/eligibility.ts";
-import { readSlice, slicesOf } from "./source/pieces.ts";
+import { type Piece, piecesOf, sizeOfPiece } from "./source/pieces.ts";
 
-/** Fates beyond the statuses of `eligibility.ts`. A record that stays ELIGIBLE was removed. */
-export const KEPT = 3, KEPT_COPY = 4;
+/** What a run keeps. */
+export interface Choice {
+  readonly plan: Plan;
+  readonly parts: readonly Part[];
+}
 
 export interface Selection {
-  /** Valid only until the next selection is asked for. */
   readonly batch: PointBatch;
-  readonly firstId: number;
+  readonly ids: Uint32Array;
   readonly fates: Uint8Array;
 }
 
 /** The kept ids are held as bits, for this many ids at a time: 32 MB. */
 const WINDOW_IDS = 2 ** 28;
 
-/** `copies` more records are kept, spread evenly over those that coincide with a live point. */
+/** Records to keep beyond the distinct positions, of which there may be fewer than the target. */
+export function copiesToKeep({ plan, parts }: Choice): number {
+  return Math.max(0, (plan.target ?? 0) - liveIn(parts));
+}
+
+/** The records whose fate is one of `wanted`, in input order. */
 export async function* selectRecords(
   engine: Engine,
-  plan: Plan,
-  parts: readonly Part[],
-  copies: number,
+  choice: Choice,
+  wanted: readonly number[],
 ): AsyncIterable<Selection> {
-  const { source, progress } = engine;
-  const test = eligibilityTest(plan.reading, plan.reading.isFinite);
-  const removedCount = plan.eligible - liveIn(parts);
-  let credit = Math.floor(removedCount / 2);
-  let window = { first: 0, end: 0, bits: new Int32Array(0) as Int32Array };
-  for (const slice of slicesOf(source)) {
+  const { pool, progress } = engine;
+  const { plan: { reading, eligible }, parts } = choice;
+  const removed = eligible - liveIn(parts);
+  let ration = { copies: copiesToKeep(choice), removed, credit: Math.floor(removed / 2) };
+  // Each piece takes the ration of copies over from the one before.
+  const width = ration.copies > 0 ? 1 : pool.capacity;
+  const pieces = mapInOrder(piecesWithBits(engine, parts), width, async (task) => {
     await engine.stayAlert();
-    const { firstId, count } = slice;
-    if (firstId + count > window.end) {
-      const end = Math.min(source.count, firstId + WINDOW_IDS);
-      window = { first: firstId, end, bits: await keptBits(engine, parts, firstId, end) };
+    const selected = await pool.run("selectPiece", { ...task, reading, ration, wanted });
+    ration = selected.ration;
+    progress.advance(sizeOfPiece(task.piece));
+    return selected;
+  });
+  for await (const piece of pieces) yield* selectionsIn(piece);
+}
+
+function* selectionsIn({ bytes, runs, ids, fates }: SelectedPiece): Iterable<Selection> {
+  let [start, at] = [0, 0];
+  for (const { layout, count } of runs.filter((run) => run.count > 0)) {
+    const batch = new PointBatch(layout, bytes.subarray(at, at += count * layout.recordSize));
+    yield {
+      batch,
+      ids: ids.subarray(start, start + count),
+      fates: fates.subarray(start, start += count),
+    };
+  }
+}
+
+async function* piecesWithBits(
+  engine: Engine,
+  parts: readonly Part[],
+): AsyncIterable<{ piece: Piece; keptBits: Int32Array; firstBit: number }> {
+  let window = { first: 0, end: 0, bits: new Int32Array(0) as Int32Array };
+  for (const piece of piecesOf(engine.source)) {
+    const first = piece[0].firstId, end = first + sizeOfPiece(piece);
+    if (end > window.end) {
+      const windowEnd = Math.min(engine.source.count, first + WINDOW_IDS);
+      window = { first, end: windowEnd, bits: await keptBits(engine, parts, first, windowEnd) };
     }
-    const batch = readSlice(slice);
-    const fates = test(batch) ?? new Uint8Array(count).fill(ELIGIBLE);
-    markSetBits(window.bits, firstId - window.first, fates);
-    for (let record = 0; copies > 0 && record < count; record++) {
-      if (fates[record] !== ELIGIBLE || (credit += copies) < removedCount) continue;
-      fates[record] = KEPT_COPY;
-      credit -= removedCount;
-    }
-    yield { batch, firstId, fates };
-    progress.advance(count);
+    const word = (first - window.first) >>> 5;
+    const bits = window.bits.slice(word, Math.ceil((end - window.first) / 32));
+    yield { piece, keptBits: bits, firstBit: window.first + 32 * word };
   }
 }
 
@@ -60,42 +88,32 @@ async function keptBits(
   first: number,
   end: number,
 ): Promise<Int32Array> {
+  const { idAt, words } = engine.model.format;
   const bits = new Int32Array(Math.ceil((end - first) / 32));
   for (const part of parts.filter(({ live }) => live > 0)) {
     await engine.stayAlert();
-    await visitLive(engine.store, part, engine.model.format, (id) => {
-      if (id >= first && id < end) bits[(id - first) >>> 5] |= 1 << (id - first);
-    });
+    const { rows, ranks } = await loadPart(engine.store, part);
+    for (let row = 0; row < part.rowCount; row++) {
+      const bit = (rows[row * words + idAt] - first) >>> 0;
+      if (bit < end - first && ranks?.[row] !== REMOVED) bits[bit >>> 5] |= 1 << bit;
+    }
   }
   return bits;
 }
 
-function markSetBits(bits: Int32Array, start: number, fates: Uint8Array): void {
-  for (let word = start >>> 5; 32 * word < start + fates.length; word++) {
-    for (let left = bits[word]; left !== 0; left &= left - 1) {
-      const record = 32 * word + 31 - Math.clz32(left & -left) - start;
-      if (record >= 0 && record < fates.length) fates[record] = KEPT;
-    }
-  }
-}
-
 /** Lists the kept copies among a kept store's survivors. At no distance, their cost is infinite. */
-export async function recordCopies(
-  engine: Engine,
-  plan: Plan,
-  parts: readonly Part[],
-  copies: number,
-): Promise<void> {
-  if (copies === 0) return;
-  for await (const { batch, firstId, fates } of selectRecords(engine, plan, parts, copies)) {
-    const records = indicesOf(fates, KEPT_COPY);
+export async function recordCopies(engine: Engine, choice: Choice): Promise<void> {
+  if (copiesToKeep(choice) === 0) return;
+  for await (const { batch, ids } of selectRecords(engine, choice, [KEPT_COPY])) {
     const axes = POSITION.map((name) => batch.column(name));
-    const positions = new Float64Array(3 * records.length)
-      .map((_, at) => axes[at % 3][records[Math.floor(at / 3)]]);
+    const positions = new Float64Array(3 * ids.length).map((_, at) =>
+      axes[at % 3][Math.floor(at / 3)]
+    );
+    const costs = new Float64Array(ids.length).fill(Infinity);
     await engine.history!.addSurvivors({
-      ids: records.map((record) => firstId + record),
-      voxels: voxelsOf(positions, plan.voxels),
-      costs: new Float64Array(records.length).fill(Infinity),
+      ids,
+      voxels: voxelsOf(positions, choice.plan.voxels),
+      costs,
     });
   }
 }

@@ -3,7 +3,8 @@ import { liveIn, type Part, planBlocks } from "./blocks/block.ts";
 import { gather } from "./blocks/gather.ts";
 import { sweep } from "./blocks/sweep.ts";
 import type { Engine } from "./engine.ts";
-import { copiesToKeep, type RunState } from "./run.ts";
+import type { RunState } from "./run.ts";
+import { copiesToKeep } from "./selection.ts";
 
 /** What a run did. */
 export interface ThinSummary {

@@ -3,7 +3,7 @@ import type { PointBatch } from "../cloud/batch.ts";
 import type { PointCloud } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
 import { shareBudget } from "./budget.ts";
-import { decimate } from "./decimate.ts";
+import { decimate, startWorkers } from "./decimate.ts";
 import { openStore, refuseExistingStore } from "./open_store.ts";
 import type { Settings } from "./options.ts";
 import { RunProgress } from "./progress.ts";
@@ -45,13 +45,14 @@ export async function thinCloud(
     progress.reach(share);
   }).catch(blameInput);
   const budget = shareBudget(context, settings, source.count);
+  const pool = startWorkers(budget.threads, context);
   const storage = await openStore(settings, header, source, budget, context).catch(blameInput);
   const run = {
     source,
     header,
     settings,
     storage,
-    threads: budget.threads,
+    pool,
     context,
     progress,
     watch,
@@ -65,6 +66,7 @@ export async function thinCloud(
     } catch (error) {
       blameInput(error);
     }
+    pool[Symbol.dispose]();
     watch.check();
     context.progress("writing", 1);
   }

@@ -1,4 +1,4 @@
-import { scratch } from "./scratch.ts";
+import { scratch, unclearedScratch } from "./scratch.ts";
 
 const WORDS = 4;
 
@@ -15,7 +15,7 @@ export class CellTable {
   constructor(capacity: number) {
     this.#shift = Math.clz32(capacity + (capacity >> 1) + 1);
     this.#places = scratch(Int32Array, 2 ** (32 - this.#shift));
-    this.keys = scratch(Int32Array, WORDS * capacity);
+    this.keys = unclearedScratch(Int32Array, WORDS * capacity);
   }
 
   /** The key's number. It equals the former `size` if the key is new. */

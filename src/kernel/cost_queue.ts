@@ -1,6 +1,9 @@
-import { scratch } from "./scratch.ts";
+import { unclearedScratch } from "./scratch.ts";
 
 export const EMPTY = -1;
+
+/** About 32 points share a bucket. */
+const BUCKET_BITS = 5;
 
 /**
  * Yields points by falling rank, then falling tie. Ranks only fall, so points wait unsorted in
@@ -22,11 +25,14 @@ export class CostQueue {
     private readonly lowest: number,
     highest: number,
   ) {
-    this.#shift = Math.max(0, Math.clz32(ranks.length) - Math.clz32(highest - lowest));
+    this.#shift = Math.max(
+      0,
+      BUCKET_BITS + Math.clz32(ranks.length | 1 << BUCKET_BITS) - Math.clz32(highest - lowest),
+    );
     this.#openBucket = ((highest - lowest) >> this.#shift) + 1;
-    this.#bucketHeads = scratch(Int32Array, this.#openBucket).fill(EMPTY);
-    this.#nextInBucket = scratch(Int32Array, ranks.length);
-    this.#heap = scratch(Int32Array, ranks.length);
+    this.#bucketHeads = unclearedScratch(Int32Array, this.#openBucket).fill(EMPTY);
+    this.#nextInBucket = unclearedScratch(Int32Array, ranks.length);
+    this.#heap = unclearedScratch(Int32Array, ranks.length);
   }
 
   push(slot: number): void {
@@ -36,13 +42,22 @@ export class CostQueue {
     this.#bucketHeads[bucket] = slot;
   }
 
-  /** The highest point, or EMPTY. */
-  pop(): number {
-    while (this.#heapSize === 0) {
-      if (this.#openBucket === 0) return EMPTY;
+  /**
+   * Takes the points of the highest bucket out, into `slots`, and returns their number: 0 at the
+   * end. The caller pushes them back, with their ranks brought up to date.
+   */
+  openBucket(slots: Int32Array): number {
+    let count = 0;
+    while (count === 0 && this.#openBucket > 0) {
       const head = this.#bucketHeads[--this.#openBucket];
-      for (let slot = head; slot !== EMPTY; slot = this.#nextInBucket[slot]) this.#pushOnHeap(slot);
+      for (let slot = head; slot !== EMPTY; slot = this.#nextInBucket[slot]) slots[count++] = slot;
     }
+    return count;
+  }
+
+  /** The highest point of the open bucket, or EMPTY. */
+  pop(): number {
+    if (this.#heapSize === 0) return EMPTY;
     const heap = this.#heap;
     const top = heap[0];
     const size = --this.#heapSize;

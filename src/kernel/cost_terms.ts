@@ -38,12 +38,15 @@ export function traitPlaces({ normals, color, weight }: TermSettings): TraitPlac
 export class CostTerms {
   /** False when `similarity` is always 1. */
   readonly pairwise: boolean;
+  /** False when `weight` is always 1. */
+  readonly weighted: boolean;
   readonly #places: TraitPlaces;
   readonly #signed: boolean;
 
   constructor(settings: TermSettings, private readonly traits: Float32Array) {
     this.#places = traitPlaces(settings);
     this.#signed = settings.normals === "signed";
+    this.weighted = settings.weight;
     this.pairwise = settings.normals !== "off" || settings.color;
   }
 

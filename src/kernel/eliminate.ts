@@ -1,8 +1,8 @@
 /** The removal phase: greedy elimination of the costliest points, down to a threshold. */
 import { CostQueue, EMPTY } from "./cost_queue.ts";
-import { DIRTY, type NeighbourLists } from "./neighbour_lists.ts";
+import type { NeighbourLists } from "./neighbour_lists.ts";
 import { isAbove, rankOf, type Threshold, UNKNOWN } from "./rank.ts";
-import { scratch } from "./scratch.ts";
+import { scratch, unclearedScratch } from "./scratch.ts";
 
 /** What elimination did to a point that it did not remove. */
 export const UNTOUCHED = 0, TOUCHED = 1, LEFT_DIRTY = 2;
@@ -23,25 +23,41 @@ export function eliminate(
   threshold: Threshold,
   searchesAgain: boolean,
 ): Uint8Array {
-  const { tree, neighbours, lengths, sizes: { most } } = lists;
+  const { tree } = lists;
   const queue = queueCostliest(lists, ranks, ties, threshold);
   const outcomes = scratch(Uint8Array, tree.count);
-  for (let slot = queue.pop(); slot !== EMPTY; slot = queue.pop()) {
-    // Costs are brought up to date only here, so no lists of reverse neighbours are needed.
-    const cost = searchesAgain ? lists.freshCost(slot) : lists.cost(slot);
-    if (cost === DIRTY) {
-      outcomes[slot] = LEFT_DIRTY;
-      continue;
+  const bucket = unclearedScratch(Int32Array, tree.count + 1);
+
+  /** Queues a point again if its cost has fallen, or drops it if it is no longer above. */
+  const hasFallen = (slot: number, cost: number): boolean => {
+    const rank = rankOf(Math.abs(cost));
+    if (rank >= ranks[slot]) return false;
+    ranks[slot] = rank;
+    if (isAbove(rank, ties[slot], threshold)) queue.push(slot);
+    return true;
+  };
+
+  // Costs are brought up to date only as they reach the top, so no reverse neighbours are listed.
+  for (let count = queue.openBucket(bucket); count > 0; count = queue.openBucket(bucket)) {
+    bucket[count] = lists.prefetch(bucket, count);
+    for (let index = 0; index < count; index++) {
+      const slot = bucket[index];
+      const cost = lists.cost(slot);
+      if ((cost < 0 && !searchesAgain) || !hasFallen(slot, cost)) queue.push(slot);
     }
-    const rank = rankOf(cost);
-    if (rank < ranks[slot]) {
-      ranks[slot] = rank;
-      if (isAbove(rank, ties[slot], threshold)) queue.push(slot);
-      continue;
-    }
-    tree.remove(slot);
-    for (let at = slot * most, end = at + lengths[slot]; at < end; at++) {
-      outcomes[neighbours[at]] |= TOUCHED;
+    for (let slot = queue.pop(); slot !== EMPTY; slot = queue.pop()) {
+      let cost = lists.cost(slot);
+      if (cost < 0 && !searchesAgain) {
+        outcomes[slot] = LEFT_DIRTY;
+        continue;
+      }
+      // A dirty point whose cost has surely fallen can wait for its search.
+      if (cost < 0 && rankOf(-cost) >= ranks[slot]) cost = lists.freshCost(slot);
+      if (hasFallen(slot, cost)) continue;
+      tree.remove(slot);
+      for (let index = lists.length(slot) - 1; index >= 0; index--) {
+        outcomes[lists.neighbour(slot, index)] |= TOUCHED;
+      }
     }
   }
   return outcomes;

@@ -1,8 +1,8 @@
 /** A kd-tree on typed arrays. Cells split at their middle, found from the points' Z-curve codes. */
 import { sortAlongCurve } from "./morton.ts";
-import { scratch } from "./scratch.ts";
+import { scratch, unclearedScratch } from "./scratch.ts";
 
-export const LEAF_POINTS = 24;
+export const LEAF_POINTS = 32;
 
 /**
  * The tree keeps its own copy of the points, in an order in which neighbours lie close. Searches
@@ -38,19 +38,19 @@ export class KdTree {
   /** `positions` holds finite x, y, z, interleaved. */
   constructor(positions: Float64Array) {
     const count = this.count = positions.length / 3;
-    this.order = scratch(Int32Array, count);
+    this.order = unclearedScratch(Int32Array, count);
     for (let point = 0; point < count; point++) this.order[point] = point;
     this.starts = scratch(Int32Array, 16 + (count >> 2));
     this.ends = scratch(Int32Array, this.starts.length);
     this.secondChildren = scratch(Int32Array, this.starts.length);
     this.#split(positions, scratch(Int32Array, count), 0, count, 0);
-    this.positions = scratch(Float64Array, 3 * count);
-    this.alive = scratch(Uint8Array, count).fill(1);
-    this.leafOf = scratch(Int32Array, count);
-    this.boxes = scratch(Float64Array, 6 * this.#nodeCount);
+    this.positions = unclearedScratch(Float64Array, 3 * count);
+    this.alive = unclearedScratch(Uint8Array, count).fill(1);
+    this.leafOf = unclearedScratch(Int32Array, count);
+    this.boxes = unclearedScratch(Float64Array, 6 * this.#nodeCount);
     this.occupants = scratch(Uint8Array, this.#nodeCount);
     this.#parents = scratch(Int32Array, this.#nodeCount);
-    this.stack = scratch(Int32Array, this.#depth + 2);
+    this.stack = scratch(Int32Array, this.#depth + 3);
     this.#stackDistances = scratch(Float64Array, this.#depth + 2);
     for (const leaf of this.leaves) this.#fillLeaf(leaf, positions);
     this.#fillInnerNodes();
@@ -203,12 +203,12 @@ export class KdTree {
       const y = positions[3 * slot + 1] = input[from + 1];
       const z = positions[3 * slot + 2] = input[from + 2];
       leafOf[slot] = leaf;
-      lowX = Math.min(lowX, x);
-      lowY = Math.min(lowY, y);
-      lowZ = Math.min(lowZ, z);
-      highX = Math.max(highX, x);
-      highY = Math.max(highY, y);
-      highZ = Math.max(highZ, z);
+      if (x < lowX) lowX = x;
+      if (y < lowY) lowY = y;
+      if (z < lowZ) lowZ = z;
+      if (x > highX) highX = x;
+      if (y > highY) highY = y;
+      if (z > highZ) highZ = z;
     }
     const at = 6 * leaf;
     boxes[at] = lowX;

@@ -1,5 +1,5 @@
 /** Finds the nearest live neighbours of all the live points of a kd-tree's leaf in one search. */
-import { distanceOutside, type KdTree, LEAF_POINTS } from "./kd_tree.ts";
+import { type KdTree, LEAF_POINTS } from "./kd_tree.ts";
 import {
   INDEX_MASK,
   LANES,
@@ -16,8 +16,8 @@ export interface NeighbourReceiver {
 
 const ATTEMPTS = 3;
 const TOO_MANY = -1;
-/** Beyond this many search radii across, a leaf is too wide for 32-bit coordinates. */
-const WIDEST_LEAF = 200;
+/** Beyond this many search radii from its centre, a leaf is too wide for 32-bit coordinates. */
+const WIDEST_LEAF = 100;
 
 const float = new Float32Array(1);
 const floatBits = new Int32Array(float.buffer);
@@ -32,6 +32,7 @@ const KEY_AT_RADIUS = (float[0] = 0.999, floatBits[0]);
 export class LeafSearch {
   readonly #kernel: NearestKernel;
   readonly #candidateSlots = new Int32Array(MOST_CANDIDATES);
+  readonly #runs = new Int32Array(MOST_CANDIDATES);
   readonly #pending = new Int32Array(LEAF_POINTS);
   readonly #neighbours: Int32Array;
   readonly #squared: Float64Array;
@@ -89,52 +90,72 @@ export class LeafSearch {
     this.#reaches[leaf] = this.#lastReach || Number.MIN_VALUE;
   }
 
-  /** Hands the kernel the live points near the leaf, relative to its corner, in search radii. */
+  /** Hands the kernel the live points near the leaf, relative to its centre, in search radii. */
   #gather(leaf: number, squaredRadius: number): number {
-    const { boxes, positions, alive, stack, secondChildren, occupants, starts, ends } = this.tree;
+    const { boxes, positions, alive } = this.tree;
     const candidates = this.#kernel.candidates;
     const candidateSlots = this.#candidateSlots;
     const radius = Math.sqrt(squaredRadius);
     const scale = 1 / radius;
-    const lowX = boxes[6 * leaf], lowY = boxes[6 * leaf + 1], lowZ = boxes[6 * leaf + 2];
-    const sizeX = boxes[6 * leaf + 3] - lowX;
-    const sizeY = boxes[6 * leaf + 4] - lowY;
-    const sizeZ = boxes[6 * leaf + 5] - lowZ;
-    if (!((sizeX + sizeY + sizeZ) * scale < WIDEST_LEAF && scale > 0)) return TOO_MANY;
-    const fromX = lowX - radius, fromY = lowY - radius, fromZ = lowZ - radius;
-    const toX = lowX + sizeX + radius, toY = lowY + sizeY + radius, toZ = lowZ + sizeZ + radius;
+    const at = 6 * leaf;
+    const centreX = 0.5 * (boxes[at] + boxes[at + 3]);
+    const centreY = 0.5 * (boxes[at + 1] + boxes[at + 4]);
+    const centreZ = 0.5 * (boxes[at + 2] + boxes[at + 5]);
+    const halfX = Math.max(boxes[at + 3] - centreX, centreX - boxes[at]) * scale;
+    const halfY = Math.max(boxes[at + 4] - centreY, centreY - boxes[at + 1]) * scale;
+    const halfZ = Math.max(boxes[at + 5] - centreZ, centreZ - boxes[at + 2]) * scale;
+    if (!(halfX + halfY + halfZ < WIDEST_LEAF && scale > 0)) return TOO_MANY;
+    const runs = this.#runs;
+    const runsEnd = this.#listRuns(leaf, radius);
     let count = 0;
+    for (let run = 0; run < runsEnd; run += 2) {
+      if (count + LEAF_POINTS >= MOST_CANDIDATES) return TOO_MANY;
+      for (let slot = runs[run], end = runs[run + 1]; slot < end; slot++) {
+        const x = (positions[3 * slot] - centreX) * scale;
+        const y = (positions[3 * slot + 1] - centreY) * scale;
+        const z = (positions[3 * slot + 2] - centreZ) * scale;
+        // Twice the distance outside the leaf's box along each axis.
+        let dx = Math.abs(x) - halfX, dy = Math.abs(y) - halfY, dz = Math.abs(z) - halfZ;
+        dx += Math.abs(dx), dy += Math.abs(dy), dz += Math.abs(dz);
+        // Written whether wanted or not: a branch here would be mispredicted half of the time.
+        candidates[LANES * count] = x;
+        candidates[LANES * count + 1] = y;
+        candidates[LANES * count + 2] = z;
+        candidateSlots[count] = slot;
+        count += +(dx * dx + dy * dy + dz * dz <= 4) & alive[slot];
+      }
+    }
+    return runsEnd === TOO_MANY ? TOO_MANY : count;
+  }
+
+  /** Lists the first slot and the end of each occupied leaf near one. Returns the list's length. */
+  #listRuns(leaf: number, radius: number): number {
+    const { boxes, stack, secondChildren, occupants, starts, ends } = this.tree;
+    const runs = this.#runs;
+    const own = 6 * leaf;
+    const fromX = boxes[own] - radius, toX = boxes[own + 3] + radius;
+    const fromY = boxes[own + 1] - radius, toY = boxes[own + 4] + radius;
+    const fromZ = boxes[own + 2] - radius, toZ = boxes[own + 5] + radius;
+    let length = 0;
     let height = 1;
     stack[0] = 0;
     while (height > 0) {
       const node = stack[--height];
       const at = 6 * node;
-      const isApart = +(boxes[at] > toX) | +(boxes[at + 1] > toY) | +(boxes[at + 2] > toZ) |
-        +(boxes[at + 3] < fromX) | +(boxes[at + 4] < fromY) | +(boxes[at + 5] < fromZ) |
-        +(occupants[node] === 0);
-      if (isApart) continue;
-      if (secondChildren[node] !== 0) {
-        stack[height++] = secondChildren[node];
-        stack[height++] = node + 1;
-        continue;
-      }
-      if (count + LEAF_POINTS >= MOST_CANDIDATES) return TOO_MANY;
-      for (let slot = starts[node], end = ends[node]; slot < end; slot++) {
-        const x = positions[3 * slot] - lowX;
-        const y = positions[3 * slot + 1] - lowY;
-        const z = positions[3 * slot + 2] - lowZ;
-        const dx = distanceOutside(-x, x - sizeX);
-        const dy = distanceOutside(-y, y - sizeY);
-        const dz = distanceOutside(-z, z - sizeZ);
-        // Written whether wanted or not: a branch here would be mispredicted half of the time.
-        candidates[LANES * count] = x * scale;
-        candidates[LANES * count + 1] = y * scale;
-        candidates[LANES * count + 2] = z * scale;
-        candidateSlots[count] = slot;
-        count += +(dx * dx + dy * dy + dz * dz <= squaredRadius) & alive[slot];
-      }
+      const isNear = +(boxes[at] <= toX) & +(boxes[at + 1] <= toY) & +(boxes[at + 2] <= toZ) &
+        +(boxes[at + 3] >= fromX) & +(boxes[at + 4] >= fromY) & +(boxes[at + 5] >= fromZ) &
+        +(occupants[node] > 0);
+      const second = secondChildren[node];
+      const isInner = +(second > 0);
+      stack[height] = second;
+      stack[height + 1] = node + 1;
+      height += 2 * (isNear & isInner);
+      runs[length] = starts[node];
+      runs[length + 1] = ends[node];
+      length += 2 * (isNear & ~isInner);
+      if (length === runs.length) return TOO_MANY;
     }
-    return count;
+    return length;
   }
 
   /** Serves the pending points that have enough neighbours in the radius; returns how many do not. */
@@ -150,7 +171,8 @@ export class LeafSearch {
       for (let lane = 0; lane < lanes; lane++) {
         const at = 3 * pending[first + lane];
         for (let axis = 0; axis < 3; axis++) {
-          places[LANES * axis + lane] = (positions[at + axis] - boxes[6 * leaf + axis]) * scale;
+          const centre = 0.5 * (boxes[6 * leaf + axis] + boxes[6 * leaf + axis + 3]);
+          places[LANES * axis + lane] = (positions[at + axis] - centre) * scale;
         }
       }
       select(candidateCount);

@@ -1,6 +1,6 @@
 /** Orders points along a Z-curve with a radix sort, which has none of a median split's branches. */
 import { longestEdge, nowhere } from "./box.ts";
-import { scratch } from "./scratch.ts";
+import { unclearedScratch } from "./scratch.ts";
 
 const BITS_PER_AXIS = 10;
 const STEPS = 1 << BITS_PER_AXIS;
@@ -37,8 +37,8 @@ export function sortAlongCurve(
   }
   const [lowX, lowY, lowZ] = box;
   const scale = (STEPS - 0.5) / longestEdge(box);
-  const spareCodes = scratch(Int32Array, count);
-  const spareOrder = scratch(Int32Array, count);
+  const spareCodes = unclearedScratch(Int32Array, count);
+  const spareOrder = unclearedScratch(Int32Array, count);
   spareOrder.set(order);
   digitStarts.fill(0);
   for (let slot = 0; slot < count; slot++) {

@@ -3,7 +3,7 @@ import { type CellGrid, TraitClassifier } from "./cell_grid.ts";
 import { CellTable, hashCell } from "./cell_table.ts";
 import { scramble } from "./hash.ts";
 import type { Points } from "./points.ts";
-import { scratch } from "./scratch.ts";
+import { scratch, unclearedScratch } from "./scratch.ts";
 
 const LEVEL_BITS = 4;
 
@@ -13,7 +13,7 @@ const LEVEL_BITS = 4;
  */
 export function preThin(points: Points, grid: CellGrid): Int32Array {
   const isWinner = grid.edge > 0 ? nearestToCentres(points, grid) : oneOfCoincident(points, grid);
-  const winners = scratch(Int32Array, isWinner.length + 1);
+  const winners = unclearedScratch(Int32Array, isWinner.length + 1);
   let count = 0;
   for (let point = 0; point < isWinner.length; point++) {
     winners[count] = point;
@@ -22,31 +22,37 @@ export function preThin(points: Points, grid: CellGrid): Int32Array {
   return winners.subarray(0, count);
 }
 
-/** Writes the centre of a point's cell, or its own position if the grid has no edge. */
-export function cellCentre(
-  positions: Float64Array,
-  point: number,
-  level: number,
+/** The centres of some points' cells, interleaved; their own positions if the grid has no edge. */
+export function cellCentres(
+  { positions, traits }: Points,
+  indices: Int32Array,
   grid: CellGrid,
-  centre: Float64Array,
-): void {
-  const edge = grid.edge * (1 << level);
-  const perEdge = 1 / grid.edge / (1 << level);
+): Float64Array {
+  const centres = unclearedScratch(Float64Array, 3 * indices.length);
+  const classifier = grid.terms.weight ? new TraitClassifier(grid, traits) : undefined;
+  const baseEdge = grid.edge, perBaseEdge = 1 / baseEdge;
   for (let axis = 0; axis < 3; axis++) {
-    const value = positions[3 * point + axis];
     const origin = grid.origin[axis];
-    centre[axis] = edge > 0
-      ? origin + (Math.floor((value - origin) * perEdge) + 0.5) * edge
-      : value;
+    for (let index = 0; index < indices.length; index++) {
+      const value = positions[3 * indices[index] + axis];
+      const widening = classifier ? 1 << classifier.level(indices[index]) : 1;
+      const cell = Math.floor(
+        (value - origin) * (classifier ? perBaseEdge / widening : perBaseEdge),
+      );
+      centres[3 * index + axis] = baseEdge > 0
+        ? origin + (cell + 0.5) * baseEdge * widening
+        : value;
+    }
   }
+  return centres;
 }
 
 function nearestToCentres({ positions, ids, traits }: Points, grid: CellGrid): Uint8Array {
   const count = ids.length;
   const classifier = traits.length > 0 ? new TraitClassifier(grid, traits) : undefined;
   const cells = new CellTable(count);
-  const winners = scratch(Int32Array, count);
-  const winningDistances = scratch(Float32Array, count);
+  const winners = unclearedScratch(Int32Array, count);
+  const winningDistances = unclearedScratch(Float32Array, count);
   const [originX, originY, originZ] = grid.origin;
   const perBaseEdge = 1 / grid.edge;
   for (let point = 0; point < count; point++) {

@@ -9,18 +9,30 @@ interface ArrayType<Made> {
   readonly BYTES_PER_ELEMENT: number;
 }
 
+const CACHE_LINE = 64;
+
 let arena = new Uint8Array(0);
 let used = 0;
 let isOpen = false;
 
-/** A zeroed array. Inside `withScratch` it lasts until that returns; elsewhere it is a plain one. */
+/**
+ * An array with any contents, for a caller that writes before it reads. Inside `withScratch` it
+ * lasts until that returns; elsewhere it is a plain one.
+ */
+export function unclearedScratch<Made>(type: ArrayType<Made>, length: number): Made {
+  const end = used + CACHE_LINE * Math.ceil(length * type.BYTES_PER_ELEMENT / CACHE_LINE);
+  if (!isOpen || end > arena.length) return new type(length);
+  const array = new type(arena.buffer, used, length);
+  used = end;
+  return array;
+}
+
+/** The same, filled with zeros. */
 export function scratch<Made>(type: ArrayType<Made>, length: number): Made {
-  if (!isOpen) return new type(length);
   const start = used;
-  used += 8 * Math.ceil(length * type.BYTES_PER_ELEMENT / 8);
-  if (used > arena.length) return new type(length);
+  const array = unclearedScratch(type, length);
   arena.fill(0, start, used);
-  return new type(arena.buffer, start, length);
+  return array;
 }
 
 /** A job that needs more takes the rest from the heap. */

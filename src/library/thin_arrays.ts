@@ -4,7 +4,7 @@ import type { Column } from "../cloud/dimensions.ts";
 import { UsageError } from "../cloud/errors.ts";
 import { dimensionOf } from "../cloud/layout.ts";
 import { shareBudget } from "../decimate/budget.ts";
-import { decimate } from "../decimate/decimate.ts";
+import { decimate, startWorkers } from "../decimate/decimate.ts";
 import { RunProgress } from "../decimate/progress.ts";
 import { thinnedHeader } from "../decimate/requirements.ts";
 import { sourceOf } from "../decimate/source/pieces.ts";
@@ -37,7 +37,7 @@ export async function thinArrays(
     header,
     settings,
     storage: { store: new MemoryStore() },
-    threads: shareBudget(context, settings, batch.length).threads,
+    pool: startWorkers(shareBudget(context, settings, batch.length).threads, context),
     context,
     progress: new RunProgress(context),
     blockPoints,

@@ -1,20 +1,17 @@
 /** The store on disk: pages in DuckDB tables, behind a cache. */
-import type { Database } from "../duckdb/database.ts";
+import { CHUNK_ROWS, type Database } from "../duckdb/database.ts";
 import { concatenate } from "./bytes.ts";
 import { PageCache } from "./page_cache.ts";
 import type { Session } from "./session.ts";
-import type { Links, PageRef, Store } from "./store.ts";
+import type { PageRef, Store } from "./store.ts";
 
 /** A page is cut into rows of this size: under 4 KB, DuckDB stores a BLOB inline and is fastest. */
 const ROW_BYTES = 2000;
 /** Only dropping a table frees its space, so a pass starts a new table once one is this large. */
 const TABLE_BYTES = 16e6;
 
-/** A list of values uses the index, where a range would scan the table. */
-export function linksQuery(first: number, last: number): string {
-  const blocks = Array.from({ length: last - first + 1 }, (_, offset) => first + offset);
-  return `SELECT block, neighbour, gap FROM memory.block_links WHERE block IN (${blocks.join()})`;
-}
+export const NEIGHBOURS_QUERY =
+  "SELECT neighbour::DOUBLE FROM memory.block_links WHERE block = ? ORDER BY place";
 
 export class DuckDbStore implements Store {
   readonly #cache: PageCache;
@@ -23,6 +20,8 @@ export class DuckDbStore implements Store {
   #tableBytes = 0;
   #pageCount: number;
   #hasOrder = false;
+  /** Rows of the current table that wait to be appended together. */
+  #waiting = { pages: [] as number[], starts: [] as number[], rows: [] as Uint8Array[] };
 
   /** `pages` are those of an earlier run that this one goes on from. */
   constructor(
@@ -53,35 +52,50 @@ export class DuckDbStore implements Store {
     const earlier = onto ? this.#cache.take(page) : [];
     if (earlier) this.#cache.add(page, [...earlier, bytes]);
     this.#tableBytes += bytes.length;
-    const rows = Array.from(
-      { length: Math.ceil(bytes.length / ROW_BYTES) },
-      (_, row) => bytes.subarray(row * ROW_BYTES, (row + 1) * ROW_BYTES),
-    );
-    const starts = Uint32Array.from(rows, (_, row) => start + row * ROW_BYTES);
-    await this.session.write(async (database) => {
-      if (!this.#tables.has(table)) await this.#createTable(database, table);
-      database.append(`_pages_${table}`, [new Int32Array(rows.length).fill(page), starts, rows]);
-    });
+    for (let at = 0; at < bytes.length; at += ROW_BYTES) {
+      this.#waiting.pages.push(page);
+      this.#waiting.starts.push(start + at);
+      this.#waiting.rows.push(bytes.subarray(at, at + ROW_BYTES));
+    }
+    if (this.#waiting.rows.length >= CHUNK_ROWS) await this.flush();
     return { table, page, bytes: start + bytes.length };
   }
 
-  async get(ref: PageRef, isLastUse = false): Promise<Uint8Array> {
-    const fromCache = (): Uint8Array | undefined => {
-      const pieces = this.#cache.take(ref.page);
-      return pieces && remember(concatenate(pieces));
-    };
-    const remember = (bytes: Uint8Array): Uint8Array => {
-      if (!isLastUse) this.#cache.add(ref.page, [bytes]);
-      return bytes;
-    };
-    // Another job may have fetched the page while this one waited for its turn.
-    return fromCache() ??
-      await this.session.read(async (database) =>
-        fromCache() ?? remember(await readPage(database, ref))
-      );
+  /** Hands DuckDB all that was put. Each append costs as much as 300 rows do, so rows wait for it. */
+  async flush(): Promise<void> {
+    const { pages, starts, rows } = this.#waiting;
+    const table = this.#table;
+    if (rows.length === 0) return;
+    this.#waiting = { pages: [], starts: [], rows: [] };
+    await this.session.write(async (database) => {
+      if (!this.#tables.has(table)) await this.#createTable(database, table);
+      database.append(`_pages_${table}`, [Int32Array.from(pages), Uint32Array.from(starts), rows]);
+    });
+  }
+
+  async get(ref: PageRef): Promise<Uint8Array> {
+    const bytes = concatenate(this.#cache.take(ref.page) ?? await this.#read(ref));
+    this.#cache.add(ref.page, [bytes]);
+    return bytes;
+  }
+
+  async take(refs: readonly PageRef[]): Promise<Uint8Array> {
+    const pieces: Uint8Array[] = [];
+    for (const ref of refs) pieces.push(...this.#cache.take(ref.page) ?? await this.#read(ref));
+    // A single piece may still wait for its append, and the caller may give the bytes away.
+    return pieces.length === 1 ? pieces[0].slice() : concatenate(pieces);
+  }
+
+  async #read(ref: PageRef): Promise<Uint8Array[]> {
+    if (ref.table === this.#table && this.#waiting.pages.includes(ref.page)) await this.flush();
+    // Another job may have read the page while this one waited for its turn.
+    return await this.session.read(async (database) =>
+      this.#cache.take(ref.page) ?? [await readPage(database, ref)]
+    );
   }
 
   async keepOnly(pages: readonly PageRef[]): Promise<void> {
+    await this.flush();
     this.#cache.keepOnly(new Set(pages.map(({ page }) => page)));
     if (this.#tableBytes > TABLE_BYTES) {
       this.#table++;
@@ -96,28 +110,25 @@ export class DuckDbStore implements Store {
     }
   }
 
-  async setLinks({ blocks, neighbours, gaps }: Links): Promise<void> {
+  async setNeighbours(lists: readonly (readonly number[])[]): Promise<void> {
+    const columns = [
+      lists.flatMap((list, block) => list.map(() => block)),
+      lists.flatMap((list) => [...list.keys()]),
+      lists.flat(),
+    ].map((values) => Int32Array.from(values));
+    await this.flush();
     await this.session.commit();
     await this.session.read(async (database) => {
       await database.run(
-        "CREATE OR REPLACE TABLE memory.block_links (block INTEGER, neighbour INTEGER, gap DOUBLE)",
+        "CREATE OR REPLACE TABLE memory.block_links (block INTEGER, place INTEGER, neighbour INTEGER)",
       );
-      database.append("block_links", [blocks, neighbours, gaps], "memory");
+      database.append("block_links", columns, "memory");
       await database.run("CREATE INDEX block_links_by_block ON memory.block_links (block)");
     });
   }
 
-  linksOf(first: number, last: number): Promise<Links> {
-    return this.session.read(async (database) => {
-      const chunks = [...database.chunksOf(await database.run(linksQuery(first, last)))];
-      const column = (index: number, type: "int32" | "double"): number[] =>
-        chunks.flatMap((chunk) => [...database.columnOf(chunk, index, type) as Iterable<number>]);
-      return {
-        blocks: Int32Array.from(column(0, "int32")),
-        neighbours: Int32Array.from(column(1, "int32")),
-        gaps: Float64Array.from(column(2, "double")),
-      };
-    });
+  neighboursOf(block: number): Promise<readonly number[]> {
+    return this.session.read((database) => database.numbers(NEIGHBOURS_QUERY, [block]));
   }
 
   addToOrder(ids: Uint32Array, keys: Float64Array): Promise<void> {

@@ -1,5 +1,6 @@
 /** A store that outlives its run: how it is made, reopened, and told the run's state. */
 import { fileError } from "../cloud/errors.ts";
+import { dirname, resolve } from "../deps.ts";
 import { History } from "./history.ts";
 import { FORMAT_VERSION, SCHEMA } from "./schema.ts";
 import { Session, type SessionSettings } from "./session.ts";
@@ -22,6 +23,10 @@ export class KeptStore implements AsyncDisposable {
 
   /** Makes an empty store. It takes its name only when whole, so a crash leaves none or a good one. */
   static async create(settings: SessionSettings, identity: RunIdentity): Promise<KeptStore> {
+    // DuckDB takes what follows for a URL's query when it names its own files.
+    if (dirname(resolve(settings.path)).includes("?")) {
+      throw storeError(settings.path, "DuckDB cannot work in a folder whose path holds a ?");
+    }
     const draft = `${settings.path}.poissondisk-partial`;
     try {
       removeIfPresent(draft);

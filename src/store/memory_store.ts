@@ -1,11 +1,11 @@
 import { concatenate } from "./bytes.ts";
-import type { Links, PageRef, Store } from "./store.ts";
+import type { PageRef, Store } from "./store.ts";
 
 /** A store for points that are in memory already. */
 export class MemoryStore implements Store {
   readonly #pages = new Map<number, Uint8Array[]>();
   readonly #order: { id: number; key: number }[] = [];
-  #links?: Links;
+  #neighbours: readonly (readonly number[])[] = [];
   #pageCount = 0;
 
   put(bytes: Uint8Array, onto?: PageRef): Promise<PageRef> {
@@ -18,26 +18,25 @@ export class MemoryStore implements Store {
     return Promise.resolve(concatenate(this.#pages.get(page)!));
   }
 
+  take(pages: readonly PageRef[]): Promise<Uint8Array> {
+    const bytes = concatenate(pages.flatMap(({ page }) => this.#pages.get(page)!));
+    for (const { page } of pages) this.#pages.delete(page);
+    return Promise.resolve(bytes);
+  }
+
   keepOnly(pages: readonly PageRef[]): Promise<void> {
     const inUse = new Set(pages.map(({ page }) => page));
     for (const page of this.#pages.keys()) if (!inUse.has(page)) this.#pages.delete(page);
     return Promise.resolve();
   }
 
-  setLinks(links: Links): Promise<void> {
-    this.#links = links;
+  setNeighbours(lists: readonly (readonly number[])[]): Promise<void> {
+    this.#neighbours = lists;
     return Promise.resolve();
   }
 
-  linksOf(first: number, last: number): Promise<Links> {
-    const { blocks, neighbours, gaps } = this.#links!;
-    const isWanted = (_: number, link: number): boolean =>
-      blocks[link] >= first && blocks[link] <= last;
-    return Promise.resolve({
-      blocks: blocks.filter(isWanted),
-      neighbours: neighbours.filter(isWanted),
-      gaps: gaps.filter(isWanted),
-    });
+  neighboursOf(block: number): Promise<readonly number[]> {
+    return Promise.resolve(this.#neighbours[block]);
   }
 
   addToOrder(ids: Uint32Array, keys: Float64Array): Promise<void> {

@@ -7,25 +7,19 @@ export interface PageRef {
   readonly bytes: number;
 }
 
-/** Pairs of nearby blocks of voxels, and the distance between their bounds. */
-export interface Links {
-  readonly blocks: Int32Array;
-  readonly neighbours: Int32Array;
-  readonly gaps: Float64Array;
-}
-
 export interface Store {
-  /** Writes a new page, or adds to the end of `onto`. The bytes are the store's from then on. */
+  /** Writes a new page, or adds to the end of `onto`, a page of this pass. The bytes are the store's from then on. */
   put(bytes: Uint8Array, onto?: PageRef): Promise<PageRef>;
-  /** The bytes must not be changed. `isLastUse` spares the cache a page that nobody will ask for. */
-  get(page: PageRef, isLastUse?: boolean): Promise<Uint8Array>;
+  /** The bytes must not be changed. */
+  get(page: PageRef): Promise<Uint8Array>;
+  /** Some pages end to end, for the caller to keep. Nobody will ask for them again. */
+  take(pages: readonly PageRef[]): Promise<Uint8Array>;
   /** Ends a pass over the points, and frees the pages that are not in use. */
   keepOnly(pages: readonly PageRef[]): Promise<void>;
 
-  /** Replaces all links. */
-  setLinks(links: Links): Promise<void>;
-  /** The links of the blocks `first` to `last`, in no set order. */
-  linksOf(first: number, last: number): Promise<Links>;
+  /** Replaces the list of neighbours of every block of voxels. */
+  setNeighbours(lists: readonly (readonly number[])[]): Promise<void>;
+  neighboursOf(block: number): Promise<readonly number[]>;
 
   /** Adds points to the progressive order, which goes by rising key, then by id. */
   addToOrder(ids: Uint32Array, keys: Float64Array): Promise<void>;

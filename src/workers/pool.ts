@@ -77,6 +77,11 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
     return this.threads > 1 ? this.threads * JOBS_PER_WORKER : 1;
   }
 
+  /** Starts the workers now rather than when first needed. */
+  startAll(): void {
+    while (this.threads > 1 && this.#running.size < this.threads) this.#start();
+  }
+
   async run<Name extends keyof Jobs & string>(
     job: Name,
     input: Parameters<Jobs[Name]>[0],

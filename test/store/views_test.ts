@@ -1,6 +1,6 @@
 import { queryStore, thinArrays, thinFiles } from "../../mod.ts";
 import { join } from "../../src/deps.ts";
-import { DuckDbStore, linksQuery } from "../../src/store/duckdb_store.ts";
+import { DuckDbStore, NEIGHBOURS_QUERY } from "../../src/store/duckdb_store.ts";
 import { Session } from "../../src/store/session.ts";
 import { assert } from "../deps.ts";
 import { bruteForceCost, makeCloud, mean, unevenPlane, writeColumns } from "../support/clouds.ts";
@@ -140,15 +140,10 @@ Deno.test("neighbours are looked up through an index", async () => {
     memory: 1e8,
     signal: new AbortController().signal,
   });
-  const blocks = Int32Array.from({ length: 50_000 }, (_, link) => link % 5000);
-  await new DuckDbStore(session, 0).setLinks({
-    blocks,
-    neighbours: blocks,
-    gaps: new Float64Array(50_000),
-  });
+  await new DuckDbStore(session, 0).setNeighbours(Array.from({ length: 5000 }, () => [1, 2, 3]));
   const plan = await session.read(async (database) => {
     const [chunk] = database.chunksOf(
-      await database.run(`EXPLAIN ANALYZE ${linksQuery(64, 95)}`),
+      await database.run(`EXPLAIN ANALYZE ${NEIGHBOURS_QUERY}`, [64]),
     );
     return new TextDecoder().decode(database.blobsOf(chunk, 1)[0]);
   });
@@ -220,11 +215,11 @@ Deno.test("sql prints tables, CSV and JSON, and cannot change the store", async 
 
 Deno.test("names with quotes, semicolons, spaces and non-ASCII letters stay text", async () => {
   using scratch = scratchFolder();
-  const odd = `it's "é"; DROP TABLE x; -- 点?`;
+  const odd = `it's "é"; DROP TABLE x; -- 点`;
   const folder = scratch.path(odd);
   Deno.mkdirSync(folder);
   const [input, output, store] = ["in.parquet", "out.las", "run.duckdb"].map((name) =>
-    join(folder, `${odd}${name}`)
+    join(folder, `${odd}?${name}`)
   );
   const cloud = {
     ...unevenPlane(900),

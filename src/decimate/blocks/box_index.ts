@@ -1,6 +1,6 @@
 import { type Box, nowhere, squaredGap, unite } from "../../kernel/box.ts";
 
-export interface Nearby {
+interface Nearby {
   readonly index: number;
   readonly gap: number;
 }
@@ -18,7 +18,7 @@ export class BoxIndex {
   }
 
   /** The nearest `most` of the boxes that lie within `distance`, nearest first. */
-  near(box: Box, distance: number, most = Infinity): Nearby[] {
+  near(box: Box, distance: number, most = Infinity): number[] {
     const gapTo = (other: Box, index: number): Nearby => ({
       index,
       gap: Math.sqrt(squaredGap(box, other)),
@@ -34,10 +34,15 @@ export class BoxIndex {
         most,
       );
     }
-    return found;
+    return found.map(({ index }) => index);
+  }
+
+  /** The same for one of the boxes, without itself. */
+  around(index: number, distance: number, most = Infinity): number[] {
+    return this.near(this.boxes[index], distance, most + 1).filter((other) => other !== index);
   }
 }
 
-export function byGap(a: Nearby, b: Nearby): number {
+function byGap(a: Nearby, b: Nearby): number {
   return a.gap - b.gap || a.index - b.index;
 }

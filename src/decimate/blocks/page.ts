@@ -4,7 +4,7 @@
  */
 import { type Box, boxOf, nowhere, unite } from "../../kernel/box.ts";
 import type { KdTree } from "../../kernel/kd_tree.ts";
-import { scratch } from "../../kernel/scratch.ts";
+import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import { copyRow } from "./rows.ts";
 
 export const CHUNK_ROWS = 64;
@@ -33,7 +33,7 @@ export function viewPage(bytes: Uint8Array, rowCount: number): PageView {
 
 /** The tree's live slots whose points are among the first `ownCount` of its input. */
 export function ownLiveSlots({ count, order, alive }: KdTree, ownCount: number): Int32Array {
-  const slots = scratch(Int32Array, count + 1);
+  const slots = unclearedScratch(Int32Array, count + 1);
   let found = 0;
   for (let slot = 0; slot < count; slot++) {
     slots[found] = slot;

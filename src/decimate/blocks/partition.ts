@@ -1,20 +1,25 @@
 /** Cuts space, by a sample of the points, into cells that each hold about a block's worth. */
 import { boxOf } from "../../kernel/box.ts";
+import { unclearedScratch } from "../../kernel/scratch.ts";
 
 /** A binary tree in arrays. A child of `~n` is the n-th cell; cells are numbered left to right. */
 export interface Partition {
-  readonly axes: number[];
-  readonly planes: number[];
-  /** Two for each node: below the plane, and at or above it. */
-  readonly children: number[];
+  /** Three for each node: its axis, its child below the plane, and its child at or above it. */
+  readonly nodes: Int32Array;
+  readonly planes: Float64Array;
   readonly root: number;
 }
 
-/** A cut is judged on this many of a cell's samples. */
-const JUDGES = 127;
+interface Cut {
+  readonly axis: number;
+  readonly plane: number;
+}
+
+/** Planes are tried at these quantiles of this many of a cell's samples. */
+const QUANTILES = [0.5, 0.4, 0.6, 0.3, 0.7], JUDGES = 127;
 
 /**
- * Cuts lie on voxel borders, so a cell is a batch of whole voxels, unless one voxel holds too many
+ * Cuts prefer voxel borders, so a cell is a batch of whole voxels unless one voxel holds too many
  * points. Each cell's path spells its way down the tree in 0s and 1s. `sample` holds distinct
  * positions, and is reordered.
  */
@@ -23,52 +28,104 @@ export function partitionSpace(
   samplesPerCell: number,
   voxelEdge: number,
 ): { partition: Partition; paths: string[] } {
-  const axes: number[] = [], planes: number[] = [], children: number[] = [], paths: string[] = [];
+  const nodes: number[] = [], planes: number[] = [], paths: string[] = [];
   const split = (points: Float64Array, path: string): number => {
-    const cut = points.length / 3 > samplesPerCell ? chooseCut(points, voxelEdge) : undefined;
+    const cut = points.length / 3 > samplesPerCell
+      ? chooseCut(points, samplesPerCell, voxelEdge)
+      : undefined;
     if (!cut) return ~(paths.push(path) - 1);
-    const node = axes.push(cut.axis) - 1;
-    planes.push(cut.plane);
-    children.push(0, 0);
+    const node = planes.push(cut.plane) - 1;
+    nodes.push(cut.axis, 0, 0);
     const middle = moveBelowFirst(points, cut.axis, cut.plane);
-    children[2 * node] = split(points.subarray(0, middle), `${path}0`);
-    children[2 * node + 1] = split(points.subarray(middle), `${path}1`);
+    nodes[3 * node + 1] = split(points.subarray(0, middle), `${path}0`);
+    nodes[3 * node + 2] = split(points.subarray(middle), `${path}1`);
     return node;
   };
-  return { partition: { axes, planes, children, root: split(sample, "") }, paths };
+  const root = split(sample, "");
+  // Shared, since every piece's job needs it.
+  const partition = {
+    nodes: new Int32Array(new SharedArrayBuffer(4 * nodes.length)),
+    planes: new Float64Array(new SharedArrayBuffer(8 * planes.length)),
+    root,
+  };
+  partition.nodes.set(nodes);
+  partition.planes.set(planes);
+  return { partition, paths };
 }
 
-export function cellAt(
-  { axes, planes, children, root }: Partition,
-  position: Float64Array,
-): number {
-  let node = root;
-  while (node >= 0) node = children[2 * node + +(position[axes[node]] >= planes[node])];
-  return ~node;
+/** The cell of each of some interleaved positions. */
+export function cellsAt({ nodes, planes, root }: Partition, positions: Float64Array): Int32Array {
+  const cells = unclearedScratch(Int32Array, positions.length / 3);
+  // Scans go in lines, so most points lie in the bounds of the cell before.
+  const bounds = new Float64Array(6);
+  let cell = 0;
+  for (let point = 0, at = 0; point < cells.length; point++, at += 3) {
+    const x = positions[at], y = positions[at + 1], z = positions[at + 2];
+    const isInside = +(x >= bounds[0]) & +(y >= bounds[1]) & +(z >= bounds[2]) &
+      +(x < bounds[3]) & +(y < bounds[4]) & +(z < bounds[5]);
+    if (!isInside) {
+      for (let side = 0; side < 6; side++) bounds[side] = side < 3 ? -Infinity : Infinity;
+      let node = root;
+      while (node >= 0) {
+        const axis = nodes[3 * node];
+        const isAbove = +(positions[at + axis] >= planes[node]);
+        bounds[axis + 3 - 3 * isAbove] = planes[node];
+        node = nodes[3 * node + 1 + isAbove];
+      }
+      cell = ~node;
+    }
+    cells[point] = cell;
+  }
+  return cells;
 }
 
-/** Near the median of the widest axis, measured without the outermost points. */
+/**
+ * A plane near the median that few points lie close to. One that ran along a wall would share the
+ * wall's points between two blocks, and each would need all of the other's as its rim.
+ */
 function chooseCut(
   points: Float64Array,
+  samplesPerCell: number,
   voxelEdge: number,
-): { axis: number; plane: number } | undefined {
+): Cut | undefined {
   const count = points.length / 3;
   const judges = Math.min(JUDGES, count);
   const eighth = judges >> 3;
-  const [{ axis, values, width }] = [0, 1, 2].map((axis) => {
+  const spreads = [0, 1, 2].map((axis) => {
     const values = new Float64Array(judges)
       .map((_, judge) => points[3 * Math.floor(judge * count / judges) + axis]).sort();
-    return { axis, values, width: values[judges - 1 - eighth] - values[eighth] };
-  }).sort((a, b) => b.width - a.width);
-  if (!(width > 0)) {
-    const box = boxOf(points);
-    const axis = [0, 1, 2].find((axis) => box[axis] < box[axis + 3]);
-    return axis === undefined ? undefined : { axis, plane: box[axis + 3] };
+    // Without the outermost points, so that an outlier does not decide.
+    return { axis, values, low: values[eighth], high: values[judges - 1 - eighth] };
+  });
+  const widest = Math.max(...spreads.map(({ low, high }) => high - low));
+  const rimWidth = 0.03 * widest / Math.sqrt(count / samplesPerCell);
+  let best: Cut | undefined;
+  let leastPenalty = Infinity;
+  for (
+    const { axis, values, low, high } of spreads.filter(({ low, high }) => high - low > widest / 2)
+  ) {
+    const quantiles = QUANTILES.map((quantile) => values[Math.floor(quantile * judges)]);
+    const borders = quantiles.map((value) => Math.round(value / voxelEdge) * voxelEdge);
+    for (const plane of new Set([...borders, ...quantiles])) {
+      if (!(plane > low && plane <= high)) continue;
+      let below = 0, near = 0;
+      for (let at = axis; at < points.length; at += 3) {
+        below += +(points[at] < plane);
+        near += +(Math.abs(points[at] - plane) < rimWidth);
+      }
+      const penalty = (near + 0.5 * Math.abs(below - count / 2) + 0.1 * count) *
+        (borders.includes(plane) ? 1 : 1.5) * widest / (high - low);
+      if (penalty < leastPenalty) [best, leastPenalty] = [{ axis, plane }, penalty];
+    }
   }
-  const median = values.find((value, judge) => judge >= judges >> 1 && value > values[eighth])!;
-  const border = Math.round(median / voxelEdge) * voxelEdge;
-  const isFair = border > values[2 * eighth] && border <= values[judges - 1 - 2 * eighth];
-  return { axis, plane: isFair ? border : median };
+  return best ?? anyCut(points);
+}
+
+/** Parts at least one point from the others, unless they all coincide. */
+function anyCut(points: Float64Array): Cut | undefined {
+  const box = boxOf(points);
+  const axis = [0, 1, 2].find((axis) => box[axis] < box[axis + 3]);
+  return axis === undefined ? undefined : { axis, plane: box[axis + 3] };
 }
 
 /** Returns where, in numbers, the points at or above the plane begin. */

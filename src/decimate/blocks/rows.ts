@@ -6,7 +6,7 @@ import { POSITION, sameEncoding } from "../../cloud/dimensions.ts";
 import { viewOf } from "../../cloud/field_codec.ts";
 import { findField, type Layout } from "../../cloud/layout.ts";
 import type { Points } from "../../kernel/points.ts";
-import { scratch } from "../../kernel/scratch.ts";
+import { unclearedScratch } from "../../kernel/scratch.ts";
 
 export interface RowFormat {
   readonly positionType: "int32" | "float" | "double";
@@ -41,7 +41,7 @@ export function rowFormatFor(layouts: readonly Layout[], traitCount: number): Ro
 export function packRows(points: Points, indices: Int32Array, format: RowFormat): Int32Array {
   const { positions, ids, traits } = points;
   const { positionType, idAt, words } = format;
-  const rows = scratch(Int32Array, indices.length * words);
+  const rows = unclearedScratch(Int32Array, indices.length * words);
   const view = viewOf(rows);
   const traitWords = new Int32Array(traits.buffer, traits.byteOffset, traits.length);
   const traitCount = words - idAt - 1;
@@ -68,9 +68,9 @@ export function unpackRows(rows: Int32Array, format: RowFormat): Points {
   const count = rows.length / words;
   const traitCount = words - idAt - 1;
   const view = viewOf(rows);
-  const positions = scratch(Float64Array, 3 * count);
-  const ids = scratch(Uint32Array, count);
-  const traits = scratch(Float32Array, traitCount * count);
+  const positions = unclearedScratch(Float64Array, 3 * count);
+  const ids = unclearedScratch(Uint32Array, count);
+  const traits = unclearedScratch(Float32Array, traitCount * count);
   for (let axis = 0; axis < 3; axis++) {
     const scale = format.scales[axis], offset = format.offsets[axis];
     for (let row = 0, at = 0; row < count; row++, at += words) {

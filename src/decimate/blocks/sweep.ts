@@ -1,18 +1,16 @@
 /** Passes over all blocks, with as many jobs under way as the workers can take. */
-import type { Links } from "../../store/store.ts";
 import { mapInOrder } from "../../workers/in_order.ts";
 import type { Engine } from "../engine.ts";
 import type { Block } from "./block.ts";
-import { BoxIndex, byGap, type Nearby } from "./box_index.ts";
+import { BoxIndex } from "./box_index.ts";
 
 /** The 26 that can touch a cube, and some to spare, since blocks differ in size. */
 const MOST_NEIGHBOURS = 40;
-const BLOCKS_PER_QUERY = 32;
 
 /** Runs `work` on each item and returns the results in order. */
 export async function sweep<Item, Result>(
   engine: Engine,
-  items: Iterable<Item> | AsyncIterable<Item>,
+  items: Iterable<Item>,
   sizeOf: (item: Item) => number,
   work: (item: Item) => Promise<Result>,
 ): Promise<Result[]> {
@@ -26,52 +24,29 @@ export async function sweep<Item, Result>(
 }
 
 /**
- * Gives each block its nearest neighbours as they were before the pass. No job sees another's
- * result, so any can run at once, in any order.
+ * Lets each block look up its nearest neighbours, as they were before the pass. No job sees
+ * another's result, so any can run at once, in any order.
  */
 export async function sweepWithNeighbours<Result>(
   engine: Engine,
   blocks: readonly Block[],
-  work: (block: Block, neighbours: Block[]) => Promise<Result>,
+  work: (block: Block, findNeighbours: () => Promise<Block[]>) => Promise<Result>,
 ): Promise<Result[]> {
   const { store } = engine;
-  if (blocks.length > 1) await store.setLinks(linkBlocks(blocks));
-  async function* withNeighbours(): AsyncIterable<[Block, Block[]]> {
-    for (let first = 0; first < blocks.length; first += BLOCKS_PER_QUERY) {
-      const batch = blocks.slice(first, first + BLOCKS_PER_QUERY);
-      const nearby: Nearby[][] = batch.map(() => []);
-      const links = blocks.length > 1 && await store.linksOf(first, first + batch.length - 1);
-      for (let link = 0; links && link < links.blocks.length; link++) {
-        nearby[links.blocks[link] - first].push({
-          index: links.neighbours[link],
-          gap: links.gaps[link],
-        });
-      }
-      for (const [member, block] of batch.entries()) {
-        yield [block, nearby[member].sort(byGap).map(({ index }) => blocks[index])];
-      }
-    }
+  if (blocks.length > 1) {
+    const index = new BoxIndex(blocks.map(({ box }) => box));
+    await store.setNeighbours(
+      blocks.map((_, block) => index.around(block, Infinity, MOST_NEIGHBOURS)),
+    );
   }
-  return await sweep(engine, withNeighbours(), ([{ live }]) => live, (pair) => work(...pair));
-}
-
-function linkBlocks(blocks: readonly Block[]): Links {
-  const index = new BoxIndex(blocks.map(({ box }) => box));
-  const most = Math.min(MOST_NEIGHBOURS, blocks.length - 1);
-  const links = {
-    blocks: new Int32Array(most * blocks.length),
-    neighbours: new Int32Array(most * blocks.length),
-    gaps: new Float64Array(most * blocks.length),
-  };
-  blocks.forEach(({ box }, block) => {
-    const others = index.near(box, Infinity, most + 1).filter((other) => other.index !== block);
-    others.slice(0, most).forEach((other, place) => {
-      links.blocks[most * block + place] = block;
-      links.neighbours[most * block + place] = other.index;
-      links.gaps[most * block + place] = other.gap;
-    });
-  });
-  return links;
+  const neighboursOf = async (block: number): Promise<Block[]> =>
+    blocks.length > 1 ? (await store.neighboursOf(block)).map((other) => blocks[other]) : [];
+  return await sweep(
+    engine,
+    blocks.keys(),
+    (block) => blocks[block].live,
+    (block) => work(blocks[block], () => neighboursOf(block)),
+  );
 }
 
 /** Blocks are reordered only within runs of this many, whose pages the cache can hold. */
@@ -90,9 +65,7 @@ export async function sweepInTurn(
 ): Promise<Block[]> {
   const blocks = [...before];
   const index = new BoxIndex(blocks.map(({ box }) => box));
-  const neighboursOf = (block: number): number[] =>
-    index.near(before[block].box, distance).map((other) => other.index)
-      .filter((other) => other !== block);
+  const neighboursOf = (block: number): number[] => index.around(block, distance);
   const windowOf = (block: number): number => Math.floor(block / TURN_WINDOW);
   const colours: number[] = [];
   for (const block of blocks.keys()) {

@@ -1,50 +1,36 @@
 /** Jobs that make a block's first pages. */
 import type { CellGrid } from "../../kernel/cell_grid.ts";
-import { CostTerms } from "../../kernel/cost_terms.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
-import { NeighbourLists } from "../../kernel/neighbour_lists.ts";
 import { estimateNormals } from "../../kernel/normals.ts";
+import { removalRanksAround } from "../../kernel/pilot.ts";
 import { preThin } from "../../kernel/pre_thin.ts";
-import { rankOf } from "../../kernel/rank.ts";
-import { scratch } from "../../kernel/scratch.ts";
+import { unclearedScratch } from "../../kernel/scratch.ts";
 import { buildPage, type NewPage, ownLiveSlots } from "../blocks/page.ts";
 import { copyRow, unpackRows } from "../blocks/rows.ts";
 import { type BlockTask, type Model, openNeighbourhood } from "./neighbourhood.ts";
 
-export interface SettledBlock {
-  readonly page: NewPage;
-  /** The ranks of some of its points, found without a rim. */
-  readonly sampledRanks: Int32Array;
+export interface SettleTask {
+  readonly model: Model;
+  readonly rows: Int32Array;
+  readonly grid: CellGrid;
+  readonly patches: number;
 }
 
-/** About this many of a block's leaves have their costs sampled. */
-const SAMPLED_LEAVES = 96;
-
-/** Pre-thins a block's rows, and makes a page of what is left. */
-export function settle(task: { model: Model; rows: Int32Array; grid: CellGrid }): SettledBlock {
-  const { format, k, terms } = task.model;
+/** Pre-thins a block's rows, makes a page of what is left, and runs pilots in some patches of it. */
+export function settle(task: SettleTask): { page: NewPage; patches: Int32Array[] } {
+  const { format, k, buffer, terms } = task.model;
   const winners = preThin(unpackRows(task.rows, format), task.grid);
-  const rows = scratch(Int32Array, winners.length * format.words);
+  const rows = unclearedScratch(Int32Array, winners.length * format.words);
   for (let row = 0; row < winners.length; row++) {
     copyRow(task.rows, winners[row], rows, row, format.words);
   }
   const { positions, traits } = unpackRows(rows, format);
   const tree = new KdTree(positions);
-  const lists = new NeighbourLists(
-    tree,
-    { k, least: k, most: k + 1 },
-    new CostTerms(terms, traits),
-  );
-  const sampledRanks: number[] = [];
-  const step = Math.ceil(tree.leaves.length / SAMPLED_LEAVES);
-  for (let index = step >> 1; index < tree.leaves.length; index += step) {
-    const leaf = tree.leaves[index];
-    for (let slot = tree.starts[leaf]; slot < tree.ends[leaf]; slot++) {
-      sampledRanks.push(rankOf(lists.freshCost(slot)));
-    }
-  }
-  const page = buildPage(tree, ownLiveSlots(tree, tree.count), rows, format.words);
-  return { page, sampledRanks: Int32Array.from(sampledRanks) };
+  const patches = Array.from({ length: task.patches }, (_, patch) => {
+    const centre = Math.floor(tree.count * (patch + 0.5) / task.patches);
+    return removalRanksAround(tree, centre, traits, terms, { k, least: k, most: k + buffer });
+  });
+  return { page: buildPage(tree, ownLiveSlots(tree, tree.count), rows, format.words), patches };
 }
 
 /** A page of the block's points with estimated normals, which are their first three traits. */

@@ -9,7 +9,7 @@ import { scramble } from "../../kernel/hash.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
 import { NeighbourLists } from "../../kernel/neighbour_lists.ts";
 import { isAbove, rankOf, REMOVED, type Threshold } from "../../kernel/rank.ts";
-import { scratch } from "../../kernel/scratch.ts";
+import { unclearedScratch } from "../../kernel/scratch.ts";
 import { buildPage, type NewPage, ownLiveSlots } from "../blocks/page.ts";
 import { countLevel, LEVEL_BINS } from "../removal_curve.ts";
 import { type BlockTask, openNeighbourhood } from "./neighbourhood.ts";
@@ -44,8 +44,8 @@ export function removePoints(task: RemovalTask): BlockRemoval {
   const { threshold, rule, model: { k, buffer, format } } = task;
   const tree = new KdTree(positions);
   const { order, alive, count } = tree;
-  const ranks = scratch(Int32Array, count);
-  const ties = scratch(Int32Array, count);
+  const ranks = unclearedScratch(Int32Array, count);
+  const ties = unclearedScratch(Int32Array, count);
   for (let slot = 0; slot < count; slot++) {
     ranks[slot] = givenRanks[order[slot]];
     ties[slot] = scramble(ids[order[slot]]);

@@ -2,14 +2,14 @@
 import { COLOR } from "../../cloud/dimensions.ts";
 import { type Box, boxOf } from "../../kernel/box.ts";
 import { sampleCells } from "../../kernel/cell_census.ts";
-import { type CellGrid, TraitClassifier } from "../../kernel/cell_grid.ts";
+import type { CellGrid } from "../../kernel/cell_grid.ts";
 import { scramble } from "../../kernel/hash.ts";
 import type { Points } from "../../kernel/points.ts";
-import { cellCentre, preThin } from "../../kernel/pre_thin.ts";
-import { scratch } from "../../kernel/scratch.ts";
+import { cellCentres, preThin } from "../../kernel/pre_thin.ts";
+import { unclearedScratch } from "../../kernel/scratch.ts";
 import type { SourceColumns } from "../../store/history.ts";
 import { type VoxelGrid, voxelsOf } from "../../store/voxel_grid.ts";
-import { cellAt, type Partition } from "../blocks/partition.ts";
+import { cellsAt, type Partition } from "../blocks/partition.ts";
 import { packRows, type RowFormat } from "../blocks/rows.ts";
 import { indicesOf, NON_FINITE } from "../source/eligibility.ts";
 import type { Piece } from "../source/pieces.ts";
@@ -101,18 +101,13 @@ export function ingest(
 ): IngestedPiece {
   const points = readPoints(piece, reading);
   const winners = preThin(points, grid);
-  const classifier = new TraitClassifier(grid, points.traits);
-  const cells = scratch(Int32Array, winners.length);
-  const counts = new Int32Array(partition.axes.length + 1);
-  const centre = new Float64Array(3);
-  for (let winner = 0; winner < winners.length; winner++) {
-    // By its grid cell's centre, so that rivals from other pieces meet it in one block.
-    cellCentre(points.positions, winners[winner], classifier.level(winners[winner]), grid, centre);
-    counts[cells[winner] = cellAt(partition, centre)]++;
-  }
+  // By its grid cell's centre, so that a point meets its rivals from other pieces in one block.
+  const cells = cellsAt(partition, cellCentres(points, winners, grid));
+  const counts = new Int32Array(partition.planes.length + 1);
+  for (let winner = 0; winner < winners.length; winner++) counts[cells[winner]]++;
   let filled = 0;
   const starts = counts.map((count) => (filled += count) - count);
-  const sorted = scratch(Int32Array, winners.length);
+  const sorted = unclearedScratch(Int32Array, winners.length);
   for (let winner = 0; winner < winners.length; winner++) {
     sorted[starts[cells[winner]]++] = winners[winner];
   }

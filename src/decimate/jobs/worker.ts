@@ -7,6 +7,7 @@ import type { BlockTask } from "./neighbourhood.ts";
 import { addNormals, settle } from "./page_jobs.ts";
 import type { RefineSettings } from "./refine_job.ts";
 import { removePoints } from "./removal_job.ts";
+import { selectPiece } from "./select_job.ts";
 import { census, ingest, survey } from "./source_jobs.ts";
 
 function inScratch<Task, Result>(job: (task: Task) => Result): (task: Task) => Result {
@@ -24,6 +25,7 @@ export const jobs = defineJobs(import.meta.url, {
   markKept: inScratch(markKept),
   coverBlock: inScratch(coverBlock),
   sampleSpacings: inScratch(sampleSpacings),
+  selectPiece: inScratch(selectPiece),
   async refineBlock(task: BlockTask & RefineSettings): Promise<Int32Array> {
     return inScratch((await import("./refine_job.ts")).refineBlock)(task);
   },

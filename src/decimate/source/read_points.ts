@@ -6,7 +6,7 @@ import { findField } from "../../cloud/layout.ts";
 import { writeLab } from "../../kernel/color.ts";
 import { type TermSettings, traitPlaces } from "../../kernel/cost_terms.ts";
 import type { Points } from "../../kernel/points.ts";
-import { scratch } from "../../kernel/scratch.ts";
+import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import { type Condition, eligibilityTest, ELIGIBLE, indicesOf } from "./eligibility.ts";
 import { type Piece, readSlice, sizeOfPiece, type Slice } from "./pieces.ts";
 
@@ -28,8 +28,8 @@ export type SliceObserver = (batch: PointBatch, slice: Slice, statuses?: Uint8Ar
 export function readPoints(piece: Piece, reading: Reading, observe?: SliceObserver): Points {
   const capacity = sizeOfPiece(piece);
   const { width } = traitPlaces(reading.terms);
-  const positions = scratch(Float64Array, 3 * capacity);
-  const ids = scratch(Uint32Array, capacity);
+  const positions = unclearedScratch(Float64Array, 3 * capacity);
+  const ids = unclearedScratch(Uint32Array, capacity);
   const traits = scratch(Float32Array, width * capacity);
   const columns = new Columns(Math.max(...piece.map((slice) => slice.count)));
   const test = eligibilityTest(reading, reading.isFinite);
