@@ -95,18 +95,19 @@ Deno.test("the border between two blocks does not show", async () => {
   }
   const result = pick(cloud, [...kept.keys()].filter((point) => kept[point]));
   const spacings = distancesTo(result, result, 2), gaps = distancesTo(cloud, result);
-  const figuresBetween = (low, high) => {
-    const inBand = (X) => (_, at) => Math.abs(X[at]) >= low && Math.abs(X[at]) < high;
-    const band = spacings.filter(inBand(result.X));
+  const figuresAt = (middle) => {
+    const inBand = (X) => (_, at) => Math.abs(X[at] - middle) < 0.25;
     return {
-      density: band.length / (high - low),
-      spacing: mean(band),
+      // A count that tapers off is far less noisy than one with sharp ends.
+      density: mean(result.X.map((x) => Math.max(0, 0.4 - Math.abs(x - middle)))),
+      spacing: mean(spacings.filter(inBand(result.X))),
       gap: mean(gaps.filter(inBand(cloud.X))),
     };
   };
-  const [border, inside] = [figuresBetween(0, 0.25), figuresBetween(0.25, 1.25)];
+  const [left, border, right] = [-1, 0, 1].map(figuresAt);
   for (const [figure, value] of Object.entries(border)) {
-    assert.ok(Math.abs(value / inside[figure] - 1) < 0.03, `${figure} ${value} ${inside[figure]}`);
+    const inside = (left[figure] + right[figure]) / 2;
+    assert.ok(Math.abs(value / inside - 1) < 0.03, `${figure} is ${value} against ${inside}`);
   }
 });
 

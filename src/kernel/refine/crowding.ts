@@ -8,8 +8,8 @@ import { DENSITY_RADIUS, EVEN_DENSITY } from "./scale.ts";
 const MOST_EXCESS = 1.5;
 /** Nor does more of a deficit, or points would pile up along a surface's open edges. */
 const MOST_DEFICIT = 2.5;
-/** A mean over few movers is drawn toward 0. */
-const LEAST_WEIGHT = 0.9 * EVEN_DENSITY;
+/** With fewer kept points than this around it, a site changes few counts, and its mean shrinks. */
+const FULL_WEIGHT = 0.9 * EVEN_DENSITY;
 
 /**
  * By site: the mean, over the movers around it, of how many neighbours they have too many. That
@@ -34,14 +34,18 @@ export function crowding({ lists, taken, moverAt }: Arrangement): Float64Array {
   }
 
   const means = new Float64Array(tree.count);
+  const rim = new Points(kept.count);
   for (const leaf of tree.leaves) {
-    points.count = 0;
+    points.count = rim.count = 0;
     visitNear(kept, tree, leaf, limit, (slot) => {
-      if (moverAt[sites[slot]] >= 0) points.add(kept.positions, slot, excess[slot]);
+      (moverAt[sites[slot]] >= 0 ? points : rim).add(kept.positions, slot, excess[slot]);
     });
     for (let site = tree.starts[leaf]; site < tree.ends[leaf]; site++) {
       points.weigh(tree.positions, site, limit);
-      means[site] = points.sum / Math.max(LEAST_WEIGHT, points.weight);
+      if (points.weight === 0) continue;
+      rim.weigh(tree.positions, site, limit);
+      const fullness = Math.min(1, (points.weight + rim.weight) / FULL_WEIGHT);
+      means[site] = fullness * points.sum / points.weight;
     }
   }
   return means;
