@@ -43,17 +43,12 @@ export function edgeGuesser({ positions, share }: Sample): (cells: number) => nu
 const CENSUS_POINTS = 1 << 18;
 const MOST_PASSES = 5;
 
-/**
- * Measures an edge at which at least `cells` are occupied, and which is at most 1/√`surplus` of the
- * edge at which `cells / surplus` are. On surfaces the two agree; in foliage the second is smaller.
- * It is 0 if there are not that many positions.
- */
+/** Measures the edge at which `cells` are occupied. It is 0 if there are not that many positions. */
 export async function measureEdge(
   engine: Engine,
   survey: Survey,
   grid: CellGrid,
   cells: number,
-  surplus: number,
 ): Promise<number> {
   const share = Math.min(1, CENSUS_POINTS / survey.eligible);
   const reading = { ...survey.reading, terms: { ...NO_TERMS, weight: grid.terms.weight } };
@@ -70,9 +65,7 @@ export async function measureEdge(
     );
     const counts = countCells(samples).map((count) => count / share);
     const edge = finest * sizeWith(counts, cells);
-    if (edge > 0 && edge < Infinity) {
-      return Math.min(edge, finest * sizeWith(counts, cells / surplus) / Math.sqrt(surplus));
-    }
+    if (edge > 0 && edge < Infinity) return edge;
     const hasAllPositions = counts[0] > 0 && counts[0] === counts[2];
     if (edge === 0 && hasAllPositions && pass > 0) break;
     finest *= edge === 0 ? 2 / span : span / 2;

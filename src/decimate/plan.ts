@@ -17,13 +17,11 @@ export interface Plan extends Survey {
   readonly grid: CellGrid;
 }
 
-/** Pre-thinning to this multiple of the target leaves the result as good as without. */
-const SURPLUS = 3;
 /** Pre-thinning that would leave more than this share is not worth its passes. */
 const MOST_LEFT = 0.85;
-/** The census cannot size a grid that leaves less than this share. */
-const LEAST_LEFT = 1 / 256;
-/** Cells this many radii wide leave about `SURPLUS` times the points that the radius will. */
+/** The census cannot size a grid that leaves less than this share, or so few cells. */
+const LEAST_LEFT = 1 / 256, LEAST_CELLS = 64;
+/** Cells this many radii wide leave about three times the points that the radius will. */
 const EDGE_IN_RADII = 0.7;
 const POINTS_PER_VOXEL = 4096;
 
@@ -43,9 +41,12 @@ export async function planRun(engine: Engine, survey: Survey, sample: Sample): P
 
   let edge = 0;
   if (settings.mode !== "paper" && target === undefined) edge = EDGE_IN_RADII * settings.radius!;
-  else if (settings.mode !== "paper" && eligible > 0 && SURPLUS * target! <= MOST_LEFT * eligible) {
-    const cells = Math.max(SURPLUS * target!, LEAST_LEFT * eligible, Math.min(64, eligible));
-    edge = await measureEdge(engine, survey, gridOf(guessEdge(cells)), cells, SURPLUS);
+  else if (settings.mode !== "paper" && eligible > 0) {
+    const surplus = surplusFor(target!);
+    const cells = Math.max(surplus * target!, LEAST_LEFT * eligible, LEAST_CELLS);
+    if (cells <= MOST_LEFT * eligible) {
+      edge = await measureEdge(engine, survey, gridOf(guessEdge(cells)), cells);
+    }
   }
 
   const bounds = eligible > 0 ? box : [0, 0, 0, 0, 0, 0];
@@ -63,6 +64,15 @@ export async function planRun(engine: Engine, survey: Survey, sample: Sample): P
     );
   }
   return { ...survey, target, voxels, grid: gridOf(edge) };
+}
+
+/**
+ * The multiple of the target that pre-thinning leaves. At 3, the closest pairs in foliage come out
+ * about 3 % closer than without pre-thinning, and surfaces lose less. A small cloud, whose time is
+ * mostly start-up, can afford more.
+ */
+function surplusFor(target: number): number {
+  return Math.min(4.5, Math.max(3, 3 * (1e6 / target) ** 0.14));
 }
 
 function targetOf(
