@@ -10,8 +10,10 @@ export type * as Valibot from "npm:valibot@1.6.0";
 
 type DuckDbBindings = typeof import("npm:@duckdb/node-bindings@1.5.6-r.1");
 
-export const loadDuckDb = async (): Promise<DuckDbBindings> =>
-  (await import("npm:@duckdb/node-bindings@1.5.6-r.1")).default;
+let duckDb: Promise<DuckDbBindings> | undefined;
+
+export const loadDuckDb = (): Promise<DuckDbBindings> =>
+  duckDb ??= import("npm:@duckdb/node-bindings@1.5.6-r.1").then((module) => module.default);
 
 export const loadDuckDbApi = (): Promise<typeof import("npm:@duckdb/node-api@1.5.6-r.1")> =>
   import("npm:@duckdb/node-api@1.5.6-r.1");

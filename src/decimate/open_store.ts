@@ -2,7 +2,7 @@
 import type { CloudHeader } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
 import { fileError, PoissonDiskError } from "../cloud/errors.ts";
-import { basename, dirname, join } from "../deps.ts";
+import { basename, dirname, join, loadDuckDb } from "../deps.ts";
 import { DuckDbStore } from "../store/duckdb_store.ts";
 import type { KeptStore } from "../store/kept_store.ts";
 import { Session, type SessionSettings } from "../store/session.ts";
@@ -36,9 +36,9 @@ export async function openStore(
     signal: context.signal,
   };
   if (!session.isDurable) {
-    const temporary = await Session.open(session).catch((error) => {
-      throw fileError("write", `the store ${session.path}`, error);
-    });
+    // Once loaded, DuckDB opens on a thread of its own while the source is surveyed.
+    await loadDuckDb();
+    const temporary = new Session(session);
     context.defer(() => temporary[Symbol.asyncDispose]());
     return { store: new DuckDbStore(temporary, budget.cacheBytes) };
   }

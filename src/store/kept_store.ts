@@ -42,7 +42,11 @@ export class KeptStore implements AsyncDisposable {
   }
 
   static async open(settings: SessionSettings): Promise<KeptStore> {
-    const session = await openingStore(settings.path, () => Session.open(settings));
+    const session = await openingStore(settings.path, async () => {
+      const opening = new Session(settings);
+      await opening.opened;
+      return opening;
+    });
     try {
       const problem = await session.read(versionProblem);
       if (problem) throw storeError(settings.path, problem);
@@ -86,7 +90,7 @@ async function writeDraft(settings: SessionSettings, identity: RunIdentity): Pro
   // The system words a missing folder or a refusal more plainly than DuckDB does.
   Deno.createSync(settings.path).close();
   Deno.removeSync(settings.path);
-  await using session = await Session.open(settings);
+  await using session = new Session(settings);
   await session.write(async (database) => {
     await database.run(SCHEMA);
     const row = [FORMAT_VERSION, identity.options, identity.inputs];

@@ -19,37 +19,17 @@ export interface SessionSettings {
  * crash the file is as its last `checkpoint` left it.
  */
 export class Session implements AsyncDisposable {
-  #queue: Promise<unknown> = Promise.resolve();
+  /** Settles once the file is open. Statements wait for it, so a caller need not. */
+  readonly opened: Promise<Database>;
+  #queue: Promise<unknown>;
   #isInTransaction = false;
-  #isClosed = false;
-  readonly #interrupt = (): void => this.database.interrupt();
+  #database?: Database;
+  readonly #interrupt = (): void => this.#database?.interrupt();
 
-  private constructor(private readonly database: Database, readonly settings: SessionSettings) {
+  constructor(readonly settings: SessionSettings) {
+    this.opened = attach(settings).then((database) => this.#database = database);
+    this.#queue = this.opened.catch(() => {});
     settings.signal.addEventListener("abort", this.#interrupt);
-  }
-
-  static async open(settings: SessionSettings): Promise<Session> {
-    const database = await Database.open(":memory:", {
-      threads: "1",
-      memory_limit: `${Math.round(settings.memory / 1e6)}MB`,
-      temp_directory: settings.spillFolder,
-      write_buffer_row_group_count: "1",
-      // A page is always fetched through its index, however many rows it has.
-      index_scan_max_count: String(2 ** 30),
-      checkpoint_threshold: "1000TB",
-    });
-    // A row group waits in memory until it is full, and rows of pages are large.
-    const rowGroup = settings.isDurable ? 16384 : 4096;
-    const options = `ROW_GROUP_SIZE ${rowGroup}, RECOVERY_MODE 'no_wal_writes'`;
-    try {
-      await database.run(
-        `ATTACH ${quoteText(resolve(settings.path))} AS store (TYPE duckdb, ${options}); USE store`,
-      );
-    } catch (error) {
-      database[Symbol.dispose]();
-      throw error;
-    }
-    return new Session(database, settings);
   }
 
   /** Runs work that only reads, or that writes to the `memory` catalog between transactions. */
@@ -57,7 +37,7 @@ export class Session implements AsyncDisposable {
     const result = this.#queue.then(async () => {
       try {
         this.settings.signal.throwIfAborted();
-        return await work(this.database);
+        return await work(await this.opened);
       } catch (error) {
         this.settings.signal.throwIfAborted();
         throw fileError("write", `the store ${this.settings.path}`, plainCause(error));
@@ -91,14 +71,37 @@ export class Session implements AsyncDisposable {
   /** Closes the file. What was not committed is lost. */
   async [Symbol.asyncDispose](): Promise<void> {
     await this.#queue;
-    if (this.#isClosed) return;
-    this.#isClosed = true;
     this.settings.signal.removeEventListener("abort", this.#interrupt);
+    using database = this.#database;
+    this.#database = undefined;
     if (!this.settings.isDurable) {
       // It fails only on a database that an earlier, reported error made unusable.
-      await this.database.run("PRAGMA disable_checkpoint_on_shutdown").catch(() => {});
+      await database?.run("PRAGMA disable_checkpoint_on_shutdown").catch(() => {});
     }
-    this.database[Symbol.dispose]();
+  }
+}
+
+async function attach(settings: SessionSettings): Promise<Database> {
+  const database = await Database.open(":memory:", {
+    threads: "1",
+    memory_limit: `${Math.round(settings.memory / 1e6)}MB`,
+    temp_directory: settings.spillFolder,
+    write_buffer_row_group_count: "1",
+    // A page is always fetched through its index, however many rows it has.
+    index_scan_max_count: String(2 ** 30),
+    checkpoint_threshold: "1000TB",
+  });
+  // A row group waits in memory until it is full, and rows of pages are large.
+  const rowGroup = settings.isDurable ? 16384 : 4096;
+  const options = `TYPE duckdb, ROW_GROUP_SIZE ${rowGroup}, RECOVERY_MODE 'no_wal_writes'`;
+  try {
+    await database.run(
+      `ATTACH ${quoteText(resolve(settings.path))} AS store (${options}); USE store`,
+    );
+    return database;
+  } catch (error) {
+    database[Symbol.dispose]();
+    throw error;
   }
 }
 

@@ -134,7 +134,7 @@ Deno.test("neighbours are looked up through an index", async () => {
   );
   assert.match(explain_value, /Index Scan/);
 
-  await using session = await Session.open({
+  await using session = new Session({
     path: scratch.path("links.duckdb"),
     spillFolder: scratch.path("spill"),
     memory: 1e8,
@@ -152,7 +152,7 @@ Deno.test("neighbours are looked up through an index", async () => {
 
 Deno.test("pages come back whole when the cache holds none of them", async () => {
   using scratch = scratchFolder();
-  await using session = await Session.open({
+  await using session = new Session({
     path: scratch.path("pages.duckdb"),
     spillFolder: scratch.path("spill"),
     memory: 1e8,
