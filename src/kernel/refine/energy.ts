@@ -10,7 +10,7 @@ const CORE_STIFFNESS: ByFreedom = { cramped: 200, free: 1800 };
 
 /** An input point farther than this from every kept one starts to cost. */
 const GAP_RADIUS = 0.62;
-const GAP_STIFFNESS = 200;
+const GAP_STIFFNESS = 260;
 /** For an input point with no kept one `NEAR`. How far it is, is unknown, so this is high. */
 const UNCOVERED_PENALTY = 160;
 
