@@ -3,7 +3,7 @@ import type { RunContext } from "../cloud/context.ts";
 import type { Settings } from "./options.ts";
 
 /** Deno, DuckDB's code and the main thread's buffers. */
-const BASE_BYTES = 190e6;
+const BASE_BYTES = 230e6;
 /** A worker's heap, its scratch arrays and the jobs that wait for it. */
 const WORKER_BYTES = 75e6;
 /** Below this, starting workers takes longer than the work. */
@@ -21,10 +21,10 @@ export function shareBudget(context: RunContext, settings: Settings, points: num
   // A kept store's history, and the progressive order, are joined and sorted by DuckDB.
   const databaseBytes = isKept || settings.order === "progressive"
     ? Math.max(128e6, 0.3 * free)
-    : Math.max(48e6, 0.08 * free);
-  const affordable = Math.max(1, Math.floor(0.8 * (free - databaseBytes) / WORKER_BYTES));
+    : Math.max(40e6, 0.06 * free);
+  const affordable = Math.max(1, Math.floor((free - databaseBytes) / WORKER_BYTES));
   const threads = points < LEAST_POINTS_FOR_WORKERS ? 1 : Math.min(context.threads, affordable);
-  // Half, since pages that left the cache wait for the garbage collector.
-  const cacheBytes = Math.max(16e6, 0.5 * (free - databaseBytes - threads * WORKER_BYTES));
+  // Only a part, since pages that left the cache wait for the garbage collector.
+  const cacheBytes = Math.max(16e6, 0.4 * (free - databaseBytes - threads * WORKER_BYTES));
   return { threads, databaseBytes, cacheBytes };
 }

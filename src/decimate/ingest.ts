@@ -30,7 +30,7 @@ interface Heap {
 }
 
 /** Rows wait until there are this many bytes, so that a cell's lie together in the file. */
-const WAITING_BYTES = 24e6;
+const WAITING_BYTES = 6e6;
 
 /** Stores one point of each cell of `grid`. */
 export async function ingestSource(
@@ -87,13 +87,16 @@ async function scatterSource(
   const { partition, paths } = partitionSpace(sample.positions, samplesPerCell, plan.voxels.edge);
   const heaps = paths.map((path): Heap => ({ path, waiting: [] }));
   let waitingBytes = 0;
-  const flush = async (): Promise<void> => {
-    for (const heap of heaps.filter(({ waiting }) => waiting.length > 0)) {
-      // A copy even of one run of rows, which would otherwise keep its whole piece in the cache.
-      heap.page = await store.put(concatenate([...heap.waiting, new Uint8Array(0)]), heap.page);
-      heap.waiting = [];
+  let nextToStore = 0;
+  /** Stores the heaps' rows in turn, a few after each piece, so that the workers never wait. */
+  const storeDownTo = async (mostBytes: number): Promise<void> => {
+    for (; waitingBytes > mostBytes; nextToStore = (nextToStore + 1) % heaps.length) {
+      const heap = heaps[nextToStore];
+      if (heap.waiting.length === 0) continue;
+      const bytes = concatenate(heap.waiting.splice(0));
+      heap.page = await store.put(bytes, heap.page);
+      waitingBytes -= bytes.length;
     }
-    waitingBytes = 0;
   };
 
   await history?.startSource();
@@ -111,10 +114,11 @@ async function scatterSource(
       }
     });
     if (columns) await history!.addSource(columns);
-    if ((waitingBytes += rows.byteLength) > WAITING_BYTES) await flush();
+    waitingBytes += rows.byteLength;
+    await storeDownTo(WAITING_BYTES);
     progress.advance(size);
   }
-  await flush();
+  await storeDownTo(0);
   return heaps.filter(({ page }) => page);
 }
 

@@ -14,8 +14,12 @@ const BIN_RANKS = RANKS_PER_OCTAVE >> 9;
 /** Two octaves. The last bin holds all that is higher. */
 export const LEVEL_BINS = 1024;
 
-export function countLevel(levels: Int32Array, rank: number, threshold: Threshold): void {
-  levels[Math.min(LEVEL_BINS - 1, ((rank - threshold.rank) / BIN_RANKS) | 0)]++;
+export function countLevels(ranks: Int32Array, { rank: lowest }: Threshold): Int32Array {
+  const levels = new Int32Array(LEVEL_BINS);
+  for (let point = 0; point < ranks.length; point++) {
+    levels[Math.min(LEVEL_BINS - 1, ((ranks[point] - lowest) / BIN_RANKS) | 0)]++;
+  }
+  return levels;
 }
 
 /** The lowest threshold at which a round that went too far would have spared `count` more points. */

@@ -12,14 +12,19 @@ const LEVEL_BITS = 4;
  * point. Thinning parts of a cloud and then their union gives the same points as thinning it whole.
  */
 export function preThin(points: Points, grid: CellGrid): Int32Array {
-  const isWinner = grid.edge > 0 ? nearestToCentres(points, grid) : oneOfCoincident(points, grid);
+  const isWinner = scratch(Uint8Array, points.ids.length);
+  (grid.edge > 0 ? markNearestToCentres : markOneOfCoincident)(points, grid, isWinner);
   const winners = unclearedScratch(Int32Array, isWinner.length + 1);
+  return winners.subarray(0, listMarked(isWinner, winners));
+}
+
+function listMarked(marks: Uint8Array, indices: Int32Array): number {
   let count = 0;
-  for (let point = 0; point < isWinner.length; point++) {
-    winners[count] = point;
-    count += isWinner[point];
+  for (let index = 0; index < marks.length; index++) {
+    indices[count] = index;
+    count += marks[index];
   }
-  return winners.subarray(0, count);
+  return count;
 }
 
 /** The centres of some points' cells, interleaved; their own positions if the grid has no edge. */
@@ -47,7 +52,11 @@ export function cellCentres(
   return centres;
 }
 
-function nearestToCentres({ positions, ids, traits }: Points, grid: CellGrid): Uint8Array {
+function markNearestToCentres(
+  { positions, ids, traits }: Points,
+  grid: CellGrid,
+  isWinner: Uint8Array,
+): void {
   const count = ids.length;
   const classifier = traits.length > 0 ? new TraitClassifier(grid, traits) : undefined;
   const cells = new CellTable(count);
@@ -71,23 +80,25 @@ function nearestToCentres({ positions, ids, traits }: Points, grid: CellGrid): U
       cell === known || distance < winningDistances[cell] ||
       (distance === winningDistances[cell] && scramble(ids[point]) < scramble(ids[winners[cell]]))
     ) {
+      if (cell !== known) isWinner[winners[cell]] = 0;
+      isWinner[point] = 1;
       winners[cell] = point;
       winningDistances[cell] = distance;
     }
   }
-  const isWinner = scratch(Uint8Array, count);
-  for (let cell = 0; cell < cells.size; cell++) isWinner[winners[cell]] = 1;
-  return isWinner;
 }
 
 /** Of points at one position the first wins, as users of duplicate filters expect. */
-function oneOfCoincident({ positions, ids, traits }: Points, grid: CellGrid): Uint8Array {
+function markOneOfCoincident(
+  { positions, ids, traits }: Points,
+  grid: CellGrid,
+  isWinner: Uint8Array,
+): void {
   const count = ids.length;
   const classifier = traits.length > 0 ? new TraitClassifier(grid, traits) : undefined;
   const words = new Int32Array(positions.buffer, positions.byteOffset, 2 * positions.length);
   const shift = Math.clz32(2 * count + 1);
   const places = scratch(Int32Array, 2 ** (32 - shift));
-  const isWinner = scratch(Uint8Array, count);
   const fold = (value: number): number =>
     // Zero has two signs.
     positions[value] === 0 ? 0 : scramble(words[2 * value]) ^ words[2 * value + 1];
@@ -106,5 +117,4 @@ function oneOfCoincident({ positions, ids, traits }: Points, grid: CellGrid): Ui
     places[place] = point + 1;
     isWinner[point] = 1;
   }
-  return isWinner;
 }

@@ -1,12 +1,14 @@
 /** The store on disk: pages in DuckDB tables, behind a cache. */
-import { CHUNK_ROWS, type Database } from "../duckdb/database.ts";
+import type { Database } from "../duckdb/database.ts";
 import { concatenate } from "./bytes.ts";
 import { PageCache } from "./page_cache.ts";
 import type { Session } from "./session.ts";
 import type { PageRef, Store } from "./store.ts";
 
 /** A page is cut into rows of this size: under 4 KB, DuckDB stores a BLOB inline and is fastest. */
-const ROW_BYTES = 2000;
+const ROW_BYTES = 4000;
+/** An append costs as much as some hundred rows, but blocks the thread that feeds the workers. */
+const APPEND_ROWS = 512;
 /** Only dropping a table frees its space, so a pass starts a new table once one is this large. */
 const TABLE_BYTES = 16e6;
 
@@ -46,10 +48,13 @@ export class DuckDbStore implements Store {
     );
   }
 
-  async put(bytes: Uint8Array, onto?: PageRef): Promise<PageRef> {
+  async put(given: Uint8Array, onto?: PageRef): Promise<PageRef> {
     const { table, page, bytes: start } = onto ??
       { table: this.#table, page: this.#pageCount++, bytes: 0 };
     const earlier = onto ? this.#cache.take(page) : [];
+    // A copy, because the allocator reuses memory only for the thread that first asked for it: a
+    // cache of the workers' buffers would come on top of this thread's.
+    const bytes = given.slice();
     if (earlier) this.#cache.add(page, [...earlier, bytes]);
     this.#tableBytes += bytes.length;
     for (let at = 0; at < bytes.length; at += ROW_BYTES) {
@@ -57,11 +62,11 @@ export class DuckDbStore implements Store {
       this.#waiting.starts.push(start + at);
       this.#waiting.rows.push(bytes.subarray(at, at + ROW_BYTES));
     }
-    if (this.#waiting.rows.length >= CHUNK_ROWS) await this.flush();
+    if (this.#waiting.rows.length >= APPEND_ROWS) await this.flush();
     return { table, page, bytes: start + bytes.length };
   }
 
-  /** Hands DuckDB all that was put. Each append costs as much as 300 rows do, so rows wait for it. */
+  /** Hands DuckDB all that was put. */
   async flush(): Promise<void> {
     const { pages, starts, rows } = this.#waiting;
     const table = this.#table;

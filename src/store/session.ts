@@ -92,7 +92,7 @@ async function attach(settings: SessionSettings): Promise<Database> {
     checkpoint_threshold: "1000TB",
   });
   // A row group waits in memory until it is full, and rows of pages are large.
-  const rowGroup = settings.isDurable ? 16384 : 4096;
+  const rowGroup = settings.isDurable ? 8192 : 2048;
   const options = `TYPE duckdb, ROW_GROUP_SIZE ${rowGroup}, RECOVERY_MODE 'no_wal_writes'`;
   try {
     await database.run(

@@ -30,8 +30,8 @@ interface WorkerScope {
   postMessage(reply: Reply, transfer: Transferable[]): void;
 }
 
-/** A worker holds its next job while it runs one, so it never waits for a busy main thread. */
-const JOBS_PER_WORKER = 2;
+/** A worker holds its next jobs while it runs one, so it never waits for a busy main thread. */
+const JOBS_PER_WORKER = 3;
 
 const workerName = (url: string): string => `poissondisk ${url}`;
 

@@ -31,15 +31,24 @@ export function viewPage(bytes: Uint8Array, rowCount: number): PageView {
   };
 }
 
-/** The tree's live slots whose points are among the first `ownCount` of its input. */
-export function ownLiveSlots({ count, order, alive }: KdTree, ownCount: number): Int32Array {
-  const slots = unclearedScratch(Int32Array, count + 1);
+/** The tree's live (or removed) slots whose points are among the first `ownCount` of its input. */
+export function ownSlots(tree: KdTree, ownCount: number, isAlive: 0 | 1 = 1): Int32Array {
+  const slots = unclearedScratch(Int32Array, tree.count + 1);
+  return slots.subarray(0, listSlots(tree, ownCount, isAlive, slots));
+}
+
+function listSlots(
+  { count, order, alive }: KdTree,
+  ownCount: number,
+  isAlive: number,
+  slots: Int32Array,
+): number {
   let found = 0;
   for (let slot = 0; slot < count; slot++) {
     slots[found] = slot;
-    found += alive[slot] & +(order[slot] < ownCount);
+    found += +(alive[slot] === isAlive) & +(order[slot] < ownCount);
   }
-  return slots.subarray(0, found);
+  return found;
 }
 
 /** A page of the tree's points at `slots`. `rows` goes as the tree's input did. */

@@ -90,6 +90,12 @@ export function unpackRows(rows: Int32Array, format: RowFormat): Points {
   return { positions, ids, traits };
 }
 
+export function pickRows(rows: Int32Array, indices: Int32Array, words: number): Int32Array {
+  const picked = unclearedScratch(Int32Array, indices.length * words);
+  for (let row = 0; row < indices.length; row++) copyRow(rows, indices[row], picked, row, words);
+  return picked;
+}
+
 export function copyRow(
   from: Int32Array,
   fromRow: number,
@@ -98,5 +104,10 @@ export function copyRow(
   words: number,
 ): void {
   const source = fromRow * words, target = toRow * words;
-  for (let word = 0; word < words; word++) to[target + word] = from[source + word];
+  // Every row has these four, and most have no more.
+  to[target] = from[source];
+  to[target + 1] = from[source + 1];
+  to[target + 2] = from[source + 2];
+  to[target + 3] = from[source + 3];
+  for (let word = 4; word < words; word++) to[target + word] = from[source + word];
 }

@@ -7,20 +7,29 @@ import { BoxIndex } from "./box_index.ts";
 /** The 26 that can touch a cube, and some to spare, since blocks differ in size. */
 const MOST_NEIGHBOURS = 40;
 
-/** Runs `work` on each item and returns the results in order. */
+/** Runs `work` on each item and returns the results in order. After a failure no more are begun. */
 export async function sweep<Item, Result>(
   engine: Engine,
   items: Iterable<Item>,
   sizeOf: (item: Item) => number,
   work: (item: Item) => Promise<Result>,
 ): Promise<Result[]> {
-  const results = mapInOrder(items, engine.pool.capacity, async (item) => {
-    await engine.stayAlert();
-    const result = await work(item);
-    engine.progress.advance(sizeOf(item));
-    return result;
-  });
-  return await Array.fromAsync(results);
+  const results: Result[] = [];
+  // The lanes share one generator, which ends for all when one leaves its loop.
+  const numbered = (function* (): Iterable<[number, Item]> {
+    yield* Iterator.from(items).map((item, index): [number, Item] => [index, item]);
+  })();
+  const runLane = async (): Promise<void> => {
+    for (const [index, item] of numbered) {
+      await engine.stayAlert();
+      results[index] = await work(item);
+      engine.progress.advance(sizeOf(item));
+    }
+  };
+  const lanes = Array.from({ length: engine.pool.capacity }, runLane);
+  await Promise.allSettled(lanes);
+  await Promise.all(lanes);
+  return results;
 }
 
 /**

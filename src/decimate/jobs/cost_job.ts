@@ -5,7 +5,7 @@ import { NeighbourLists } from "../../kernel/neighbour_lists.ts";
 import { rankOf } from "../../kernel/rank.ts";
 import type { SurvivorColumns } from "../../store/history.ts";
 import { type VoxelGrid, voxelsOf } from "../../store/voxel_grid.ts";
-import { ownLiveSlots } from "../blocks/page.ts";
+import { ownSlots } from "../blocks/page.ts";
 import { type BlockTask, openNeighbourhood } from "./neighbourhood.ts";
 
 export interface CostTask extends BlockTask {
@@ -31,7 +31,7 @@ export function measureCosts(task: CostTask): BlockCosts {
   const place: Box = [0, 0, 0, 0, 0, 0];
   const isNear = (box: Box, distance: number): boolean => squaredGap(place, box) < distance ** 2;
   let reach = 0;
-  for (const slot of ownLiveSlots(tree, ownCount)) {
+  for (const slot of ownSlots(tree, ownCount)) {
     const point = tree.order[slot];
     const cost = lists.freshCost(slot);
     ranks[point] = rankOf(cost);

@@ -1,5 +1,5 @@
 /** Opens a gathered block for a job. */
-import { CostTerms, type TermSettings } from "../../kernel/cost_terms.ts";
+import { CostTerms, type TermSettings, traitPlaces } from "../../kernel/cost_terms.ts";
 import { distanceOutside } from "../../kernel/kd_tree.ts";
 import type { Points } from "../../kernel/points.ts";
 import type { Gathered } from "../blocks/gather.ts";
@@ -26,15 +26,30 @@ export interface Neighbourhood extends Points {
 }
 
 export function openNeighbourhood({ model, gathered }: BlockTask): Neighbourhood {
-  const { ranks, ownCount, box, rimWidth } = gathered;
   const { positions, ids, traits } = unpackRows(gathered.rows, model.format);
-  const width = traits.length / Math.max(1, ids.length);
+  const { width } = traitPlaces(model.terms);
+  const count = trimRim({ positions, ids, traits }, width, gathered);
+  return {
+    positions: positions.subarray(0, 3 * count),
+    ids: ids.subarray(0, count),
+    traits: traits.subarray(0, width * count),
+    ranks: gathered.ranks.subarray(0, count),
+    ownCount: gathered.ownCount,
+    costTerms: new CostTerms(model.terms, traits),
+  };
+}
+
+/** Moves the rim's points that lie within its width to the front, and returns the new count. */
+function trimRim({ positions, ids, traits }: Points, width: number, gathered: Gathered): number {
+  const { ranks, ownCount, rimWidth } = gathered;
+  const box = Float64Array.from(gathered.box);
   let count = ownCount;
   for (let point = ownCount; point < ids.length; point++) {
     let squared = 0;
     for (let axis = 0; axis < 3; axis++) {
       const value = positions[3 * count + axis] = positions[3 * point + axis];
-      squared += distanceOutside(box[axis] - value, value - box[axis + 3]) ** 2;
+      const outside = distanceOutside(box[axis] - value, value - box[axis + 3]);
+      squared += outside * outside;
     }
     ids[count] = ids[point];
     ranks[count] = ranks[point];
@@ -43,12 +58,5 @@ export function openNeighbourhood({ model, gathered }: BlockTask): Neighbourhood
     }
     count += +(squared <= rimWidth * rimWidth);
   }
-  return {
-    positions: positions.subarray(0, 3 * count),
-    ids: ids.subarray(0, count),
-    traits: traits.subarray(0, width * count),
-    ranks: ranks.subarray(0, count),
-    ownCount,
-    costTerms: new CostTerms(model.terms, traits),
-  };
+  return count;
 }

@@ -4,9 +4,8 @@ import { KdTree } from "../../kernel/kd_tree.ts";
 import { estimateNormals } from "../../kernel/normals.ts";
 import { removalRanksAround } from "../../kernel/pilot.ts";
 import { preThin } from "../../kernel/pre_thin.ts";
-import { unclearedScratch } from "../../kernel/scratch.ts";
-import { buildPage, type NewPage, ownLiveSlots } from "../blocks/page.ts";
-import { copyRow, unpackRows } from "../blocks/rows.ts";
+import { buildPage, type NewPage, ownSlots } from "../blocks/page.ts";
+import { pickRows, unpackRows } from "../blocks/rows.ts";
 import { type BlockTask, type Model, openNeighbourhood } from "./neighbourhood.ts";
 
 export interface SettleTask {
@@ -20,17 +19,14 @@ export interface SettleTask {
 export function settle(task: SettleTask): { page: NewPage; patches: Int32Array[] } {
   const { format, k, buffer, terms } = task.model;
   const winners = preThin(unpackRows(task.rows, format), task.grid);
-  const rows = unclearedScratch(Int32Array, winners.length * format.words);
-  for (let row = 0; row < winners.length; row++) {
-    copyRow(task.rows, winners[row], rows, row, format.words);
-  }
+  const rows = pickRows(task.rows, winners, format.words);
   const { positions, traits } = unpackRows(rows, format);
   const tree = new KdTree(positions);
   const patches = Array.from({ length: task.patches }, (_, patch) => {
     const centre = Math.floor(tree.count * (patch + 0.5) / task.patches);
     return removalRanksAround(tree, centre, traits, terms, { k, least: k, most: k + buffer });
   });
-  return { page: buildPage(tree, ownLiveSlots(tree, tree.count), rows, format.words), patches };
+  return { page: buildPage(tree, ownSlots(tree, tree.count), rows, format.words), patches };
 }
 
 /** A page of the block's points with estimated normals, which are their first three traits. */
@@ -41,7 +37,7 @@ export function addNormals(task: BlockTask): NewPage {
   const floats = new Float32Array(rows.buffer, rows.byteOffset, rows.length);
   const tree = new KdTree(positions);
   const normals = estimateNormals(tree);
-  const slots = ownLiveSlots(tree, ownCount);
+  const slots = ownSlots(tree, ownCount);
   for (const slot of slots) {
     const at = tree.order[slot] * words + idAt + 1;
     for (let axis = 0; axis < 3; axis++) floats[at + axis] = normals[3 * slot + axis];

@@ -10,8 +10,8 @@ import { KdTree } from "../../kernel/kd_tree.ts";
 import { NeighbourLists } from "../../kernel/neighbour_lists.ts";
 import { isAbove, rankOf, REMOVED, type Threshold } from "../../kernel/rank.ts";
 import { unclearedScratch } from "../../kernel/scratch.ts";
-import { buildPage, type NewPage, ownLiveSlots } from "../blocks/page.ts";
-import { countLevel, LEVEL_BINS } from "../removal_curve.ts";
+import { buildPage, type NewPage, ownSlots } from "../blocks/page.ts";
+import { countLevels } from "../removal_curve.ts";
 import { type BlockTask, openNeighbourhood } from "./neighbourhood.ts";
 
 /**
@@ -34,66 +34,93 @@ export interface BlockRemoval {
   readonly ranks: Int32Array;
   readonly page?: NewPage;
   readonly dirty: number;
-  /** How far above the threshold the points went: see `countLevel`. */
+  /** How far above the threshold the points went: see `countLevels`. */
   readonly levels: Int32Array;
   readonly removed?: { readonly ids: Uint32Array; readonly ranks: Int32Array };
 }
 
+// Each long loop has a function of its own, which the engine compiles once and for all.
 export function removePoints(task: RemovalTask): BlockRemoval {
   const { positions, ids, ranks: givenRanks, ownCount, costTerms } = openNeighbourhood(task);
   const { threshold, rule, model: { k, buffer, format } } = task;
   const tree = new KdTree(positions);
-  const { order, alive, count } = tree;
-  const ranks = unclearedScratch(Int32Array, count);
-  const ties = unclearedScratch(Int32Array, count);
-  for (let slot = 0; slot < count; slot++) {
-    ranks[slot] = givenRanks[order[slot]];
-    ties[slot] = scramble(ids[order[slot]]);
-  }
-
-  const most = k + buffer;
-  const lists = new NeighbourLists(
-    tree,
-    { k, least: rule === "paper" ? most : k, most },
-    costTerms,
-  );
+  const ranks = pickFrom(givenRanks, tree.order, unclearedScratch(Int32Array, tree.count));
+  const ties = tiesOf(ids, tree.order);
   let dirty = 0;
-  if (rule === "outright") {
-    for (let slot = 0; slot < count; slot++) {
-      if (isAbove(ranks[slot], ties[slot], threshold)) tree.remove(slot);
-    }
-  } else {
+  if (rule === "outright") removeOutright(tree, ranks, ties, threshold);
+  else {
+    const most = k + buffer;
+    const lists = new NeighbourLists(
+      tree,
+      { k, least: rule === "paper" ? most : k, most },
+      costTerms,
+    );
     // With part of the rim missing, deep elimination could disagree with the neighbours'.
     const searchesAgain = rule === "fast" && !task.gathered.isRimCut;
     const outcomes = eliminate(lists, ranks, ties, threshold, searchesAgain);
-    for (let slot = 0; slot < count; slot++) {
-      if (outcomes[slot] >= LEFT_DIRTY && order[slot] < ownCount) dirty++;
-    }
+    if (!searchesAgain) dirty = countDirty(outcomes, tree.order, ownCount);
     if (rule === "fast") refreshRanks(task, lists, ranks, outcomes);
   }
 
-  const levels = new Int32Array(LEVEL_BINS);
-  const removedSlots: number[] = [];
-  for (let slot = 0; slot < count; slot++) {
-    if (alive[slot] === 1 || order[slot] >= ownCount) continue;
-    countLevel(levels, ranks[slot], threshold);
-    if (task.listsRemoved) removedSlots.push(slot);
-  }
+  const gone = ownSlots(tree, ownCount, 0);
+  const goneRanks = pickFrom(ranks, gone);
+  const levels = countLevels(goneRanks, threshold);
   const removed = task.listsRemoved
-    ? {
-      ids: Uint32Array.from(removedSlots, (slot) => ids[order[slot]]),
-      ranks: Int32Array.from(removedSlots, (slot) => ranks[slot]),
-    }
+    ? { ids: Uint32Array.from(gone, (slot) => ids[tree.order[slot]]), ranks: goneRanks }
     : undefined;
-
-  const survivors = ownLiveSlots(tree, ownCount);
-  const isRepaged = survivors.length < task.repageBelow;
-  const newRanks = new Int32Array(isRepaged ? survivors.length : ownCount).fill(REMOVED);
-  for (let index = 0; index < survivors.length; index++) {
-    newRanks[isRepaged ? index : order[survivors[index]]] = ranks[survivors[index]];
+  const survivors = ownSlots(tree, ownCount);
+  if (survivors.length >= task.repageBelow) {
+    return { ranks: ranksInGivenOrder(tree, survivors, ranks, ownCount), dirty, levels, removed };
   }
-  const page = isRepaged ? buildPage(tree, survivors, task.gathered.rows, format.words) : undefined;
-  return { ranks: newRanks, page, dirty, levels, removed };
+  const page = buildPage(tree, survivors, task.gathered.rows, format.words);
+  return { ranks: pickFrom(ranks, survivors), page, dirty, levels, removed };
+}
+
+function pickFrom(
+  values: Int32Array,
+  indices: Int32Array,
+  picked: Int32Array = new Int32Array(indices.length),
+): Int32Array {
+  for (let at = 0; at < indices.length; at++) picked[at] = values[indices[at]];
+  return picked;
+}
+
+function tiesOf(ids: Uint32Array, order: Int32Array): Int32Array {
+  const ties = unclearedScratch(Int32Array, order.length);
+  for (let slot = 0; slot < order.length; slot++) ties[slot] = scramble(ids[order[slot]]);
+  return ties;
+}
+
+function removeOutright(
+  tree: KdTree,
+  ranks: Int32Array,
+  ties: Int32Array,
+  threshold: Threshold,
+): void {
+  for (let slot = 0; slot < tree.count; slot++) {
+    if (isAbove(ranks[slot], ties[slot], threshold)) tree.remove(slot);
+  }
+}
+
+function countDirty(outcomes: Uint8Array, order: Int32Array, ownCount: number): number {
+  let dirty = 0;
+  for (let slot = 0; slot < order.length; slot++) {
+    dirty += +(outcomes[slot] >= LEFT_DIRTY) & +(order[slot] < ownCount);
+  }
+  return dirty;
+}
+
+function ranksInGivenOrder(
+  { order }: KdTree,
+  survivors: Int32Array,
+  ranks: Int32Array,
+  ownCount: number,
+): Int32Array {
+  const ordered = new Int32Array(ownCount).fill(REMOVED);
+  for (let at = 0; at < survivors.length; at++) {
+    ordered[order[survivors[at]]] = ranks[survivors[at]];
+  }
+  return ordered;
 }
 
 /**

@@ -6,7 +6,7 @@ import type { CellGrid } from "../../kernel/cell_grid.ts";
 import { scramble } from "../../kernel/hash.ts";
 import type { Points } from "../../kernel/points.ts";
 import { cellCentres, preThin } from "../../kernel/pre_thin.ts";
-import { unclearedScratch } from "../../kernel/scratch.ts";
+import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import type { SourceColumns } from "../../store/history.ts";
 import { type VoxelGrid, voxelsOf } from "../../store/voxel_grid.ts";
 import { cellsAt, type Partition } from "../blocks/partition.ts";
@@ -47,23 +47,27 @@ export function survey(task: PieceTask & { sampleShare: number }): PieceSurvey {
       brightest = Math.max(brightest, level);
     },
   );
-  const sample: number[] = [];
-  const limit = Math.ceil(task.sampleShare * 2 ** 30);
-  for (let point = 0; point < ids.length; point++) {
-    if (scramble(~ids[point]) >>> 2 >= limit) continue;
-    sample.push(positions[3 * point], positions[3 * point + 1], positions[3 * point + 2]);
-  }
   const [lightest, heaviest] = rangeIn(traits);
   return {
     eligible: ids.length,
     nonFinite,
     box: boxOf(positions),
-    sample: Float64Array.from(sample),
+    sample: Float64Array.from(samplePositions(positions, ids, task.sampleShare)),
     brightest,
     deepColorRuns: [...deepColorRuns],
     heaviest,
     lightest,
   };
+}
+
+function samplePositions(positions: Float64Array, ids: Uint32Array, share: number): number[] {
+  const sample: number[] = [];
+  const limit = Math.ceil(share * 2 ** 30);
+  for (let point = 0; point < ids.length; point++) {
+    if (scramble(~ids[point]) >>> 2 >= limit) continue;
+    sample.push(positions[3 * point], positions[3 * point + 1], positions[3 * point + 2]);
+  }
+  return sample;
 }
 
 function rangeIn(values: Float64Array | Float32Array): [number, number] {
@@ -104,15 +108,20 @@ export function ingest(
   // By its grid cell's centre, so that a point meets its rivals from other pieces in one block.
   const cells = cellsAt(partition, cellCentres(points, winners, grid));
   const counts = new Int32Array(partition.planes.length + 1);
-  for (let winner = 0; winner < winners.length; winner++) counts[cells[winner]]++;
-  let filled = 0;
-  const starts = counts.map((count) => (filled += count) - count);
-  const sorted = unclearedScratch(Int32Array, winners.length);
-  for (let winner = 0; winner < winners.length; winner++) {
-    sorted[starts[cells[winner]]++] = winners[winner];
-  }
-  const rows = packRows(points, sorted, format).slice();
+  const rows = packRows(points, sortByCell(winners, cells, counts), format).slice();
   return { rows, counts, columns: voxels && sourceColumns(points, voxels) };
+}
+
+/** A stable counting sort, which leaves the size of each cell in `counts`. */
+function sortByCell(points: Int32Array, cells: Int32Array, counts: Int32Array): Int32Array {
+  const sorted = unclearedScratch(Int32Array, points.length);
+  const starts = scratch(Int32Array, counts.length);
+  for (let index = 0; index < cells.length; index++) counts[cells[index]]++;
+  for (let cell = 1; cell < counts.length; cell++) {
+    starts[cell] = starts[cell - 1] + counts[cell - 1];
+  }
+  for (let index = 0; index < cells.length; index++) sorted[starts[cells[index]]++] = points[index];
+  return sorted;
 }
 
 function sourceColumns({ positions, ids }: Points, grid: VoxelGrid): SourceColumns {

@@ -2,7 +2,7 @@
 import type { PointBatch } from "../../cloud/batch.ts";
 import { COLOR, NORMAL, POSITION } from "../../cloud/dimensions.ts";
 import { decodeField, viewOf } from "../../cloud/field_codec.ts";
-import { findField } from "../../cloud/layout.ts";
+import { type Field, findField } from "../../cloud/layout.ts";
 import { writeLab } from "../../kernel/color.ts";
 import { type TermSettings, traitPlaces } from "../../kernel/cost_terms.ts";
 import type { Points } from "../../kernel/points.ts";
@@ -40,10 +40,8 @@ export function readPoints(piece: Piece, reading: Reading, observe?: SliceObserv
     observe?.(all, slice, statuses);
     const eligible = statuses && indicesOf(statuses, ELIGIBLE);
     const batch = eligible ? all.select(eligible) : all;
-    for (let point = 0; point < batch.length; point++) {
-      ids[count + point] = slice.firstId + (eligible ? eligible[point] : point);
-    }
-    readPositions(batch, columns, positions.subarray(3 * count));
+    numberFrom(slice.firstId, eligible, ids.subarray(count, count + batch.length));
+    readPositions(batch, columns, positions.subarray(3 * count, 3 * (count + batch.length)));
     if (width > 0) readTraits(batch, columns, slice, reading, traits.subarray(width * count));
     count += batch.length;
   }
@@ -59,7 +57,7 @@ class Columns {
   readonly #arrays: Float64Array[];
 
   constructor(capacity: number) {
-    this.#arrays = [0, 1, 2].map(() => scratch(Float64Array, capacity));
+    this.#arrays = [0, 1, 2].map(() => unclearedScratch(Float64Array, capacity));
   }
 
   /** A dimension that the batch lacks reads as zeros. */
@@ -74,8 +72,38 @@ class Columns {
   }
 }
 
+function numberFrom(firstId: number, eligible: Uint32Array | undefined, ids: Uint32Array): void {
+  for (let point = 0; point < ids.length; point++) {
+    ids[point] = firstId + (eligible ? eligible[point] : point);
+  }
+}
+
 function readPositions(batch: PointBatch, columns: Columns, positions: Float64Array): void {
-  const [x, y, z] = columns.decode(batch, POSITION);
+  const fields = POSITION.map((name) => findField(batch.layout, name));
+  if (fields.every((field) => field?.type === "int32")) {
+    readGridPositions(batch, fields as Field[], positions);
+  } else interleave(columns.decode(batch, POSITION), positions);
+}
+
+/** LAS, in one loop, since every input point is read three times. */
+function readGridPositions(
+  { bytes, layout }: PointBatch,
+  [x, y, z]: Field[],
+  positions: Float64Array,
+): void {
+  const records = viewOf(bytes);
+  const step = layout.recordSize;
+  const { byteOffset: atX, scale: scaleX = 1, offset: offsetX = 0 } = x;
+  const { byteOffset: atY, scale: scaleY = 1, offset: offsetY = 0 } = y;
+  const { byteOffset: atZ, scale: scaleZ = 1, offset: offsetZ = 0 } = z;
+  for (let to = 0, record = 0; to < positions.length; to += 3, record += step) {
+    positions[to] = records.getInt32(record + atX, true) * scaleX + offsetX;
+    positions[to + 1] = records.getInt32(record + atY, true) * scaleY + offsetY;
+    positions[to + 2] = records.getInt32(record + atZ, true) * scaleZ + offsetZ;
+  }
+}
+
+function interleave([x, y, z]: Float64Array[], positions: Float64Array): void {
   for (let point = 0; point < x.length; point++) {
     positions[3 * point] = x[point];
     positions[3 * point + 1] = y[point];
