@@ -35,6 +35,11 @@ export const loadPng = (): Promise<typeof import("npm:fast-png@8.0.0")> =>
 
 export const loadZlib = (): Promise<typeof import("node:zlib")> => import("node:zlib");
 
+export async function loadGarbageCollector(): Promise<() => void> {
+  (await import("node:v8")).setFlagsFromString("--expose-gc");
+  return (await import("node:vm")).runInNewContext("gc");
+}
+
 // The packages below ship no types, so the parts in use are declared here.
 
 export interface LinearScale {

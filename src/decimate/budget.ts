@@ -25,6 +25,6 @@ export function shareBudget(context: RunContext, settings: Settings, points: num
   const affordable = Math.max(1, Math.floor((free - databaseBytes) / WORKER_BYTES));
   const threads = points < LEAST_POINTS_FOR_WORKERS ? 1 : Math.min(context.threads, affordable);
   // Only a part, since pages that left the cache wait for the garbage collector.
-  const cacheBytes = Math.max(16e6, 0.4 * (free - databaseBytes - threads * WORKER_BYTES));
+  const cacheBytes = Math.max(16e6, 0.3 * (free - databaseBytes - threads * WORKER_BYTES));
   return { threads, databaseBytes, cacheBytes };
 }

@@ -30,7 +30,7 @@ interface Heap {
 }
 
 /** Rows wait until there are this many bytes, so that a cell's lie together in the file. */
-const WAITING_BYTES = 6e6;
+const WAITING_BYTES = 10e6;
 
 /** Stores one point of each cell of `grid`. */
 export async function ingestSource(

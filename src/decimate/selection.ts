@@ -3,6 +3,7 @@ import { PointBatch } from "../cloud/batch.ts";
 import { POSITION } from "../cloud/dimensions.ts";
 import { REMOVED } from "../kernel/rank.ts";
 import { voxelsOf } from "../store/voxel_grid.ts";
+import { discarded } from "../workers/garbage.ts";
 import { mapInOrder } from "../workers/in_order.ts";
 import { liveIn, type Part } from "./blocks/block.ts";
 import { loadPart } from "./blocks/part_io.ts";
@@ -23,8 +24,8 @@ export interface Selection {
   readonly fates: Uint8Array;
 }
 
-/** The kept ids are held as bits, for this many ids at a time: 32 MB. */
-const WINDOW_IDS = 2 ** 28;
+/** The kept ids are held as bits, as many at a time as fit in this share of the memory budget. */
+const BITS_SHARE = 0.03;
 
 /** Records to keep beyond the distinct positions, of which there may be fewer than the target. */
 export function copiesToKeep({ plan, parts }: Choice): number {
@@ -50,7 +51,10 @@ export async function* selectRecords(
     progress.advance(sizeOfPiece(task.piece));
     return selected;
   });
-  for await (const piece of pieces) yield* selectionsIn(piece);
+  for await (const piece of pieces) {
+    yield* selectionsIn(piece);
+    await discarded(piece.bytes.length);
+  }
 }
 
 function* selectionsIn({ bytes, runs, ids, fates }: SelectedPiece): Iterable<Selection> {
@@ -73,7 +77,10 @@ async function* piecesWithBits(
   for (const piece of piecesOf(engine.source)) {
     const first = piece[0].firstId, end = first + sizeOfPiece(piece);
     if (end > window.end) {
-      const windowEnd = Math.min(engine.source.count, first + WINDOW_IDS);
+      const windowEnd = Math.min(
+        engine.source.count,
+        first + Math.floor(8 * BITS_SHARE * engine.context.memory),
+      );
       window = { first, end: windowEnd, bits: await keptBits(engine, parts, first, windowEnd) };
     }
     const word = (first - window.first) >>> 5;

@@ -7,7 +7,13 @@ import type { Engine } from "./engine.ts";
 
 const BIN_BITS = 12;
 
-/** The threshold that exactly `excess` of the live points are above. Their ranks must be known. */
+/** Points that tie at `w_up` can wait for a later round while they are this small a share. */
+const NEGLIGIBLE_TIES = 0.05;
+
+/**
+ * The threshold at the cost that follows the `excess` highest, whose ranks must be known. No more
+ * than `excess` points are above it, and at least one.
+ */
 export async function findThreshold(
   engine: Engine,
   parts: readonly Part[],
@@ -24,7 +30,11 @@ export async function findThreshold(
       if (!holdsAny) holders.delete(part);
     }
   });
-  if (rank.above === excess) return { rank: rank.value, tie: HIGHEST_TIE };
+  // Telling equal ranks apart takes their ids, and so whole pages.
+  if (rank.above >= (1 - NEGLIGIBLE_TIES) * excess) return { rank: rank.value, tie: HIGHEST_TIE };
+  for (const part of holders) {
+    if (!(await loadRanks(store, part))!.includes(rank.value)) holders.delete(part);
+  }
   const tie = await selectFromTop(
     -HIGHEST_TIE - 1,
     HIGHEST_TIE,

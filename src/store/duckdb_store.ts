@@ -1,5 +1,6 @@
 /** The store on disk: pages in DuckDB tables, behind a cache. */
 import type { Database } from "../duckdb/database.ts";
+import { discarded } from "../workers/garbage.ts";
 import { concatenate } from "./bytes.ts";
 import { PageCache } from "./page_cache.ts";
 import type { Session } from "./session.ts";
@@ -192,5 +193,6 @@ async function readPage(database: Database, { table, page, bytes }: PageRef): Pr
     database.bindings.data_chunk_reset(chunk);
   }
   if (filled !== bytes) throw new Error(`it is damaged: page ${page} is incomplete`);
+  await discarded(bytes);
   return whole;
 }
