@@ -6,6 +6,10 @@ import type { Settings } from "./options.ts";
 const BASE_BYTES = 230e6;
 /** A worker's heap, its scratch arrays and the jobs that wait for it. */
 const WORKER_BYTES = 75e6;
+/** What DuckDB takes when it joins and sorts, as a multiple of its own limit. */
+const SORTING_OVERHEAD = 1.8;
+/** Deno, DuckDB and one job can take this much, whatever the budget. */
+export const SURE_MEMORY = 400e6;
 /** Below this, starting workers takes longer than the work. */
 const LEAST_POINTS_FOR_WORKERS = 150_000;
 
@@ -16,15 +20,15 @@ export interface Budget {
 }
 
 export function shareBudget(context: RunContext, settings: Settings, points: number): Budget {
-  const free = context.memory - BASE_BYTES;
-  const isKept = settings.store !== undefined;
   // A kept store's history, and the progressive order, are joined and sorted by DuckDB.
-  const databaseBytes = isKept || settings.order === "progressive"
-    ? Math.max(128e6, 0.3 * free)
-    : Math.max(40e6, 0.06 * free);
-  const affordable = Math.max(1, Math.floor((free - databaseBytes) / WORKER_BYTES));
+  const isSorting = settings.store !== undefined || settings.order === "progressive";
+  const databaseBytes = isSorting
+    ? Math.max(110e6, 0.2 * context.memory)
+    : Math.max(40e6, 0.05 * context.memory);
+  const free = context.memory - BASE_BYTES - (isSorting ? SORTING_OVERHEAD : 1) * databaseBytes;
+  const affordable = Math.max(1, Math.floor(free / WORKER_BYTES));
   const threads = points < LEAST_POINTS_FOR_WORKERS ? 1 : Math.min(context.threads, affordable);
   // Only a part, since pages that left the cache wait for the garbage collector.
-  const cacheBytes = Math.max(16e6, 0.3 * (free - databaseBytes - threads * WORKER_BYTES));
+  const cacheBytes = Math.max(16e6, 0.3 * (free - threads * WORKER_BYTES));
   return { threads, databaseBytes, cacheBytes };
 }

@@ -2,7 +2,7 @@
 import type { PointBatch } from "../cloud/batch.ts";
 import type { PointCloud } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
-import { shareBudget } from "./budget.ts";
+import { shareBudget, SURE_MEMORY } from "./budget.ts";
 import { decimate, startWorkers } from "./decimate.ts";
 import { openStore, refuseExistingStore } from "./open_store.ts";
 import type { Settings } from "./options.ts";
@@ -30,6 +30,11 @@ export async function thinCloud(
   refuseExistingStore(settings);
   const { threads, memory, temp_dir: tempDir } = settings;
   const context = outer.within({ threads, memory, tempDir });
+  if (context.memory < SURE_MEMORY) {
+    context.warn(
+      `a large run can need ${SURE_MEMORY / 1e6}MB, which is more than the memory given`,
+    );
+  }
   const progress = new RunProgress(context);
   const watch = new InputWatch(header.origins.map(({ path }) => path));
   // A changed input explains whatever else went wrong with it.

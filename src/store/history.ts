@@ -1,5 +1,7 @@
 /** Fills the tables behind a kept store's views. A temporary store has no history. */
+import type { Column } from "../cloud/dimensions.ts";
 import type { Database } from "../duckdb/database.ts";
+import { discarded } from "../workers/garbage.ts";
 import { SURVIVOR_COLUMNS } from "./schema.ts";
 import type { Session } from "./session.ts";
 import type { VoxelGrid } from "./voxel_grid.ts";
@@ -37,9 +39,7 @@ export class History {
   }
 
   addSource({ ids, voxels, coordinates }: SourceColumns): Promise<void> {
-    return this.session.write((database) =>
-      database.append("_source", [ids, voxels, ...coordinates])
-    );
+    return this.#append("_source", [ids, voxels, ...coordinates]);
   }
 
   /** Lists the source's voxels and links each to those of the 26 around it that hold points. */
@@ -76,9 +76,7 @@ export class History {
   }
 
   addSurvivors({ ids, voxels, costs }: SurvivorColumns): Promise<void> {
-    return this.session.write((database) =>
-      database.append("_next_survivors", [ids, voxels, costs])
-    );
+    return this.#append("_next_survivors", [ids, voxels, costs]);
   }
 
   /** Makes the new survivors the current ones. It takes effect with the next saved state. */
@@ -88,6 +86,11 @@ export class History {
       if (isListed) await listRound(database, record);
       await database.run("DROP TABLE _survivors; ALTER TABLE _next_survivors RENAME TO _survivors");
     });
+  }
+
+  async #append(table: string, columns: readonly Column[]): Promise<void> {
+    await this.session.write((database) => database.append(table, columns));
+    await discarded(columns.reduce((bytes, column) => bytes + column.byteLength, 0));
   }
 
   #run(sql: string): Promise<unknown> {

@@ -1,5 +1,10 @@
 /** The least that any run must do: start Deno, and open a new DuckDB file. */
-import { Database } from "../../src/duckdb/database.ts";
+import { loadDuckDb, loadDuckDbApi } from "../../src/deps.ts";
 
-(await Database.open(Deno.args[0]))[Symbol.dispose]();
-Deno.removeSync(Deno.args[0]);
+const [path, through] = Deno.args;
+if (through === "api") await (await (await loadDuckDbApi()).DuckDBInstance.create(path)).connect();
+else {
+  const bindings = await loadDuckDb();
+  await bindings.connect(await bindings.open(path));
+}
+Deno.removeSync(path);

@@ -1,6 +1,6 @@
 /** Whole-process times and memory of `thin`, beside its peers. */
 import { fileURLToPath } from "../../src/deps.ts";
-import { findOnPath, hasPdal } from "../support/environment.ts";
+import { findOnPath, hasPdal, scratchFolder } from "../support/environment.ts";
 import { denoRun, printRace, printTable, race, thinCommand, timeProcess } from "./measure.ts";
 
 const POINTS = 2e7;
@@ -123,6 +123,8 @@ export async function scale(inputs) {
 
 export async function memory(inputs) {
   const [input, out] = [await inputs.hall(POINTS), inputs.path("out.las")];
+  using scratch = scratchFolder();
+  const store = scratch.path("run.duckdb");
   const small = ["--memory", "512MB"];
   const commands = {
     "ratio 0.1": thinCommand(input, out, ...TENTH),
@@ -137,6 +139,8 @@ export async function memory(inputs) {
     "500 files": thinCommand(await inputs.split(input, 500), out, ...TENTH),
     "512MB": thinCommand(input, out, ...TENTH, ...small),
     "512MB, paper": thinCommand(input, out, ...TENTH, ...small, "--mode", "paper"),
+    "512MB, progressive": thinCommand(input, out, ...TENTH, ...small, "--order", "progressive"),
+    "512MB, kept store": thinCommand(input, out, ...TENTH, ...small, "--store", store),
     "512MB, LAZ to LAZ": thinCommand(
       await inputs.converted(input, ".laz"),
       inputs.path("out.laz"),
@@ -168,18 +172,16 @@ export async function terms(inputs) {
 }
 
 export async function small(inputs) {
-  const commands = {
-    "Deno and DuckDB alone": denoRun(here("open_duckdb.ts"), inputs.path("empty.duckdb")),
-    "10,000 points": thinCommand(
-      await inputs.simulated("cube", 10_000),
-      inputs.path("out.las"),
-      ...TENTH,
-    ),
-  };
-  const results = await race(commands, 21);
-  const [base] = Object.values(results);
+  const open = (through) => denoRun(here("open_duckdb.ts"), inputs.path("empty.duckdb"), through);
+  const cloud = await inputs.simulated("cube", 10_000);
+  const results = await race({
+    "Deno opens DuckDB through `node-api`": open("api"),
+    "Deno opens DuckDB through the bare bindings": open("bindings"),
+    "10,000 points": thinCommand(cloud, inputs.path("out.las"), ...TENTH),
+  }, 21);
+  const thinning = results["10,000 points"].seconds;
   const rows = Object.entries(results).map((
     [name, { seconds }],
-  ) => [name, seconds, seconds / base.seconds]);
-  printTable("Start-up", ["", "seconds", "×"], rows);
+  ) => [name, seconds, thinning / seconds]);
+  printTable("Start-up", ["", "seconds", "thinning takes ×"], rows);
 }

@@ -80,7 +80,10 @@ Deno.test("the search by leaves lists the neighbours that brute force finds", ()
     const lists = new NeighbourLists(tree, { k, least, most }, terms);
     for (const leaf of tree.leaves) lists.search.search(leaf);
     for (const from of live.filter((_, index) => index % 5 === 0)) {
-      const listed = Array.from({ length: lists.length(from) }, (_, at) => lists.neighbour(from, at));
+      const listed = Array.from(
+        { length: lists.length(from) },
+        (_, at) => lists.neighbour(from, at),
+      );
       assert.ok(listed.length >= Math.min(least, live.length - 1));
       assert.equal(new Set([from, ...listed]).size, listed.length + 1);
       const expected = live.filter((slot) => slot !== from)

@@ -159,7 +159,7 @@ Deno.test("a store is resumed only as the run that it was, and never overwritten
   assert.equal((await thin({ threads: 3, memory: "600MB" }, scratch.path("moved.ply"))).kept, 200);
 });
 
-/** The input of the fixtures, which are its runs paused after round 1. It must never change. */
+/** The fixture is a run on this cloud, paused after round 1. Neither may ever change. */
 const fixtureCloud = () =>
   makeCloud(
     600,
