@@ -48,7 +48,7 @@ export class RunContext implements AsyncDisposable {
     this.#tempParent = settings.tempDir;
   }
 
-  /** A context with some limits of its own, that reports to this one and ends with it. */
+  /** A context with some limits of its own, that reports to this one and ends with it at the latest. */
   within(limits: RunLimits): RunContext {
     const inner = new RunContext({
       signal: this.signal,
@@ -93,7 +93,9 @@ export class RunContext implements AsyncDisposable {
     try {
       await this.#cleanUps.disposeAsync();
     } finally {
-      if (this.#tempFolder) await Deno.remove(this.#tempFolder, { recursive: true });
+      const folder = this.#tempFolder;
+      this.#tempFolder = undefined;
+      if (folder) await Deno.remove(folder, { recursive: true });
     }
   }
 }

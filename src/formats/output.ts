@@ -51,14 +51,15 @@ export async function createSink(
   };
 }
 
-/** Writes a whole cloud and returns its number of points. */
+/** Writes a whole cloud and returns its number of points. A failure is cleaned up at once. */
 export async function writeCloud(
   path: string,
   cloud: PointCloud,
   context: RunContext,
   options: FormatOptions = {},
 ): Promise<number> {
-  const sink = await createSink(path, cloud.header, context, options);
+  await using own = context.within({});
+  const sink = await createSink(path, cloud.header, own, options);
   let count = 0;
   for await (const batch of cloud.batches()) {
     await sink.write(batch);
