@@ -10,7 +10,8 @@ export class MemoryStore implements Store {
 
   put(bytes: Uint8Array, onto?: PageRef): Promise<PageRef> {
     const page = onto?.page ?? this.#pageCount++;
-    this.#pages.set(page, [...this.#pages.get(page) ?? [], bytes]);
+    // A copy, since the bytes may share a buffer with others, and `take` gives the buffer away.
+    this.#pages.set(page, [...this.#pages.get(page) ?? [], bytes.slice()]);
     return Promise.resolve({ table: 0, page, bytes: (onto?.bytes ?? 0) + bytes.length });
   }
 

@@ -8,7 +8,7 @@ export interface PageRef {
 }
 
 export interface Store {
-  /** Writes a new page, or adds to the end of `onto`, a page of this pass. The bytes must not change afterwards. */
+  /** Writes a new page, or adds to the end of `onto`, a page of this pass. */
   put(bytes: Uint8Array, onto?: PageRef): Promise<PageRef>;
   /** The bytes must not be changed. */
   get(page: PageRef): Promise<Uint8Array>;

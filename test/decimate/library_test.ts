@@ -2,7 +2,7 @@ import { thinArrays, thinFiles, thinStream, UsageError } from "../../mod.ts";
 import { join } from "../../src/deps.ts";
 import { measureQuality } from "../../src/quality/measures.ts";
 import { assert, Buffer } from "../deps.ts";
-import { assertAsEven, unevenPlane } from "../support/clouds.ts";
+import { assertAsEven, makeCloud, unevenPlane } from "../support/clouds.ts";
 import { CORPUS, hasCorpus, MOD, runProgram, scratchFolder } from "../support/environment.ts";
 import { readRows, writeScan } from "../support/scan_files.ts";
 
@@ -34,6 +34,12 @@ Deno.test("best keeps the same points for any threads", async () => {
   const cloud = unevenPlane(160_000);
   const thin = (threads) => thinArrays(cloud, { ratio: 0.06, mode: "best", threads });
   assert.deepEqual(await thin(3), await thin(1));
+});
+
+Deno.test("arrays in spatial order, whose blocks each come from one piece, work on workers", async () => {
+  const cloud = makeCloud(400_000, (index, random) => [index / 4000, random(), 0]);
+  const thin = (threads) => thinArrays(cloud, { ratio: 0.9, threads });
+  assert.deepEqual(await thin(2), await thin(1));
 });
 
 Deno.test("every function reports rising progress up to 1, and stops on its signal", async () => {
