@@ -19,7 +19,6 @@ import { advance, pagesInUse, type RunState, type SaveState } from "./run.ts";
 import type { InputWatch } from "./source/input_watch.ts";
 import type { Source } from "./source/pieces.ts";
 import { summarise, type ThinSummary } from "./summary.ts";
-import { warningsOf } from "./survey.ts";
 
 export interface Storage {
   readonly store: Store;
@@ -64,6 +63,7 @@ export async function decimate(run: Decimation): Promise<Decimated> {
   const engine: Engine = {
     source,
     dimensions: header.dimensions,
+    crs: header.crs?.text,
     settings,
     model: { format, terms, k, buffer },
     blockPoints: run.blockPoints ?? BLOCK_POINTS,
@@ -83,7 +83,6 @@ export async function decimate(run: Decimation): Promise<Decimated> {
     return storage.save!(state);
   });
   const state = await advance(engine, storage.saved, save);
-  for (const warning of warningsOf(state.plan, header.crs?.text)) context.warn(warning);
   const summary = await summarise(engine, state);
   if (summary.paused) return { summary };
   if (settings.order === "progressive") {

@@ -13,6 +13,7 @@ import type { Source } from "./source/pieces.ts";
 export interface Engine {
   readonly source: Source;
   readonly dimensions: readonly Dimension[];
+  readonly crs?: string;
   readonly settings: Settings;
   readonly model: Model;
   readonly blockPoints: number;

@@ -10,11 +10,13 @@ import { type Plan, planRun, withoutCopies } from "./plan.ts";
 import { candidateGrid, markCandidates, passCount, refinePass } from "./refinement.ts";
 import { type Elimination, runRound } from "./rounds.ts";
 import { copiesToKeep, recordCopies } from "./selection.ts";
-import { type Sample, surveySource } from "./survey.ts";
+import { type Sample, surveySource, warnAbout } from "./survey.ts";
+
+type Work = "eliminate" | "refine";
 
 export interface RunState extends Elimination {
   readonly plan: Plan;
-  readonly next: "eliminate" | "refine" | "emit";
+  readonly next: Work | "emit";
   /** The last finished round; ingest and pre-thinning are round 0. */
   readonly round: number;
   /** Finished refinement passes. */
@@ -37,16 +39,14 @@ export async function advance(
 ): Promise<RunState> {
   const takeStep = async (before: RunState | undefined): Promise<RunState> => {
     const started = performance.now();
-    const step = !before
-      ? await start(engine)
-      : before.next === "eliminate"
-      ? await eliminate(engine, before)
-      : await refine(engine, before);
+    const step =
+      await (before ? { eliminate, refine }[before.next as Work](engine, before) : start(engine));
     const state = await record(engine, before, step, started);
     await save?.(state);
     await engine.store.keepOnly(pagesInUse(state));
     return state;
   };
+  if (saved) warnAbout(saved.plan, engine);
   let state = saved ?? await takeStep(undefined);
   const lastRound = state.round + (engine.settings.max_rounds ?? Infinity);
   while (state.next !== "emit" && state.round < lastRound) state = await takeStep(state);
@@ -59,6 +59,7 @@ export function pagesInUse({ parts, candidates = [] }: RunState): PageRef[] {
 
 async function start(engine: Engine): Promise<Step> {
   const { survey, sample: withCopies } = await surveySource(engine);
+  warnAbout(survey, engine);
   const sample = withoutCopies(withCopies);
   let plan = await planRun(engine, survey, sample);
   let layers = await buildLayers(engine, plan, sample);

@@ -86,24 +86,22 @@ export async function surveySource(engine: Engine): Promise<{ survey: Survey; sa
   };
 }
 
-/** What the user should know about the input. */
-export function warningsOf(survey: Survey, crs?: string): string[] {
+/** Tells the user what they should know about the input. */
+export function warnAbout(survey: Survey, { context, crs }: Engine): void {
   const { nonFinite, box, eligible, hasBadWeights, reading } = survey;
-  const warnings: string[] = [];
   if (nonFinite > 0) {
     const points = nonFinite === 1 ? "1 point" : `${nonFinite} points`;
-    warnings.push(`dropped ${points} with non-finite coordinates`);
+    context.warn(`dropped ${points} with non-finite coordinates`);
   }
   if (hasBadWeights) {
-    warnings.push(`negative or non-finite values of ${reading.weight} count as a weight of 0`);
+    context.warn(`negative or non-finite values of ${reading.weight} count as a weight of 0`);
   }
   if (eligible > 1 && looksLikeDegrees(box, crs)) {
-    warnings.push(
+    context.warn(
       "X and Y look like degrees of longitude and latitude, which distorts distances; " +
         "reproject to a system in metres or feet first",
     );
   }
-  return warnings;
 }
 
 function looksLikeDegrees(box: Box, crs = ""): boolean {
