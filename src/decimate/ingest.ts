@@ -6,7 +6,7 @@ import { bytesOf, concatenate, wordsOf } from "../store/bytes.ts";
 import type { PageRef } from "../store/store.ts";
 import { mapInOrder } from "../workers/in_order.ts";
 import { groupCells, liveIn, pagesOf, type Part, planBlocks } from "./blocks/block.ts";
-import { gather } from "./blocks/gather.ts";
+import { gather, NO_RIM } from "./blocks/gather.ts";
 import { storePage } from "./blocks/part_io.ts";
 import { partitionSpace } from "./blocks/partition.ts";
 import { sweep, sweepWithNeighbours } from "./blocks/sweep.ts";
@@ -51,7 +51,8 @@ export async function ingestSource(
   }));
   const layer = await settleGroups(engine, plan, groups, grid);
   await store.keepOnly(pagesOf(layer.parts));
-  const needsNormals = engine.model.terms.normals !== "off" && !hasNormals(engine.dimensions);
+  const hasNormals = NORMAL.every((axis) => engine.dimensions.some(({ name }) => name === axis));
+  const needsNormals = engine.model.terms.normals !== "off" && !hasNormals;
   return needsNormals ? { ...layer, parts: await estimateNormals(engine, layer.parts) } : layer;
 }
 
@@ -62,18 +63,13 @@ export function deriveLayer(
   parts: readonly Part[],
   grid: CellGrid,
 ): Promise<Layer> {
-  const noRim = { least: 0, most: 0, mostPoints: 0 };
   const groups = planBlocks(parts, engine.blockPoints).map((block) => ({
     path: block.path,
     size: block.live,
     rows: async (): Promise<Int32Array> =>
-      (await gather(engine.store, engine.model.format.words, block, [], noRim)).rows,
+      (await gather(engine.store, engine.model.format.words, block, [], NO_RIM)).rows,
   }));
   return settleGroups(engine, plan, groups, grid);
-}
-
-export function hasNormals(dimensions: readonly { name: string }[]): boolean {
-  return NORMAL.every((axis) => dimensions.some(({ name }) => name === axis));
 }
 
 async function scatterSource(

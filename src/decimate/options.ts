@@ -183,8 +183,7 @@ export function parseOptions(given: object, spell = (name: string): string => na
   return settings;
 }
 
-/** Checks one option alone, and returns its value in its own type. */
-export function parseOption(
+function parseOption(
   name: string,
   value: unknown,
   spell = (name: string): string => name,

@@ -1,6 +1,6 @@
 /** What a run tells its caller. */
 import { liveIn, type Part, planBlocks } from "./blocks/block.ts";
-import { gather } from "./blocks/gather.ts";
+import { gather, NO_RIM } from "./blocks/gather.ts";
 import { sweep } from "./blocks/sweep.ts";
 import type { Engine } from "./engine.ts";
 import type { RunState } from "./run.ts";
@@ -46,9 +46,8 @@ async function medianSpacing(engine: Engine, parts: readonly Part[]): Promise<nu
   const step = Math.ceil(all.length / SAMPLED_BLOCKS);
   const blocks = all.filter((_, index) => index % step === step >> 1);
   const live = liveIn(blocks.flatMap((block) => block.parts));
-  const noRim = { least: 0, most: 0, mostPoints: 0 };
   const samples = await sweep(engine, blocks, () => 0, async (block) => {
-    const gathered = await gather(store, model.format.words, block, [], noRim);
+    const gathered = await gather(store, model.format.words, block, [], NO_RIM);
     const samples = Math.ceil(SAMPLES * block.live / live);
     return [...await pool.run("sampleSpacings", { model, gathered, samples })];
   });

@@ -1,13 +1,7 @@
 /** Axis-aligned boxes as six numbers: the low x, y and z, then the high ones. */
 export type Box = [number, number, number, number, number, number];
 
-/** All of space. Its bounds are finite so that it survives JSON. */
-export function everywhere(): Box {
-  const far = Number.MAX_VALUE;
-  return [-far, -far, -far, far, far, far];
-}
-
-/** A box that holds nothing, to be grown. */
+/** A box that holds nothing, to be grown. Its bounds are finite, so that it survives JSON. */
 export function nowhere(): Box {
   const far = Number.MAX_VALUE;
   return [far, far, far, -far, -far, -far];
@@ -44,13 +38,4 @@ export function squaredGap(box: Box, boxes: ArrayLike<number>, at = 0): number {
     sum += gap * gap;
   }
   return sum;
-}
-
-/** How far the box at `boxes[at]` lies inside `cell`: its distance to the nearest wall. */
-export function depthInside(cell: Box, boxes: ArrayLike<number>, at: number): number {
-  let depth = Infinity;
-  for (let axis = 0; axis < 3; axis++) {
-    depth = Math.min(depth, boxes[at + axis] - cell[axis], cell[axis + 3] - boxes[at + axis + 3]);
-  }
-  return depth;
 }

@@ -19,6 +19,8 @@ export interface Rim {
   readonly withRemoved?: { readonly own: boolean; readonly rim: boolean };
 }
 
+export const NO_RIM: Rim = { least: 0, most: 0, mostPoints: 0 };
+
 export interface Gathered {
   readonly rows: Int32Array;
   readonly ranks: Int32Array;

@@ -28,7 +28,7 @@ export type Piece = readonly Slice[];
 
 const SLICE_POINTS = 1 << 14;
 const SLICE_BYTES = 1 << 20;
-export const PIECE_POINTS = 1 << 17;
+const PIECE_POINTS = 1 << 17;
 /** Ids are 32 bits wide. */
 const MOST_POINTS = 2 ** 32 - 1;
 

@@ -19,7 +19,7 @@ export interface Extra {
   readonly descriptor?: Uint8Array;
 }
 
-export const MOST_RECORD_BYTES = 4096;
+const MOST_RECORD_BYTES = 4096;
 export const MOST_NAME_BYTES = 32;
 
 const DESCRIPTOR_SIZE = 192;

@@ -1,8 +1,8 @@
 /** A text file as UTF-8 bytes in whole lines, whatever its encoding and line ends. */
 import { PoissonDiskError } from "../../cloud/errors.ts";
 
-export const MOST_LINE_BYTES = 1 << 20;
-export const MOST_HEADER_BYTES = 1 << 20;
+const MOST_LINE_BYTES = 1 << 20;
+const MOST_HEADER_BYTES = 1 << 20;
 export const LINE_FEED = 10;
 export const CARRIAGE_RETURN = 13;
 
@@ -187,7 +187,7 @@ export class LineSource implements Disposable {
   }
 }
 
-export function isLineEnd(byte: number): boolean {
+function isLineEnd(byte: number): boolean {
   return byte === LINE_FEED || byte === CARRIAGE_RETURN;
 }
 

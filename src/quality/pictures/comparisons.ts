@@ -30,7 +30,7 @@ export interface Comparisons {
 }
 
 export const PICTURE_SIZE = { width: 900, height: 640 } as const;
-export const OBLIQUE: Vector = [-0.45, -0.75, 0.62];
+const OBLIQUE: Vector = [-0.45, -0.75, 0.62];
 export const DOT_COLOR: Rgb = [150, 214, 255];
 
 const ASPECT = PICTURE_SIZE.width / PICTURE_SIZE.height;
