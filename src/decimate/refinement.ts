@@ -75,7 +75,7 @@ export async function refinePass(
       withRemoved: { own: true, rim: true },
     };
   // Start-up hides extra work on a small cloud.
-  const effort = Math.min(4, Math.max(1, (1e6 / liveIn(parts)) ** 0.463));
+  const effort = Math.min(6, Math.max(1, (1e6 / liveIn(parts)) ** 0.58));
   const choose = (gathered: Gathered): Promise<Int32Array> =>
     coverPass >= 0
       ? pool.run("coverBlock", { model, gathered, radius: radius!, pass: coverPass })

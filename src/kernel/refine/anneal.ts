@@ -12,8 +12,8 @@ const LAST_TEMPERATURE = 0.4;
 
 /** The wall comes in by steps, so that the closest pairs are parted first. */
 const FIRST_WALL = 0.6;
-const LAST_WALL: ByFreedom = { cramped: 0.71, free: 0.76 };
-const WALL_SLOPE: ByFreedom = { cramped: 700, free: 3000 };
+const LAST_WALL: ByFreedom = { cramped: 0.7, free: 0.76 };
+const WALL_SLOPE: ByFreedom = { cramped: 1350, free: 3000 };
 const WALL_STEPS = 4;
 const WALL_RISES_UNTIL = 0.6;
 
@@ -27,8 +27,8 @@ const GAPS_COUNT_FROM = 0.5;
 const ENTRIES_PER_SWEEP = 18;
 
 /** Every so many stages, sites are charged for their `crowding`, at this price. */
-const STAGES_PER_SURVEY = 6;
-const CROWDING_PRICE = 48;
+const STAGES_PER_SURVEY = 3;
+const CROWDING_PRICE = 46;
 /** All points answer a survey at once, so charges follow it only in part, or they would swing. */
 const CROWDING_GAIN = 0.13;
 

@@ -27,7 +27,7 @@ export interface RefineTask {
   /** The highest cost that elimination left anywhere, which gives the spacing. */
   readonly costLimit: number;
   readonly pass: number;
-  /** From 1 to 4. Time grows about in proportion. */
+  /** From 1 to 6. Time grows about in proportion. */
   readonly effort: number;
 }
 

@@ -7,7 +7,7 @@ import type { Relocator } from "./relocation.ts";
 import { LEVEL_BITS } from "./scale.ts";
 
 /** Each repair raises the wall until this share of the movers is inside it. */
-const REPAIRED_SHARE: ByFreedom = { cramped: 0.0015, free: 0.008 };
+const REPAIRED_SHARE: ByFreedom = { cramped: 0.002, free: 0.008 };
 const HIGHEST_WALL = 0.77;
 /** A pair this close is parted however many there are. */
 const LOWEST_WALL = 0.5;
