@@ -2,13 +2,13 @@
 import { NORMAL } from "../cloud/dimensions.ts";
 import type { CellGrid } from "../kernel/cell_grid.ts";
 import type { Threshold } from "../kernel/rank.ts";
-import { bytesOf, concatenate, wordsOf } from "../store/bytes.ts";
-import type { PageRef } from "../store/store.ts";
+import { bytesOf, wordsOf } from "../store/bytes.ts";
+import type { Heaps } from "../store/heaps.ts";
 import { mapInOrder } from "../workers/in_order.ts";
 import { groupCells, liveIn, pagesOf, type Part, planBlocks } from "./blocks/block.ts";
 import { gather, NO_RIM } from "./blocks/gather.ts";
 import { storePage } from "./blocks/part_io.ts";
-import { partitionSpace } from "./blocks/partition.ts";
+import { type Partition, partitionSpace } from "./blocks/partition.ts";
 import { sweep, sweepWithNeighbours } from "./blocks/sweep.ts";
 import type { Engine } from "./engine.ts";
 import { firstGuess, spreadPatches } from "./first_guess.ts";
@@ -22,16 +22,6 @@ export interface Layer {
   readonly guess?: Threshold;
 }
 
-/** The rows that the pieces sent to one cell of the partition, in input order. */
-interface Heap {
-  readonly path: string;
-  page?: PageRef;
-  waiting: Uint8Array[];
-}
-
-/** Rows wait until there are this many bytes, so that a cell's lie together in the file. */
-const WAITING_BYTES = 10e6;
-
 /** Stores one point of each cell of `grid`. */
 export async function ingestSource(
   engine: Engine,
@@ -40,14 +30,19 @@ export async function ingestSource(
   grid: CellGrid,
 ): Promise<Layer> {
   const { store, blockPoints, model: { format } } = engine;
-  const heaps = await scatterSource(engine, plan, sample, grid);
-  await store.keepOnly(heaps.map(({ page }) => page!));
-  const rowsIn = ({ page }: Heap): number => page!.bytes / 4 / format.words;
-  const groups = groupCells(heaps, rowsIn, blockPoints).map(({ path, members }) => ({
+  const samplesPerCell = Math.max(4, blockPoints * sample.share);
+  const { partition, paths } = partitionSpace(sample.positions, samplesPerCell, plan.voxels.edge);
+  using heaps = store.newHeaps(paths.length);
+  await scatterSource(engine, plan, partition, grid, heaps);
+  await store.keepOnly(await heaps.finish());
+  const cells = paths
+    .map((path, heap) => ({ path, heap, size: heaps.bytesIn(heap) / 4 / format.words }))
+    .filter(({ size }) => size > 0);
+  const groups = groupCells(cells, ({ size }) => size, blockPoints).map(({ path, members }) => ({
     path,
-    size: members.reduce((sum, heap) => sum + rowsIn(heap), 0),
+    size: members.reduce((sum, { size }) => sum + size, 0),
     rows: async (): Promise<Int32Array> =>
-      wordsOf(await store.take(members.map(({ page }) => page!))),
+      wordsOf(await heaps.take(members.map(({ heap }) => heap))),
   }));
   const layer = await settleGroups(engine, plan, groups, grid);
   await store.keepOnly(pagesOf(layer.parts));
@@ -72,29 +67,15 @@ export function deriveLayer(
   return settleGroups(engine, plan, groups, grid);
 }
 
+/** Fills a heap for each cell of the partition with its rows, in input order. */
 async function scatterSource(
   engine: Engine,
   plan: Plan,
-  sample: Sample,
+  partition: Partition,
   grid: CellGrid,
-): Promise<Heap[]> {
-  const { source, store, history, pool, progress, model: { format } } = engine;
-  const samplesPerCell = Math.max(4, engine.blockPoints * sample.share);
-  const { partition, paths } = partitionSpace(sample.positions, samplesPerCell, plan.voxels.edge);
-  const heaps = paths.map((path): Heap => ({ path, waiting: [] }));
-  let waitingBytes = 0;
-  let nextToStore = 0;
-  /** Stores the heaps' rows in turn, a few after each piece, so that the workers never wait. */
-  const storeDownTo = async (mostBytes: number): Promise<void> => {
-    for (; waitingBytes > mostBytes; nextToStore = (nextToStore + 1) % heaps.length) {
-      const heap = heaps[nextToStore];
-      if (heap.waiting.length === 0) continue;
-      const bytes = concatenate(heap.waiting.splice(0));
-      heap.page = await store.put(bytes, heap.page);
-      waitingBytes -= bytes.length;
-    }
-  };
-
+  heaps: Heaps,
+): Promise<void> {
+  const { source, history, pool, progress, model: { format } } = engine;
   await history?.startSource();
   progress.begin("reading", engine.settings.mode === "fast" ? 0.17 : 0.04, source.count);
   const task = { reading: plan.reading, grid, partition, format, voxels: history && plan.voxels };
@@ -103,19 +84,10 @@ async function scatterSource(
     return { size: sizeOfPiece(piece), ...await pool.run("ingest", { piece, ...task }) };
   });
   for await (const { size, rows, counts, columns } of pieces) {
-    let start = 0;
-    counts.forEach((count, cell) => {
-      if (count > 0) {
-        heaps[cell].waiting.push(bytesOf(rows.subarray(start, start += count * format.words)));
-      }
-    });
+    await heaps.deal(bytesOf(rows), counts.map((count) => 4 * format.words * count));
     if (columns) await history!.addSource(columns);
-    waitingBytes += rows.byteLength;
-    await storeDownTo(WAITING_BYTES);
     progress.advance(size);
   }
-  await storeDownTo(0);
-  return heaps.filter(({ page }) => page);
 }
 
 interface Group {

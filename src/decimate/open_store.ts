@@ -5,6 +5,7 @@ import { fileError, PoissonDiskError } from "../cloud/errors.ts";
 import { basename, dirname, join, loadDuckDb } from "../deps.ts";
 import { DuckDbStore } from "../store/duckdb_store.ts";
 import type { KeptStore } from "../store/kept_store.ts";
+import { PageTables } from "../store/page_tables.ts";
 import { Session, type SessionSettings } from "../store/session.ts";
 import type { Budget } from "./budget.ts";
 import type { Storage } from "./decimate.ts";
@@ -57,15 +58,10 @@ export async function openStore(
   await takeOverTempFolder(kept, dirname(session.spillFolder));
 
   const saved = await kept.load("run") as RunState | undefined;
-  const tables = await DuckDbStore.tablesIn(kept.session);
-  const store = new DuckDbStore(
-    kept.session,
-    budget.cacheBytes,
-    tables,
-    saved && pagesInUse(saved),
-  );
+  const tables = await PageTables.reopen(kept.session, saved && pagesInUse(saved));
+  const store = new DuckDbStore(kept.session, budget.cacheBytes, tables);
   const save = async (state: RunState): Promise<void> => {
-    await store.flush();
+    await tables.flush();
     await kept.save("run", state);
   };
   return { store, history: kept.history, saved, save };

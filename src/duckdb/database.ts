@@ -1,9 +1,14 @@
 /** An embedded DuckDB database, driven through its C bindings so that data moves in whole chunks. */
 import { ARRAY_OF_TYPE, type Column } from "../cloud/dimensions.ts";
 import { type DuckDb, loadDuckDb } from "../deps.ts";
+import { BlobColumn } from "./blob_column.ts";
 
 export type Bindings = Awaited<ReturnType<typeof loadDuckDb>>;
 export type Parameter = number | string | Uint8Array | null;
+
+export interface ChunkStream extends Disposable {
+  next(): Promise<DuckDb.DataChunk | undefined>;
+}
 
 /** Rows in one of DuckDB's data chunks. */
 export const CHUNK_ROWS = 2048;
@@ -67,20 +72,20 @@ export class Database implements Disposable {
   /** The first value of a query as text, or undefined if it has no row. */
   async text(sql: string, parameters: readonly Parameter[] = []): Promise<string | undefined> {
     const [chunk] = this.chunksOf(await this.run(sql, parameters));
-    return chunk && new TextDecoder().decode(this.blobsOf(chunk, 0)[0]);
+    return chunk && new TextDecoder().decode(this.blobsOf(chunk, 0).bytesOf(0));
   }
 
   /** Runs a query whose rows are fetched as they are wanted. Any other statement ends it. */
-  async stream(sql: string): Promise<{ next(): Promise<DuckDb.DataChunk | undefined> }> {
+  async stream(sql: string): Promise<ChunkStream> {
     const { bindings } = this;
     const statement = await bindings.prepare(this.connection, sql);
     const result = await bindings.execute_prepared_streaming(statement);
     return {
       async next(): Promise<DuckDb.DataChunk | undefined> {
         const chunk = await bindings.fetch_chunk(result);
-        if (chunk && bindings.data_chunk_get_size(chunk) > 0) return chunk;
-        bindings.destroy_prepare_sync(statement);
+        return chunk && bindings.data_chunk_get_size(chunk) > 0 ? chunk : undefined;
       },
+      [Symbol.dispose]: () => bindings.destroy_prepare_sync(statement),
     };
   }
 
@@ -97,20 +102,8 @@ export class Database implements Disposable {
     return column;
   }
 
-  /** A VARCHAR or BLOB column of a chunk. The bytes are valid only while the chunk is reachable. */
-  blobsOf(chunk: DuckDb.DataChunk, index: number): Uint8Array[] {
-    // Each value is 16 bytes: its length, then up to 12 bytes inline or a prefix and a pointer.
-    const rows = this.bindings.data_chunk_get_size(chunk);
-    const vector = this.bindings.data_chunk_get_vector(chunk, index);
-    const { buffer, byteOffset } = this.bindings.vector_get_data(vector, 16 * rows);
-    const heads = new DataView(buffer);
-    return Array.from({ length: rows }, (_, row) => {
-      const head = byteOffset + 16 * row;
-      const length = heads.getUint32(head, true);
-      return length <= 12
-        ? new Uint8Array(buffer, head + 4, length)
-        : this.bindings.get_data_from_pointer(buffer as ArrayBuffer, head + 8, length);
-    });
+  blobsOf(chunk: DuckDb.DataChunk, index: number): BlobColumn {
+    return new BlobColumn(this.bindings, chunk, index);
   }
 
   /** Appends columns whose array types are the table's column types; a list holds BLOBs. */

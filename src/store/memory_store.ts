@@ -1,28 +1,25 @@
-import { concatenate } from "./bytes.ts";
+import { Heaps } from "./heaps.ts";
 import type { PageRef, Store } from "./store.ts";
 
 /** A store for points that are in memory already. */
 export class MemoryStore implements Store {
-  readonly #pages = new Map<number, Uint8Array[]>();
+  readonly #pages = new Map<number, Uint8Array>();
   readonly #order: { id: number; key: number }[] = [];
   #neighbours: readonly (readonly number[])[] = [];
   #pageCount = 0;
 
-  put(bytes: Uint8Array, onto?: PageRef): Promise<PageRef> {
-    const page = onto?.page ?? this.#pageCount++;
-    // A copy, since the bytes may share a buffer with others, and `take` gives the buffer away.
-    this.#pages.set(page, [...this.#pages.get(page) ?? [], bytes.slice()]);
-    return Promise.resolve({ table: 0, page, bytes: (onto?.bytes ?? 0) + bytes.length });
+  newHeaps(count: number): Heaps {
+    return new Heaps(count);
+  }
+
+  put(bytes: Uint8Array): Promise<PageRef> {
+    const page = this.#pageCount++;
+    this.#pages.set(page, bytes);
+    return Promise.resolve({ table: 0, page, bytes: bytes.length });
   }
 
   get({ page }: PageRef): Promise<Uint8Array> {
-    return Promise.resolve(concatenate(this.#pages.get(page)!));
-  }
-
-  take(pages: readonly PageRef[]): Promise<Uint8Array> {
-    const bytes = concatenate(pages.flatMap(({ page }) => this.#pages.get(page)!));
-    for (const { page } of pages) this.#pages.delete(page);
-    return Promise.resolve(bytes);
+    return Promise.resolve(this.#pages.get(page)!);
   }
 
   keepOnly(pages: readonly PageRef[]): Promise<void> {

@@ -1,30 +1,32 @@
-/** The most recently used pages, within a budget of bytes. A page may be held in pieces. */
+/** The most recently used pages, within a budget of bytes. */
 export class PageCache {
   /** A map iterates in the order of insertion, so its first entry is the least recently used. */
-  readonly #pages = new Map<number, Uint8Array[]>();
+  readonly #pages = new Map<number, Uint8Array>();
   #bytes = 0;
 
-  constructor(private readonly budget: number) {}
+  constructor(readonly budget: number) {}
 
-  /** Removes a page and returns it. */
-  take(page: number): Uint8Array[] | undefined {
-    const pieces = this.#pages.get(page);
-    this.#pages.delete(page);
-    for (const piece of pieces ?? []) this.#bytes -= piece.length;
-    return pieces;
+  get(page: number): Uint8Array | undefined {
+    return this.#pages.get(page);
   }
 
-  add(page: number, pieces: Uint8Array[]): void {
-    this.take(page);
-    this.#pages.set(page, pieces);
-    for (const piece of pieces) this.#bytes += piece.length;
+  /** Adds a page, or marks it as just used. */
+  use(page: number, bytes: Uint8Array): void {
+    this.#drop(page);
+    this.#pages.set(page, bytes);
+    this.#bytes += bytes.length;
     for (const oldest of this.#pages.keys()) {
       if (this.#bytes <= this.budget) break;
-      this.take(oldest);
+      this.#drop(oldest);
     }
   }
 
   keepOnly(pages: ReadonlySet<number>): void {
-    for (const page of this.#pages.keys()) if (!pages.has(page)) this.take(page);
+    for (const page of this.#pages.keys()) if (!pages.has(page)) this.#drop(page);
+  }
+
+  #drop(page: number): void {
+    this.#bytes -= this.#pages.get(page)?.length ?? 0;
+    this.#pages.delete(page);
   }
 }

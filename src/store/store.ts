@@ -1,4 +1,5 @@
 /** Where a run keeps its points. It needs no more than this, so arrays can stand in for DuckDB. */
+import type { Heaps } from "./heaps.ts";
 
 /** Names a *page*: some bytes that are written and read whole. */
 export interface PageRef {
@@ -8,12 +9,11 @@ export interface PageRef {
 }
 
 export interface Store {
-  /** Writes a new page, or adds to the end of `onto`, a page of this pass. */
-  put(bytes: Uint8Array, onto?: PageRef): Promise<PageRef>;
+  /** Room to sort the input into, before there are any pages. */
+  newHeaps(count: number): Heaps;
+  put(bytes: Uint8Array): Promise<PageRef>;
   /** The bytes must not be changed. */
   get(page: PageRef): Promise<Uint8Array>;
-  /** Some pages end to end, for the caller to keep. Nobody will ask for them again. */
-  take(pages: readonly PageRef[]): Promise<Uint8Array>;
   /** Ends a pass over the points, and frees the pages that are not in use. */
   keepOnly(pages: readonly PageRef[]): Promise<void>;
 

@@ -145,28 +145,9 @@ Deno.test("neighbours are looked up through an index", async () => {
     const [chunk] = database.chunksOf(
       await database.run(`EXPLAIN ANALYZE ${NEIGHBOURS_QUERY}`, [64]),
     );
-    return new TextDecoder().decode(database.blobsOf(chunk, 1)[0]);
+    return new TextDecoder().decode(database.blobsOf(chunk, 1).bytesOf(0));
   });
   assert.match(plan, /Index Scan/);
-});
-
-Deno.test("pages come back whole when the cache holds none of them", async () => {
-  using scratch = scratchFolder();
-  await using session = new Session({
-    path: scratch.path("pages.duckdb"),
-    spillFolder: scratch.path("spill"),
-    memory: 1e8,
-    signal: new AbortController().signal,
-  });
-  const store = new DuckDbStore(session, 0);
-  const bytes = new Uint8Array(20_000_007).map((_, at) => at % 251);
-  const small = await store.put(bytes.slice(0, 5));
-  const grown = await store.put(bytes.slice(7), await store.put(bytes.slice(0, 7)));
-  for (let pass = 0; pass < 2; pass++) {
-    assert.deepEqual(await store.get(small), bytes.slice(0, 5));
-    assert.deepEqual(await store.get(grown), bytes);
-    await store.keepOnly([small, grown]);
-  }
 });
 
 Deno.test("every query in the docs runs", async () => {

@@ -15,8 +15,8 @@ export async function loadRanks(store: Store, { ranks }: Part): Promise<Int32Arr
 }
 
 export async function loadPart(store: Store, part: Part): Promise<LoadedPart> {
-  const page = viewPage(await store.get(part.page), part.rowCount);
-  return { ...page, ranks: await loadRanks(store, part) };
+  const [bytes, ranks] = await Promise.all([store.get(part.page), loadRanks(store, part)]);
+  return { ...viewPage(bytes, part.rowCount), ranks };
 }
 
 export async function storePage(store: Store, path: string, page: NewPage): Promise<Part> {
