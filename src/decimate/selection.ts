@@ -1,12 +1,11 @@
 /** Streams the source again against the kept ids. */
 import { PointBatch } from "../cloud/batch.ts";
 import { POSITION } from "../cloud/dimensions.ts";
-import { REMOVED } from "../kernel/rank.ts";
 import { voxelsOf } from "../store/voxel_grid.ts";
 import { discarded } from "../workers/garbage.ts";
 import { mapInOrder } from "../workers/in_order.ts";
 import { liveIn, type Part } from "./blocks/block.ts";
-import { loadPart } from "./blocks/part_io.ts";
+import { visitLive } from "./blocks/part_io.ts";
 import type { Engine } from "./engine.ts";
 import { KEPT_COPY, type SelectedPiece } from "./jobs/select_job.ts";
 import type { Plan } from "./plan.ts";
@@ -95,15 +94,14 @@ async function keptBits(
   first: number,
   end: number,
 ): Promise<Int32Array> {
-  const { idAt, words } = engine.model.format;
   const bits = new Int32Array(Math.ceil((end - first) / 32));
+  const mark = (id: number): void => {
+    const bit = id - first;
+    if (bit >= 0 && id < end) bits[bit >>> 5] |= 1 << bit;
+  };
   for (const part of parts.filter(({ live }) => live > 0)) {
     await engine.stayAlert();
-    const { rows, ranks } = await loadPart(engine.store, part);
-    for (let row = 0; row < part.rowCount; row++) {
-      const bit = (rows[row * words + idAt] - first) >>> 0;
-      if (bit < end - first && ranks?.[row] !== REMOVED) bits[bit >>> 5] |= 1 << bit;
-    }
+    await visitLive(engine.store, part, engine.model.format, mark);
   }
   return bits;
 }

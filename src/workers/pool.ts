@@ -45,6 +45,8 @@ export function defineJobs<Jobs extends Handlers>(url: string, handlers: Jobs): 
         try {
           const output = await handlers[data.job](data.input as never);
           scope.postMessage({ output }, buffersIn(output));
+          // Freed now, the memory serves the next job; the collector would let it pile up.
+          for (const buffer of buffersIn(data.input)) buffer.transfer(0);
         } catch (error) {
           scope.postMessage({ failure: causeOf(error) }, []);
         }
