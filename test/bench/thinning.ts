@@ -58,21 +58,24 @@ export async function laz(inputs) {
 }
 
 export async function threads(inputs) {
-  const input = await inputs.hall(POINTS);
-  const withThreads = (count) =>
-    thinCommand(input, inputs.path("out.las"), ...TENTH, "--threads", count);
-  const results = await race({ "2 threads": withThreads("2"), "1 thread": withThreads("1") }, 5);
-  printRace("Threads", results);
-  const speedUp = results["1 thread"].seconds / results["2 threads"].seconds;
-  const shares = [
-    ["from the speed-up", 2 / speedUp - 1],
-    ["the main thread's CPU time", results["2 threads"].mainCpu / results["2 threads"].cpu],
-  ];
-  printTable(
-    "Serial share",
-    ["", "share", "Amdahl's speed-up on 16 cores"],
-    shares.map(([method, share]) => [method, share, 1 / (share + (1 - share) / 16)]),
-  );
+  const cases = [["fast", POINTS, 5], ["paper", POINTS, 1], ["fast", 10 * POINTS, 1]];
+  const rows = [];
+  for (const [mode, points, repeats] of cases) {
+    const command = thinCommand(await inputs.hall(points), inputs.path("out.las"), ...TENTH);
+    const on = (count) => [...command, "--mode", mode, "--threads", count];
+    const { one, two } = await race({ one: on("1"), two: on("2") }, repeats);
+    const speedUp = one.seconds / two.seconds;
+    const shares = [2 / speedUp - 1, two.mainCpu / two.cpu];
+    rows.push([
+      `${mode}, ${points / 1e6} million`,
+      ...[one.seconds, two.seconds, speedUp, one.cpu, two.cpu],
+      ...shares.flatMap((share) => [share, 1 / (share + (1 - share) / 16)]),
+    ]);
+  }
+  printTable("Threads", [
+    ...["", "1 thread", "2 threads", "speed-up", "CPU, 1", "CPU, 2"],
+    ...["serial share by Amdahl", "16 cores", "main thread's share", "16 cores"],
+  ], rows);
 }
 
 export async function phases(inputs) {
@@ -139,6 +142,8 @@ export async function memory(inputs) {
     "500 files": thinCommand(await inputs.split(input, 500), out, ...TENTH),
     "512MB": thinCommand(input, out, ...TENTH, ...small),
     "512MB, paper": thinCommand(input, out, ...TENTH, ...small, "--mode", "paper"),
+    "512MB, best": thinCommand(input, out, ...TENTH, ...small, "--mode", "best"),
+    "512MB, ratio 0.9": thinCommand(input, out, "--ratio", "0.9", ...small),
     "512MB, progressive": thinCommand(input, out, ...TENTH, ...small, "--order", "progressive"),
     "512MB, kept store": thinCommand(input, out, ...TENTH, ...small, "--store", store),
     "512MB, LAZ to LAZ": thinCommand(
