@@ -6,6 +6,7 @@ import { stayResponsive } from "../cloud/file_io.ts";
 import { traitPlaces } from "../kernel/cost_terms.ts";
 import type { History } from "../store/history.ts";
 import type { Store } from "../store/store.ts";
+import { collectIfNear } from "../workers/garbage.ts";
 import { WorkerPool } from "../workers/pool.ts";
 import { BLOCK_POINTS } from "./blocks/block.ts";
 import { rowFormatFor } from "./blocks/rows.ts";
@@ -75,6 +76,7 @@ export async function decimate(run: Decimation): Promise<Decimated> {
     async stayAlert(): Promise<void> {
       await stayResponsive(context.signal);
       watch?.glance();
+      await collectIfNear(context.memory);
     },
   };
   // A round read from an input that changed must never be saved.

@@ -2,7 +2,6 @@
 import { PointBatch } from "../cloud/batch.ts";
 import { POSITION } from "../cloud/dimensions.ts";
 import { voxelsOf } from "../store/voxel_grid.ts";
-import { discarded } from "../workers/garbage.ts";
 import { mapInOrder } from "../workers/in_order.ts";
 import { liveIn, type Part } from "./blocks/block.ts";
 import { visitLive } from "./blocks/part_io.ts";
@@ -50,10 +49,7 @@ export async function* selectRecords(
     progress.advance(sizeOfPiece(task.piece));
     return selected;
   });
-  for await (const piece of pieces) {
-    yield* selectionsIn(piece);
-    await discarded(piece.bytes.length);
-  }
+  for await (const piece of pieces) yield* selectionsIn(piece);
 }
 
 function* selectionsIn({ bytes, runs, ids, fates }: SelectedPiece): Iterable<Selection> {

@@ -1,18 +1,32 @@
+/**
+ * Collects garbage ahead of time. A buffer or a DuckDB result is freed only when its small handle
+ * is collected, so left alone they pile up by the hundred megabytes. A collection takes about 20 ms.
+ */
 import { loadGarbageCollector } from "../deps.ts";
 
-/** A collection takes about 10 ms. */
 const BYTES_BETWEEN_SWEEPS = 24e6;
+/** With less of the budget left than this, dead buffers cannot wait. */
+const LEAST_HEADROOM = 150e6;
 
 let unswept = 0;
+let liveBuffers = 0;
 let collector: ReturnType<typeof loadGarbageCollector> | undefined;
 
-/**
- * Call it with the size of each DuckDB result or worker's buffer that is done with. Such memory is
- * freed only when its small handle is collected, and DuckDB's bindings do not even tell the
- * collector how much hangs on one, so left alone it piles up by the hundred megabytes.
- */
+/** Call it for data that went to DuckDB, whose bindings do not tell the collector about theirs. */
 export async function discarded(bytes: number): Promise<void> {
-  if ((unswept += bytes) < BYTES_BETWEEN_SWEEPS) return;
+  if ((unswept += bytes) >= BYTES_BETWEEN_SWEEPS) await collect();
+}
+
+/** Call it between jobs. It costs nothing while the process is well within `budget`. */
+export async function collectIfNear(budget: number): Promise<void> {
+  const { rss, external: buffers } = Deno.memoryUsage();
+  liveBuffers = Math.min(liveBuffers, buffers);
+  if (rss < budget - LEAST_HEADROOM || buffers < liveBuffers + BYTES_BETWEEN_SWEEPS) return;
+  liveBuffers = Infinity;
+  await collect();
+}
+
+async function collect(): Promise<void> {
   unswept = 0;
   (await (collector ??= loadGarbageCollector()))();
 }
