@@ -38,16 +38,16 @@ export function scratch<Made>(type: ArrayType<Made>, length: number): Made {
 /** A job that needs more takes the rest from the heap. */
 const ARENA_BYTES = 64 << 20;
 
-/** Runs synchronous work, whose result must hold no scratch array. */
+/** Runs synchronous work, whose result must hold no scratch array made in it. Calls may nest. */
 export function withScratch<Result>(work: () => Result): Result {
-  if (isOpen) return work();
+  const wasOpen = isOpen, usedBefore = used;
   isOpen = true;
-  used = 0;
   // Pages of it that are never touched take no memory.
   if (arena.length === 0) arena = new Uint8Array(ARENA_BYTES);
   try {
     return work();
   } finally {
-    isOpen = false;
+    isOpen = wasOpen;
+    used = usedBefore;
   }
 }

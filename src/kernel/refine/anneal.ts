@@ -1,4 +1,5 @@
 /** Simulated annealing of all of a block's kept points. */
+import { scratch, withScratch } from "../scratch.ts";
 import type { Arrangement } from "./arrangement.ts";
 import { crowding } from "./crowding.ts";
 import { repulsion } from "./energy.ts";
@@ -38,8 +39,8 @@ const RELOCATING_UNTIL = 0.85;
 
 export function anneal(arrangement: Arrangement, relocator: Relocator, effort: number): void {
   const stages = Math.ceil(STAGES_PER_EFFORT * effort);
-  const credits = new Int32Array(arrangement.siteOf.length);
-  const charges = new Float64Array(arrangement.taken.length);
+  const credits = scratch(Int32Array, arrangement.siteOf.length);
+  const charges = scratch(Float64Array, arrangement.taken.length);
   const { freedom } = arrangement;
   let wall = 0;
   for (let stage = 1; stage <= stages; stage++) {
@@ -51,11 +52,13 @@ export function anneal(arrangement: Arrangement, relocator: Relocator, effort: n
     arrangement.weighGaps(Math.max(0, (progress - GAPS_COUNT_FROM) / (1 - GAPS_COUNT_FROM)));
     // The cost terms ask for an uneven density.
     if (!arrangement.lists.metric && stage % STAGES_PER_SURVEY === 1) {
-      chargeForCrowding(arrangement, charges);
+      withScratch(() => chargeForCrowding(arrangement, charges));
     }
     const temperature = FIRST_TEMPERATURE + (LAST_TEMPERATURE - FIRST_TEMPERATURE) * progress;
     for (let count = 0; count < SWEEPS_PER_STAGE; count++) sweep(arrangement, credits, temperature);
-    if (progress < RELOCATING_UNTIL) relocator.relocate(relocator.dearest(RELOCATED_SHARE), 0);
+    if (progress < RELOCATING_UNTIL) {
+      relocator.relocate(withScratch(() => relocator.dearest(RELOCATED_SHARE)), 0);
+    }
   }
   sweep(arrangement, credits.fill(0), 0);
 }

@@ -1,4 +1,5 @@
 /** Which sites are kept, with the sums at every site that make a move's energy quick to find. */
+import { scratch } from "../scratch.ts";
 import { type Chance, DRAW_MASK, EXPONENTIAL, GUMBEL_NOISE } from "./chance.ts";
 import { COVER, GAP_PENALTY, quantised } from "./energy.ts";
 import { freedomOf } from "./freedom.ts";
@@ -38,10 +39,10 @@ export class Arrangement {
   ) {
     const count = taken.length;
     const sites: number[] = [];
-    this.moverAt = new Int32Array(count).fill(-1);
-    this.field = new Float64Array(count);
-    this.#cover = new Int32Array(count);
-    this.#restingField = new Float64Array(count);
+    this.moverAt = scratch(Int32Array, count).fill(-1);
+    this.field = scratch(Float64Array, count);
+    this.#cover = scratch(Int32Array, count);
+    this.#restingField = scratch(Float64Array, count);
     for (let site = 0; site < count; site++) {
       if (!own[site]) this.#restingField[site] = BARRED;
       else if (taken[site]) this.moverAt[site] = sites.push(site) - 1;
@@ -54,8 +55,8 @@ export class Arrangement {
   penaliseLightSites(metric: Metric): void {
     const { lists, taken } = this;
     const { entries, bounds } = lists;
-    const nearestLevels = new Int32Array(taken.length).fill(LEVELS);
-    const ratios = new Float64Array(taken.length).fill(1);
+    const nearestLevels = scratch(Int32Array, taken.length).fill(LEVELS);
+    const ratios = scratch(Float64Array, taken.length).fill(1);
     for (let site = 0; site < taken.length; site++) {
       if (!taken[site]) continue;
       for (let at = bounds[3 * site]; at < bounds[3 * site + LIST_END]; at++) {
@@ -115,7 +116,7 @@ export class Arrangement {
 
   /** The clearance that `share` of the movers fall short of. */
   clearanceBelow(share: number): number {
-    const clearances = new Float64Array(this.siteOf.length);
+    const clearances = scratch(Float64Array, this.siteOf.length);
     for (let mover = 0; mover < clearances.length; mover++) {
       clearances[mover] = this.clearanceOf(mover);
     }

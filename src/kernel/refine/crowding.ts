@@ -1,5 +1,6 @@
 /** How far the density around each site is from even, on a scale too wide for the repulsion. */
 import type { KdTree } from "../kd_tree.ts";
+import { scratch } from "../scratch.ts";
 import type { Arrangement } from "./arrangement.ts";
 import { keptTree } from "./kept_tree.ts";
 import { DENSITY_RADIUS, EVEN_DENSITY } from "./scale.ts";
@@ -22,7 +23,7 @@ export function crowding({ lists, taken, moverAt }: Arrangement): Float64Array {
   const { tree: kept, sites } = keptTree(tree.positions, taken);
   const points = new Points(kept.count);
 
-  const excess = new Float64Array(kept.count);
+  const excess = scratch(Float64Array, kept.count);
   for (const leaf of kept.leaves) {
     points.count = 0;
     visitNear(kept, kept, leaf, limit, (slot) => points.add(kept.positions, slot, 0));
@@ -33,7 +34,7 @@ export function crowding({ lists, taken, moverAt }: Arrangement): Float64Array {
     }
   }
 
-  const means = new Float64Array(tree.count);
+  const means = scratch(Float64Array, tree.count);
   const rim = new Points(kept.count);
   for (const leaf of tree.leaves) {
     points.count = rim.count = 0;
@@ -77,8 +78,8 @@ class Points {
   sum = 0;
 
   constructor(capacity: number) {
-    this.positions = new Float64Array(3 * capacity);
-    this.#values = new Float64Array(capacity);
+    this.positions = scratch(Float64Array, 3 * capacity);
+    this.#values = scratch(Float64Array, capacity);
   }
 
   add(positions: Float64Array, point: number, value: number): void {

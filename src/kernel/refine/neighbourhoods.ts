@@ -1,7 +1,7 @@
 /** For each candidate, the list of those within reach. A list is made when first needed. */
 import { type Box, squaredGap } from "../box.ts";
 import { distanceOutside, type KdTree } from "../kd_tree.ts";
-import { unclearedScratch } from "../scratch.ts";
+import { scratch, unclearedScratch } from "../scratch.ts";
 import type { Metric } from "./metric.ts";
 import { LEVEL_BITS, levelOf, LEVELS, NEAR, REACH } from "./scale.ts";
 
@@ -38,8 +38,8 @@ export class Neighbourhoods {
     const budgeted = Math.max(tree.count, FEWEST_SITES_BUDGETED);
     this.entries = unclearedScratch(Int32Array, ENTRIES_PER_SITE * budgeted);
     this.#comparisonsLeft = COMPARISONS_PER_SITE * budgeted;
-    this.bounds = new Int32Array(3 * tree.count);
-    this.#found = new Int32Array(tree.count + 1);
+    this.bounds = scratch(Int32Array, 3 * tree.count);
+    this.#found = scratch(Int32Array, tree.count + 1);
     this.#squaredReach = REACH * REACH * squaredSpacing;
   }
 

@@ -2,6 +2,7 @@
 import { CostTerms, type TermSettings, traitPlaces } from "../cost_terms.ts";
 import { scramble } from "../hash.ts";
 import { KdTree } from "../kd_tree.ts";
+import { scratch } from "../scratch.ts";
 import { anneal } from "./anneal.ts";
 import { Arrangement } from "./arrangement.ts";
 import { Chance } from "./chance.ts";
@@ -49,7 +50,7 @@ function arrange(task: RefineTask): Arrangement | undefined {
   const spacing = squaredSpacing(task.k, task.costLimit);
   if (!(spacing > 0 && spacing < Infinity) || task.kept.length > MOST_SITES) return undefined;
   const tree = new KdTree(task.positions);
-  const taken = new Uint8Array(tree.count), own = new Uint8Array(tree.count);
+  const taken = scratch(Uint8Array, tree.count), own = scratch(Uint8Array, tree.count);
   for (let site = 0; site < tree.count; site++) {
     taken[site] = task.kept[tree.order[site]];
     own[site] = +(tree.order[site] < task.ownCount);

@@ -1,4 +1,5 @@
 /** Long moves: from crowded places, where no step helps, to the emptiest ones in the block. */
+import { scratch } from "../scratch.ts";
 import { type Arrangement, BARRED } from "./arrangement.ts";
 import { DENSITY_RADIUS, EVEN_DENSITY } from "./scale.ts";
 
@@ -32,7 +33,7 @@ export class Relocator {
 
   /** The movers with the highest energies, `share` of all. */
   dearest(share: number): number[] {
-    const savings = new Float64Array(this.arrangement.siteOf.length);
+    const savings = scratch(Float64Array, this.arrangement.siteOf.length);
     for (let mover = 0; mover < savings.length; mover++) {
       savings[mover] = -this.arrangement.energyOf(mover);
     }
