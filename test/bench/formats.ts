@@ -8,7 +8,7 @@ import { join } from "../../src/deps.ts";
 import { openCloud } from "../../src/formats/input.ts";
 import { writeCloud } from "../../src/formats/output.ts";
 import { SOURCE_WRITERS } from "../formats/source_files.ts";
-import { runProgram } from "../support/environment.ts";
+import { denoRun, timeProcess } from "./measure.ts";
 
 const FORMS = [
   { label: "LAS", extension: "las" },
@@ -49,15 +49,13 @@ async function runJob(job) {
   await using context = new RunContext({ tempDir: job.folder, onWarning() {} });
   const start = performance.now();
   const count = await JOBS[job.action](job, context);
-  const seconds = (performance.now() - start) / 1000;
-  return { count, seconds, peakBytes: process.resourceUsage().maxRSS * 1024 };
+  return { count, seconds: (performance.now() - start) / 1000 };
 }
 
 async function inChild(job) {
-  const args = ["run", "-A", "--no-check", import.meta.url, "--job", JSON.stringify(job)];
-  const { code, stdout, stderr } = await runProgram(Deno.execPath(), args);
-  if (code !== 0) throw new Error(`cannot ${job.action} ${job.path}: ${stderr}`);
-  return JSON.parse(stdout);
+  const command = denoRun("--no-check", import.meta.url, "--job", JSON.stringify(job));
+  const { stdout, megabytes } = await timeProcess(command);
+  return { ...JSON.parse(stdout), megabytes };
 }
 
 function printRow(cells) {
@@ -91,9 +89,9 @@ export async function benchmarkFormats(folder: string, lasFiles: string[]): Prom
       Deno.removeSync(path);
     }
     for (const action of ["read", "write"].filter((action) => results[action].length > 0)) {
-      const cells = results[action].flatMap(({ count, seconds, peakBytes }) => [
+      const cells = results[action].flatMap(({ count, seconds, megabytes }) => [
         `${(count / seconds / 1e6).toFixed(2)} M`,
-        `${Math.round(peakBytes / 1e6)} MB`,
+        `${Math.round(megabytes)} MB`,
       ]);
       printRow([label, action, ...cells]);
     }
