@@ -86,7 +86,9 @@ export async function neighbours() {
       "SELECT id::DOUBLE FROM voxels USING SAMPLE 501 (reservoir, 1)",
     );
     const lookUp = (repeat) => database.run(`FROM voxel_neighbours WHERE voxel = ${ids[repeat]}`);
-    rows.push([String(side * side), await medianMicroseconds(lookUp, 1, ids.length)]);
+    // DuckDB loads each part of an index from the file when it is first used.
+    const first = await medianMicroseconds(lookUp, 1, ids.length);
+    rows.push([String(side * side), first, await medianMicroseconds(lookUp, 1, ids.length)]);
   }
-  printTable("Looking up a voxel's neighbours", ["voxels", "µs"], rows);
+  printTable("Looking up a voxel's neighbours, µs", ["voxels", "first time", "again"], rows);
 }
