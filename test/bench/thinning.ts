@@ -58,7 +58,7 @@ export async function laz(inputs) {
 }
 
 export async function threads(inputs) {
-  const cases = [["fast", POINTS, 5], ["paper", POINTS, 1], ["fast", 10 * POINTS, 1]];
+  const cases = [["fast", POINTS, 5], ["paper", POINTS, 3], ["fast", 10 * POINTS, 3]];
   const rows = [];
   for (const [mode, points, repeats] of cases) {
     const command = thinCommand(await inputs.hall(points), inputs.path("out.las"), ...TENTH);
