@@ -38,6 +38,8 @@ export interface Decimation {
   readonly context: RunContext;
   readonly progress: RunProgress;
   readonly watch?: InputWatch;
+  /** The bytes that the process must stay within. Arrays thinned in memory have no such bound. */
+  readonly memoryBound?: number;
   /** Small blocks let a test put many borders in a small cloud. */
   readonly blockPoints?: number;
 }
@@ -76,7 +78,7 @@ export async function decimate(run: Decimation): Promise<Decimated> {
     async stayAlert(): Promise<void> {
       await stayResponsive(context.signal);
       watch?.glance();
-      await collectIfNear(context.memory);
+      if (run.memoryBound) await collectIfNear(run.memoryBound);
     },
   };
   // A round read from an input that changed must never be saved.

@@ -61,6 +61,7 @@ export async function thinCloud(
     context,
     progress,
     watch,
+    memoryBound: context.memory,
   };
   const { summary, records } = await decimate(run).catch(blameInput);
   if (!records) return { summary };

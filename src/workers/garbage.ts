@@ -9,6 +9,7 @@ const BYTES_BETWEEN_SWEEPS = 24e6;
 const LEAST_HEADROOM = 150e6;
 
 let unswept = 0;
+/** The fewest bytes of buffers seen since `collectIfNear` last collected. */
 let liveBuffers = 0;
 let collector: ReturnType<typeof loadGarbageCollector> | undefined;
 
