@@ -1,5 +1,5 @@
 /** Which sites are kept, with the sums at every site that make a move's energy quick to find. */
-import { scratch } from "../scratch.ts";
+import { scratch, unclearedScratch } from "../scratch.ts";
 import { type Chance, DRAW_MASK, EXPONENTIAL, GUMBEL_NOISE } from "./chance.ts";
 import { COVER, GAP_PENALTY, quantised } from "./energy.ts";
 import { freedomOf } from "./freedom.ts";
@@ -39,7 +39,7 @@ export class Arrangement {
   ) {
     const count = taken.length;
     const sites: number[] = [];
-    this.moverAt = scratch(Int32Array, count).fill(-1);
+    this.moverAt = unclearedScratch(Int32Array, count).fill(-1);
     this.field = scratch(Float64Array, count);
     this.#cover = scratch(Int32Array, count);
     this.#restingField = scratch(Float64Array, count);
@@ -55,8 +55,8 @@ export class Arrangement {
   penaliseLightSites(metric: Metric): void {
     const { lists, taken } = this;
     const { entries, bounds } = lists;
-    const nearestLevels = scratch(Int32Array, taken.length).fill(LEVELS);
-    const ratios = scratch(Float64Array, taken.length).fill(1);
+    const nearestLevels = unclearedScratch(Int32Array, taken.length).fill(LEVELS);
+    const ratios = unclearedScratch(Float64Array, taken.length).fill(1);
     for (let site = 0; site < taken.length; site++) {
       if (!taken[site]) continue;
       for (let at = bounds[3 * site]; at < bounds[3 * site + LIST_END]; at++) {
