@@ -8,7 +8,7 @@ import { join } from "../../src/deps.ts";
 import { openCloud } from "../../src/formats/input.ts";
 import { writeCloud } from "../../src/formats/output.ts";
 import { SOURCE_WRITERS } from "../formats/source_files.ts";
-import { denoRun, timeProcess } from "./measure.ts";
+import { denoRun, printRow, timeProcess } from "./measure.ts";
 
 const FORMS = [
   { label: "LAS", extension: "las" },
@@ -56,10 +56,6 @@ async function inChild(job) {
   const command = denoRun("--no-check", import.meta.url, "--job", JSON.stringify(job));
   const { stdout, megabytes } = await timeProcess(command);
   return { ...JSON.parse(stdout), megabytes };
-}
-
-function printRow(cells) {
-  console.log(`| ${cells.join(" | ")} |`);
 }
 
 /**

@@ -50,12 +50,14 @@ export async function race(commands, repeats = REPEATS, options = {}) {
   }));
 }
 
+export function printRow(cells) {
+  console.log(`| ${cells.join(" | ")} |`);
+}
+
 export function printTable(title, header, rows) {
   const cell = (value) => typeof value === "number" ? Number(value.toPrecision(3)) : value;
-  const lines = [header, header.map(() => "---"), ...rows].map((row) =>
-    `| ${row.map(cell).join(" | ")} |`
-  );
-  console.log(`\n## ${title}\n\n${lines.join("\n")}`);
+  console.log(`\n## ${title}\n`);
+  for (const row of [header, header.map(() => "---"), ...rows]) printRow(row.map(cell));
 }
 
 /** A race's results, with times also as a multiple of the one named `base`. */

@@ -9,6 +9,7 @@ import { measureQuality } from "../../src/quality/measures.ts";
 import { columnsOf, readPositions, selectPositions } from "../../src/quality/positions.ts";
 import type { SceneName } from "../../src/quality/scenes.ts";
 import { SCENES, simulateScan } from "../../src/quality/simulator.ts";
+import { printRow } from "./measure.ts";
 import { sampleCorsini } from "./rivals/corsini.ts";
 import { throwDartsToCount } from "./rivals/darts.ts";
 import { eliminateYuksel } from "./rivals/yuksel.ts";
@@ -47,10 +48,6 @@ function methodsFor(area: number): Map<string, Method> {
     }
   }
   return methods.set("`fast`", ours({ mode: "fast" })).set("`best`", ours({ mode: "best" }));
-}
-
-function printRow(cells: readonly string[]): void {
-  console.log(`| ${cells.join(" | ")} |`);
 }
 
 async function compareOn(scene: SceneName, points: number, seed: number): Promise<void> {
