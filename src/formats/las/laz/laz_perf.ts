@@ -1,8 +1,10 @@
 /** laz-perf's chunk decoder, with the checks that it lacks. */
 import { PoissonDiskError } from "../../../cloud/errors.ts";
 import { loadLazPerf } from "../../../deps.ts";
+import { featuresOf } from "../point_formats.ts";
 import { isFinalValue } from "./arithmetic.ts";
-import { extraByteCount, type RecordShape } from "./items.ts";
+import { extraByteCount, isLayered, type RecordShape } from "./items.ts";
+import { CORE_LAYERS } from "./layers.ts";
 
 interface NativeDecoder {
   open(pointFormat: number, recordSize: number, chunk: number): void;
@@ -56,7 +58,15 @@ interface Cursor {
 }
 
 /** A range decoder is its value, its length, a flag, and two pointers to its stream. */
-const RANGE_DECODER_SIZE = 20;
+const RANGE_DECODER = { size: 20, streamAt: 12 };
+/** A stream is a vector that holds a copy of its layer, and then the index of the next byte. */
+const STREAM_INDEX_AT = 12;
+/**
+ * Where the layers' range decoders lie in `point_decompressor_base_1_4::Private`; those of extra
+ * bytes are in a vector. They cannot be found by searching: members that laz-perf leaves
+ * uninitialised may hold an earlier chunk's pointers, which look the same.
+ */
+const LAYER_DECODERS_AT = { core: 8376, color: 9956, infrared: 10_556, extraBytesVector: 10_732 };
 
 /**
  * LAZ has no checksums, and laz-perf turns damaged data into nonsense without complaint. But a
@@ -70,12 +80,11 @@ export class CheckedDecoder {
   readonly #cursors: Cursor[];
   readonly #fields: number;
   readonly #decodePoint: (fields: number, record: number) => void;
-  #layersToFind: readonly Uint8Array[];
 
-  /** `pieces` make up the chunk; `layers` are those of them that are streams of their own. */
+  /** `pieces` make up the chunk; `layers` are its layers in order, the empty ones too. */
   constructor(
     private readonly wasm: LazPerf,
-    private readonly shape: RecordShape,
+    shape: RecordShape,
     pieces: readonly Uint8Array[],
     layers: readonly Uint8Array[],
   ) {
@@ -92,10 +101,10 @@ export class CheckedDecoder {
     const state = this.#word(this.#word(this.#native.$$.ptr));
     this.#fields = this.#word(state);
     this.#cursors = [{ address: state + 8, end }];
+    if (isLayered(shape)) this.#cursors.push(...this.#layerCursors(shape, layers));
     // `getPoint` ends in their first virtual method, but spends a quarter of its time getting there.
     const method = this.#word(this.#word(this.#fields));
     this.#decodePoint = wasm.asm.__indirect_function_table.get(method) as () => void;
-    this.#layersToFind = layers.filter(({ length }) => length > 0);
   }
 
   /** Decodes the next records, `stride` bytes apart, until `records` is full. */
@@ -110,7 +119,6 @@ export class CheckedDecoder {
         throw new PoissonDiskError("it cannot be decoded", { cause: error });
       }
       records.set(this.wasm.HEAPU8.subarray(start, end), done);
-      if (this.#layersToFind.length > 0) this.#findLayerCursors();
       if (this.#cursors.some(({ address, end }) => this.#word(address) > end)) {
         throw new PoissonDiskError("its data ends before its points do");
       }
@@ -134,33 +142,22 @@ export class CheckedDecoder {
     return this.wasm.HEAPU32[address / 4];
   }
 
-  /** The range decoders lie among the field decoders' members, or in a vector for extra bytes. */
-  #findLayerCursors(): void {
+  #layerCursors(shape: RecordShape, layers: readonly Uint8Array[]): Cursor[] {
     const members = this.#word(this.#fields + 4);
-    const allocatedSize = this.#word(members - 4) & ~7;
-    const vectorSize = RANGE_DECODER_SIZE * extraByteCount(this.shape);
-    for (let slot = members; slot < members + allocatedSize; slot += 4) {
-      this.#watchIfRangeDecoder(slot);
-      const begin = this.#word(slot);
-      if (this.#word(slot + 4) - begin !== vectorSize) continue;
-      for (let at = begin; at < begin + vectorSize; at += RANGE_DECODER_SIZE) {
-        this.#watchIfRangeDecoder(at);
-      }
-    }
-    this.#layersToFind = [];
-  }
-
-  /** A stream is a vector (begin, end, capacity) that holds a copy of its layer, and an index. */
-  #watchIfRangeDecoder(address: number): void {
-    const stream = this.#word(address + 12);
-    if (stream !== this.#word(address + 16)) return;
-    const begin = this.#word(stream);
-    const size = this.#word(stream + 4) - begin;
-    const isCopied = (layer: Uint8Array): boolean =>
-      layer.length === size &&
-      layer.subarray(0, 16).every((byte, at) => this.wasm.HEAPU8[begin + at] === byte);
-    if (this.#layersToFind.some(isCopied)) {
-      this.#cursors.push({ address: stream + 12, end: size, valueAddress: address });
-    }
+    const decodersFrom = (first: number, length: number): number[] =>
+      Array.from({ length }, (_, index) => first + index * RANGE_DECODER.size);
+    const optional = (["color", "infrared"] as const)
+      .filter((feature) => featuresOf(shape.pointFormat).includes(feature));
+    const firstExtra = this.#word(members + LAYER_DECODERS_AT.extraBytesVector);
+    const decoders = [
+      ...decodersFrom(members + LAYER_DECODERS_AT.core, CORE_LAYERS),
+      ...optional.map((feature) => members + LAYER_DECODERS_AT[feature]),
+      ...decodersFrom(firstExtra, extraByteCount(shape)),
+    ];
+    return decoders.map((decoder, layer) => ({
+      address: this.#word(decoder + RANGE_DECODER.streamAt) + STREAM_INDEX_AT,
+      end: layers[layer].length,
+      valueAddress: decoder,
+    })).filter(({ end }) => end > 0);
   }
 }
