@@ -21,7 +21,7 @@ async function readOrRefuse(extension, bytes) {
     return await read(extension, bytes);
   } catch (error) {
     assert.ok(error.cause instanceof PoissonDiskError, error.cause?.stack ?? error.stack);
-    assert.match(error.message, /^cannot read \S+: \S.*$/);
+    assert.match(error.message, new RegExp(`^cannot read .+/in\\.${extension}: \\S.*$`));
   }
 }
 
