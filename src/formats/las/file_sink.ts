@@ -6,16 +6,9 @@ import type { PointSink } from "../../cloud/format.ts";
 import { planFile } from "./file_plan.ts";
 import { HEADER_SIZES, MOST_LEGACY_POINTS, serializeHeader } from "./header.ts";
 import { type RecordPlan, recordsOf, type WriteJob } from "./record_plan.ts";
+import type { RecordWriter } from "./record_writer.ts";
 import { Tally } from "./tally.ts";
 import { isKind, serializeVlrHeader, type StoredVlr, type Vlr, WAVEFORM_DATA_VLR } from "./vlr.ts";
-
-/** Writes records at the file's position, and leaves it at their end on `finish`. */
-export interface RecordWriter {
-  /** What a reader needs to decode them. */
-  readonly vlrs: readonly Vlr[];
-  write(records: Uint8Array): Promise<void> | void;
-  finish(): Promise<void> | void;
-}
 
 const COPY_BYTES = 1 << 20;
 const LAS_1_0_POINTS_SIGNATURE = Uint8Array.of(0xdd, 0xcc);
