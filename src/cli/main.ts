@@ -29,6 +29,7 @@ Commands:
   info FILE [--json]             count, mean, bounds, dimensions and CRS of a file
   sql STORE QUERY [--json]       query a kept store
   report IN OUT [-o PAGE.html]   measure and draw how even a result is
+  --version                      print the version
 
 Examples:
   poissondisk thin scan.laz -o thin.laz --ratio 0.1
@@ -44,6 +45,10 @@ export async function main([name, ...args]: string[]): Promise<number> {
   if (name === "help" || isHelp(name)) {
     if (COMMANDS.has(args[0])) return await main([args[0], "--help"]);
     console.log(HELP);
+    return 0;
+  }
+  if (name === "--version" || name === "-V") {
+    console.log(`poissondisk ${(await import("./version.ts")).VERSION}`);
     return 0;
   }
   using interruption = stopOnSignals();

@@ -7,6 +7,8 @@ import { documentedFlags } from "./documented_flags.ts";
 
 /** Enough for the engine to start its workers. */
 const POINTS = 150_000;
+const { version } = JSON.parse(Deno.readTextFileSync(join(ROOT, "deno.json")));
+const VERSION_LINE = `poissondisk ${version}\n`;
 const LOG_WORKERS = new URL("log_workers.js", import.meta.url).href;
 const LIBRARY_JOB = `await thinFiles("../scan.las", "thin.las", { ratio: 0.02, threads: 2 });`;
 const JOB = ["thin", "../scan.las", "-o", "thin.las", "--ratio", "0.02", "--threads", "2"];
@@ -63,6 +65,7 @@ Deno.test("the main job runs with its workers, however the project is obtained",
     const flags = [...documentedFlags("`thin`"), host];
     const result = await user.run("deno", "run", ...flags, server.mod, ...JOB);
     await assertJobRan(user, result, "http://127.0.0.1");
+    assert.equal((await user.run("deno", "run", server.mod, "--version")).stdout, VERSION_LINE);
   });
 
   await t.step("deno run of a path, with the least permissions and so no network", async () => {
@@ -122,6 +125,7 @@ Deno.test("the main job runs with its workers, however the project is obtained",
       const origin = `/node_modules/${name}/src/`;
       const command = user.path("node_modules/.bin/poissondisk");
       await assertJobRan(user, await user.run(command, ...JOB), origin);
+      assert.equal((await user.run(command, "--version")).stdout, VERSION_LINE);
 
       await Deno.writeTextFile(
         user.path("job.ts"),
