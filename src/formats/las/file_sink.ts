@@ -33,12 +33,13 @@ export async function startFile(
     }
   };
   const shape = { pointFormat: record.pointFormat, recordSize: record.layout.recordSize };
-  const points: RecordWriter = compressed
-    ? new (await import("./laz/compress.ts")).ChunkWriter(file, shape, context)
-    : { vlrs: [], write: (records) => writeFully(file, records), finish: () => {} };
+  const points: RecordWriter = job.arrange?.(file, record) ??
+    (compressed
+      ? new (await import("./laz/compress.ts")).ChunkWriter(file, shape, context)
+      : { vlrs: [], write: (records) => writeFully(file, records), finish: () => {} });
 
   const headerSize = HEADER_SIZES[minorVersion];
-  const vlrs = [...plan.vlrs, ...points.vlrs];
+  const vlrs = [points.firstVlr ?? [], plan.vlrs, points.vlrs].flat();
   writeFully(file, new Uint8Array(headerSize));
   for (const vlr of vlrs) await writeVlr(vlr, false);
   if (minorVersion === 0) writeFully(file, LAS_1_0_POINTS_SIGNATURE);
@@ -58,10 +59,10 @@ export async function startFile(
     },
 
     async finish(): Promise<void> {
-      await points.finish();
-      const evlrStart = plan.evlrs.length > 0 ? position() : 0;
+      const evlrs = [await points.finish(tally) ?? [], plan.evlrs].flat();
+      const evlrStart = evlrs.length > 0 ? position() : 0;
       let waveformStart = 0;
-      for (const vlr of plan.evlrs) {
+      for (const vlr of evlrs) {
         if (isKind(vlr, WAVEFORM_DATA_VLR)) waveformStart = position();
         await writeVlr(vlr, true);
       }
@@ -77,10 +78,11 @@ export async function startFile(
         grids: record.grids,
         waveformStart,
         evlrStart,
-        evlrCount: plan.evlrs.length,
+        evlrCount: evlrs.length,
       };
       file.seekSync(0, Deno.SeekMode.Start);
       writeFully(file, serializeHeader(header, tally));
+      if (points.firstVlr) await writeVlr(points.firstVlr, false);
       closing.dispose();
     },
   };

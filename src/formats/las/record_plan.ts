@@ -19,6 +19,7 @@ import {
   formatWith,
   standardLayout,
 } from "./point_formats.ts";
+import type { RecordWriter } from "./record_writer.ts";
 import type { LasSource } from "./source.ts";
 import { FIRST_VERSION, type WriterSettings } from "./writer_options.ts";
 
@@ -29,6 +30,8 @@ export interface WriteJob {
   readonly sources: readonly LasSource[];
   readonly settings: WriterSettings;
   readonly warn: (message: string) => void;
+  /** For a format that arranges the records in its own way, as COPC does. */
+  readonly arrange?: (file: Deno.FsFile, record: RecordPlan) => RecordWriter;
 }
 
 export interface RecordPlan {
@@ -54,7 +57,8 @@ export function choosePointFormat(job: WriteJob, needsExtended: boolean): number
     if (FEATURE_DIMENSIONS[feature].some(({ name }) => names.has(name))) wanted.add(feature);
   }
   const hasNewFlags = sources.length === 0 && (names.has("Overlap") || names.has("ScanChannel"));
-  if (needsExtended || hasNewFlags || settings.minorVersion === 5) wanted.add("extended");
+  const onlyExtended = settings.onlyExtended || settings.minorVersion === 5;
+  if (needsExtended || hasNewFlags || onlyExtended) wanted.add("extended");
   if (settings.compressed) wanted.delete("waveform");
   const firstVersionWith = (feature: Feature): number => FIRST_VERSION[formatWith([feature])];
   return formatWith(

@@ -15,20 +15,31 @@ import {
   type WriteJob,
 } from "./record_plan.ts";
 import { lasSourceOf } from "./source.ts";
-import { parseWriterOptions } from "./writer_options.ts";
+import { parseWriterOptions, type WriterSettings } from "./writer_options.ts";
 
 export { OPTIONS } from "./writer_options.ts";
 
-export async function create(
+export function create(
   target: WriteTarget,
   cloud: CloudHeader,
   options: FormatOptions,
   context: RunContext,
 ): Promise<PointSink> {
+  return createWith(target, cloud, parseWriterOptions(options, target.name), context);
+}
+
+export async function createWith(
+  target: WriteTarget,
+  cloud: CloudHeader,
+  settings: WriterSettings,
+  context: RunContext,
+  arrange?: WriteJob["arrange"],
+): Promise<PointSink> {
   const job: WriteJob = {
     cloud,
     sources: cloud.origins.flatMap((origin) => lasSourceOf(origin) ?? []),
-    settings: parseWriterOptions(options, target.name),
+    settings,
+    arrange,
     warn: (message) => context.warn(`${target.name}: ${message}`),
   };
   checkDimensions(job);

@@ -41,6 +41,8 @@ export interface WriterSettings {
   readonly compressed: boolean;
   readonly minorVersion?: number;
   readonly pointFormat?: number;
+  /** Whether the file allows no point format below 6. */
+  readonly onlyExtended?: boolean;
   readonly grids: readonly GridRequest[];
   readonly extraDimensions?: "all" | readonly Dimension[];
   readonly identity: Partial<Identity>;

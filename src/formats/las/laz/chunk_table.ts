@@ -1,7 +1,8 @@
 /** The table after the chunks that gives the size of each. The points begin with its offset. */
 import { PoissonDiskError } from "../../../cloud/errors.ts";
 import { viewOf } from "../../../cloud/field_codec.ts";
-import { readExactly } from "../../../cloud/file_io.ts";
+import { readExactly, writeFully } from "../../../cloud/file_io.ts";
+import { setUint64 } from "../header.ts";
 import type { LasSource } from "../source.ts";
 import { Decoder, Encoder } from "./arithmetic.ts";
 import { IntegerCoder } from "./integers.ts";
@@ -80,13 +81,27 @@ function findTable(file: Deno.FsFile, { header, pointsEnd }: LasSource): number 
   return start;
 }
 
-/** The pieces of the table for chunks of a fixed number of points. */
-export function encodeChunkTable(sizes: readonly number[]): Uint8Array[] {
+/** Writes a table at the file's position, and its offset at `pointsStart`. */
+export function writeChunkTable(file: Deno.FsFile, pointsStart: number, table: Uint8Array[]): void {
+  const offset = new Uint8Array(TABLE_OFFSET_SIZE);
+  setUint64(viewOf(offset), 0, file.seekSync(0, Deno.SeekMode.Current));
+  for (const piece of table) writeFully(file, piece);
+  file.seekSync(pointsStart, Deno.SeekMode.Start);
+  writeFully(file, offset);
+  file.seekSync(0, Deno.SeekMode.End);
+}
+
+/** The pieces of the table. Chunks of a fixed number of points have no `counts`. */
+export function encodeChunkTable(
+  sizes: readonly number[],
+  counts?: readonly number[],
+): Uint8Array[] {
   const head = new Uint8Array(Uint32Array.of(0, sizes.length).buffer);
   if (sizes.length === 0) return [head];
   const encoder = new Encoder();
   const integers = new IntegerCoder(32, 2);
   sizes.forEach((size, index) => {
+    if (counts) integers.encode(encoder, counts[index - 1] ?? 0, counts[index], COUNT_CONTEXT);
     integers.encode(encoder, sizes[index - 1] ?? 0, size, SIZE_CONTEXT);
   });
   return [head, encoder.finish()];

@@ -1,12 +1,10 @@
 /** Writes records as LAZ chunks, compressing several at once. */
 import type { RunContext } from "../../../cloud/context.ts";
-import { viewOf } from "../../../cloud/field_codec.ts";
 import { writeFully } from "../../../cloud/file_io.ts";
 import { WorkerPool } from "../../../workers/pool.ts";
-import { setUint64 } from "../header.ts";
 import type { RecordWriter } from "../record_writer.ts";
 import type { NewVlr } from "../vlr.ts";
-import { encodeChunkTable, TABLE_OFFSET_SIZE } from "./chunk_table.ts";
+import { encodeChunkTable, TABLE_OFFSET_SIZE, writeChunkTable } from "./chunk_table.ts";
 import { jobs } from "./encode_jobs.ts";
 import { CHUNK_POINTS, laszipVlr, type RecordShape, refuseWaveforms } from "./items.ts";
 import { affordableThreads } from "./threads.ts";
@@ -49,17 +47,10 @@ export class ChunkWriter implements RecordWriter {
   }
 
   async finish(): Promise<void> {
-    const { file } = this;
     if (this.#filled > 0) this.#compress(false);
     await this.#drain(0);
     this.#pool[Symbol.dispose]();
-    const start = this.#begin();
-    const offset = new Uint8Array(TABLE_OFFSET_SIZE);
-    setUint64(viewOf(offset), 0, file.seekSync(0, Deno.SeekMode.Current));
-    for (const piece of encodeChunkTable(this.#sizes)) writeFully(file, piece);
-    file.seekSync(start, Deno.SeekMode.Start);
-    writeFully(file, offset);
-    file.seekSync(0, Deno.SeekMode.End);
+    writeChunkTable(this.file, this.#begin(), encodeChunkTable(this.#sizes));
   }
 
   #compress(onWorker: boolean): void {

@@ -22,7 +22,8 @@ export interface Scheme extends RecordShape {
 export const CHUNK_POINTS = 50_000;
 
 const [UNCHUNKED, POINTWISE, LAYERED] = [1, 2, 3];
-const VARIABLE_CHUNKS = 2 ** 32 - 1;
+/** In place of a size, where the chunk table counts each chunk's points. */
+export const VARIABLE_CHUNKS = 2 ** 32 - 1;
 const [CHUNK_POINTS_AT, ITEM_COUNT_AT, ITEMS_AT, ITEM_SIZE] = [12, 32, 34, 6];
 
 /** Formats 6 to 10 give each field a stream of its own; earlier ones share one. */
@@ -105,14 +106,14 @@ export function parseScheme(payload: Uint8Array, shape: RecordShape): Scheme {
   return { pointFormat, recordSize, version, chunkPoints: isVariable ? undefined : chunkPoints };
 }
 
-export function laszipVlr(shape: RecordShape): NewVlr {
+export function laszipVlr(shape: RecordShape, chunkPoints: number = CHUNK_POINTS): NewVlr {
   const items = listedItems(shape);
   const payload = new Uint8Array(ITEMS_AT + ITEM_SIZE * items.length);
   const view = viewOf(payload);
   view.setUint16(0, isLayered(shape) ? LAYERED : POINTWISE, true);
   // The LASzip release whose streams these are: 3.4 r3.
   payload.set([3, 4, 3], 4);
-  view.setUint32(CHUNK_POINTS_AT, CHUNK_POINTS, true);
+  view.setUint32(CHUNK_POINTS_AT, chunkPoints, true);
   // The count and the offset of "special EVLRs" are -1 when unused.
   payload.fill(0xff, 16, ITEM_COUNT_AT);
   const words = items.flatMap((item) => [...item, isLayered(shape) ? 3 : 2]);
