@@ -15,12 +15,13 @@ import type { RunHooks } from "./src/cloud/context.ts";
 import type { Column } from "./src/cloud/dimensions.ts";
 import type { ThinOptions } from "./src/decimate/options.ts";
 import type { ThinSummary } from "./src/decimate/summary.ts";
+import type { FileOptions } from "./src/delivery/overrides.ts";
 
 export * from "./plugin/register.ts";
 export { PointBatch } from "./src/cloud/batch.ts";
 export type { Progress } from "./src/cloud/context.ts";
 export { PoissonDiskError, UsageError } from "./src/cloud/errors.ts";
-export type { Column, RunHooks, ThinOptions, ThinSummary };
+export type { Column, FileOptions, RunHooks, ThinOptions, ThinSummary };
 
 /** Typed arrays of one length, keyed by dimension name: `{ X, Y, Z, Intensity }`. */
 export type Columns = Readonly<Record<string, Column>>;
@@ -29,7 +30,7 @@ export type Columns = Readonly<Record<string, Column>>;
 export async function thinFiles(
   inputs: string | readonly string[],
   output: string,
-  options: ThinOptions & RunHooks,
+  options: ThinOptions & FileOptions & RunHooks,
 ): Promise<ThinSummary> {
   const library = await import("./src/library/thin_files.ts");
   return await library.thinFiles([inputs].flat(), output, options);

@@ -80,6 +80,10 @@ export const loadArgumentParser = (): Promise<{
   parseArgs(args: string[], rules: ArgumentRules): { _: string[]; [flag: string]: unknown };
 }> => import("npm:deno-std@1.4.0/cli/parse_args.js");
 
+export const loadGlobs = (): Promise<{
+  globToRegExp(glob: string, options: Record<string, boolean>): RegExp;
+}> => import("npm:deno-std@1.4.0/path/glob_to_regexp.js");
+
 export const loadHtmlEscape = (): Promise<{ escape(text: string): string }> =>
   import("npm:deno-std@1.4.0/html/entities.js");
 

@@ -43,6 +43,15 @@ export function parseFlags(args: readonly string[], rules: FlagRules): Arguments
   return { operands: parsed._, flags };
 }
 
+/** Takes out each `--TYPE.OPTION=VALUE`, as `pipeline` does. */
+export async function takeOverrides(
+  args: readonly string[],
+): Promise<{ options?: Record<string, string[]>; others: readonly string[] }> {
+  const flag = /^--(\w+\.[\w.]+)/;
+  if (!args.some((argument) => flag.test(argument))) return { others: args };
+  return (await import("../pipeline/json/overrides.ts")).takeOptions(args, flag);
+}
+
 /** The parser would take the `-1` of `--count -1` for a flag. */
 function joinNegativeValues(args: readonly string[], valued: readonly string[]): string[] {
   const joined: string[] = [];

@@ -1,7 +1,9 @@
 import type { RunHooks } from "../cloud/context.ts";
 import { UsageError } from "../cloud/errors.ts";
+import { mergeClouds } from "../cloud/merge.ts";
 import { thinCloud, thinnedHeader, type ThinSummary } from "../decimate/thin_cloud.ts";
-import { openClouds } from "../formats/input.ts";
+import { openInputs } from "../delivery/open_inputs.ts";
+import { type FileOptions, optionsFor } from "../delivery/overrides.ts";
 import { createSink, writableFormat } from "../formats/output.ts";
 import { refuseToReplace } from "../formats/pending_file.ts";
 import { startRun } from "./start_run.ts";
@@ -10,22 +12,24 @@ import { startRun } from "./start_run.ts";
 export async function thinFiles(
   inputs: readonly string[],
   output: string,
-  options: RunHooks & object,
+  options: RunHooks & FileOptions,
   spell?: (name: string) => string,
 ): Promise<ThinSummary> {
-  const run = startRun(options, spell);
+  const { crs, overrides, ...thinning } = options ?? {};
+  const run = startRun(thinning, spell);
   await using context = run.context;
   const { settings } = run;
   if (inputs.length === 0) throw new UsageError("give at least one input file");
-  writableFormat(output);
+  const format = writableFormat(output);
   refuseToReplace(output, inputs);
   if (settings.store !== undefined) {
     refuseToReplace(settings.store, inputs);
     refuseToReplace(output, [settings.store]);
   }
-  const cloud = await openClouds(inputs, context);
+  const cloud = mergeClouds(await openInputs(inputs, [format], { crs, overrides }, context));
   // Before the work, so that an output which cannot be written fails at once.
-  const sink = await createSink(output, thinnedHeader(cloud.header, settings), context);
+  const header = thinnedHeader(cloud.header, settings);
+  const sink = await createSink(output, header, context, optionsFor("writers", format, options));
   const { summary, cloud: thinned } = await thinCloud(cloud, settings, context);
   if (!thinned) return summary;
   for await (const batch of thinned.batches()) await sink.write(batch);

@@ -1,7 +1,7 @@
 /** Wires stages to their inputs, by PDAL's rules. */
 import { didYouMean } from "../cloud/spelling.ts";
+import { isPattern, matchingPaths } from "../delivery/glob.ts";
 import type { StageMetadata } from "./api.ts";
-import { matchingPaths } from "./glob.ts";
 import { labelOf, type StageSpec } from "./json/stage_spec.ts";
 import { at, mistakeAt } from "./place.ts";
 
@@ -75,9 +75,10 @@ function checkedTag(spec: StageSpec, tagged: ReadonlyMap<string, unknown>): stri
 }
 
 /** A reader for each match, sorted. A name that is a file, or matches none, is left as it is. */
-function expandPattern(spec: StageSpec): StageSpec[] {
+async function expandPattern(spec: StageSpec): Promise<StageSpec[]> {
   const [pattern = "", ...others] = spec.options.get("filename") ?? [];
-  const paths = isRemote(pattern) || others.length > 0 ? [] : matchingPaths(pattern);
+  if (isRemote(pattern) || others.length > 0 || !isPattern(pattern)) return [spec];
+  const paths = await matchingPaths(pattern);
   if (paths.length === 0) return [spec];
   return paths.map((path) => ({ ...spec, options: new Map(spec.options).set("filename", [path]) }));
 }

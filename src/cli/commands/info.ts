@@ -3,10 +3,10 @@ import { RunContext, type RunHooks } from "../../cloud/context.ts";
 import { crsName } from "../../cloud/crs.ts";
 import { POSITION } from "../../cloud/dimensions.ts";
 import { UsageError } from "../../cloud/errors.ts";
-import { openCloud } from "../../formats/input.ts";
-import { parseFlags } from "../arguments.ts";
+import { openInputs } from "../../delivery/open_inputs.ts";
+import { parseFlags, takeOverrides } from "../arguments.ts";
 
-export const HELP = `Usage: poissondisk info FILE [--json]
+export const HELP = `Usage: poissondisk info FILE [--json] [--crs CRS] [--readers.TYPE.OPTION=VALUE]
 
 Reads every point, and prints their count, mean position and bounds, the dimensions and the CRS.
 
@@ -20,10 +20,12 @@ interface Extents {
 }
 
 export async function run(args: string[], hooks: RunHooks): Promise<void> {
-  const { operands, flags } = parseFlags(args, { switches: ["json"] });
+  const { options: overrides, others } = await takeOverrides(args);
+  const { operands, flags } = parseFlags(others, { values: ["crs"], switches: ["json"] });
   if (operands.length !== 1) throw new UsageError("info takes one file; see info --help");
   await using context = new RunContext(hooks);
-  const cloud = await openCloud(operands[0], context);
+  const options = { crs: flags.crs as string | undefined, overrides };
+  const [cloud] = await openInputs(operands, [], options, context);
   const { count, mean, bounds } = await measure(cloud, context);
   const { crs } = cloud.header;
   const dimensions = cloud.header.dimensions.map(({ name }) => name);

@@ -3,7 +3,7 @@ import { UsageError } from "../../cloud/errors.ts";
 import { OPTION_RULES } from "../../decimate/options.ts";
 import type { ThinSummary } from "../../decimate/summary.ts";
 import { thinFiles } from "../../library/thin_files.ts";
-import { parseFlags } from "../arguments.ts";
+import { parseFlags, takeOverrides } from "../arguments.ts";
 
 const flagName = (option: string): string => option.replaceAll("_", "-");
 const OPTIONS = Object.entries(OPTION_RULES);
@@ -20,6 +20,9 @@ Thins the inputs as one cloud. Formats follow the extensions.
 Options:
   -o, --output FILE               the file to write
 ${optionLines.join("\n")}
+  --crs CRS                       the inputs' coordinate system, if theirs is missing or wrong
+  --readers.TYPE.OPTION=VALUE     a reader's option, such as --readers.text.header="Y X Z"
+  --writers.TYPE.OPTION=VALUE     a writer's option, such as --writers.las.scale_x=0.01
 
 Examples:
   poissondisk thin scan.laz -o thin.laz --ratio 0.1
@@ -32,8 +35,9 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
     OPTIONS.filter(([, rule]) => "placeholder" in rule === takesValue).map(([name]) =>
       flagName(name)
     );
-  const { operands, flags: { output, ...flags } } = parseFlags(args, {
-    values: ["output", ...flagsWhere(true)],
+  const { options: overrides, others } = await takeOverrides(args);
+  const { operands, flags: { output, ...flags } } = parseFlags(others, {
+    values: ["output", "crs", ...flagsWhere(true)],
     switches: flagsWhere(false),
     aliases: { o: "output" },
   });
@@ -42,7 +46,8 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const options = Object.fromEntries(OPTIONS.map(([name]) => [name, flags[flagName(name)]]));
   const started = performance.now();
   const spell = (name: string): string => `--${flagName(name)}`;
-  const summary = await thinFiles(operands, output, { ...options, ...hooks }, spell);
+  const files = { crs: flags.crs as string | undefined, overrides };
+  const summary = await thinFiles(operands, output, { ...options, ...files, ...hooks }, spell);
   hooks.onProgress?.({ phase: "done", fraction: 1 });
   console.log(
     summary.paused

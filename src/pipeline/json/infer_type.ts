@@ -1,6 +1,7 @@
 /** Chooses the reader or writer for a stage that gives only a filename. */
 import { didYouMean } from "../../cloud/spelling.ts";
 import { extname } from "../../deps.ts";
+import { formatOfInput } from "../../formats/input.ts";
 import { formatOfPath } from "../../formats/registry.ts";
 import { PDAL_EXTENSIONS } from "../pdal/catalog.ts";
 import { mistakeAt } from "../place.ts";
@@ -33,7 +34,7 @@ function formatName(path: string, role: Role): string | undefined {
     if (path.endsWith("ept.json") || path.startsWith("ept://")) return "ept";
     if (path.startsWith("i3s://")) return "i3s";
   }
-  const format = formatOfPath(path);
+  const format = role === "readers" ? formatOfInput(path) : formatOfPath(path);
   if (format && (role === "readers" || format.writer)) return format.name;
   const [name] = Object.entries(PDAL_EXTENSIONS[role])
     .find(([, extensions]) => extensions.split(" ").some((end) => path.endsWith(end))) ?? [];

@@ -1,9 +1,9 @@
 import { dirname } from "../../src/deps.ts";
-import { matchingPaths } from "../../src/pipeline/glob.ts";
+import { matchingPaths } from "../../src/delivery/glob.ts";
 import { assert } from "../deps.ts";
 import { scratchFolder } from "../support/environment.ts";
 
-Deno.test("patterns match as a POSIX shell's do, in order", () => {
+Deno.test("patterns match as a POSIX shell's do, in order", async () => {
   using scratch = scratchFolder();
   const files = [
     "b.las",
@@ -14,6 +14,7 @@ Deno.test("patterns match as a POSIX shell's do, in order", () => {
     "2/t.las",
     "1/t.las",
     "3/u.las",
+    "3/deep/V.LAS",
   ];
   for (const path of files.map((name) => scratch.path(name))) {
     Deno.mkdirSync(dirname(path), { recursive: true });
@@ -25,12 +26,19 @@ Deno.test("patterns match as a POSIX shell's do, in order", () => {
     "[!a].las": ["b.las"],
     "a+(*": ["a+(1).las"],
     "*/t.las": ["1/t.las", "2/t.las"],
-    "[2-3]/*": ["2/t.las", "3/u.las"],
+    "[2-3]/*": ["2/t.las", "3/deep", "3/u.las"],
+    "[^a].las": ["b.las"],
+    "{1,3}/*.las": ["1/t.las", "3/u.las"],
+    "3/**/*.las": ["3/deep/V.LAS", "3/u.las"],
+    "b*.LAS": ["b.las"],
     "none/*": [],
     "[": [],
   };
   for (const [pattern, names] of Object.entries(expected)) {
-    assert.deepEqual(matchingPaths(scratch.path(pattern)), names.map((name) => scratch.path(name)));
+    assert.deepEqual(
+      await matchingPaths(scratch.path(pattern)),
+      names.map((name) => scratch.path(name)),
+    );
   }
-  assert.throws(() => matchingPaths(scratch.path("[9-1]")), /runs backwards/);
+  await assert.rejects(matchingPaths(scratch.path("[9-1]")), /runs backwards/);
 });

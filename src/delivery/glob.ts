@@ -1,0 +1,82 @@
+/** Finds the files that a pattern names. Node's `glob` would ask to read the environment. */
+import { fileError, UsageError } from "../cloud/errors.ts";
+import { loadGlobs } from "../deps.ts";
+
+const IS_WINDOWS = Deno.build.os === "windows";
+const WILDCARD = /[*?[]|\{.*,.*\}/;
+const AFTER_SEPARATOR = IS_WINDOWS ? /(?<=[/\\])/ : /(?<=\/)/;
+const EXTENSIONS = /(\.[a-z\d]+)+$/i;
+
+/** Whether a name has a wildcard and is not itself a file's. */
+export function isPattern(name: string): boolean {
+  return WILDCARD.test(name) && !exists(name);
+}
+
+/** The paths that match, sorted. As in a shell, a wildcard matches no hidden name. */
+export async function matchingPaths(pattern: string): Promise<string[]> {
+  let paths = [""];
+  // Each part but the last keeps the separator that ends it.
+  const folders = pattern.split(AFTER_SEPARATOR);
+  const last = folders.pop()!;
+  for (const part of folders) {
+    const [name, separator] = [part.slice(0, -1), part.slice(-1)];
+    paths = name === "**"
+      ? paths.flatMap((folder) => withSubfolders(folder, separator))
+      : (await matchesIn(paths, name)).map((folder) => folder + separator);
+  }
+  const matches = await matchesIn(paths, last.replace(EXTENSIONS, inEitherCase));
+  return [...new Set(matches)].filter(exists).sort();
+}
+
+function inEitherCase(text: string): string {
+  return text.replace(/[a-z]/gi, (letter) => `[${letter.toLowerCase()}${letter.toUpperCase()}]`);
+}
+
+async function matchesIn(folders: readonly string[], pattern: string): Promise<string[]> {
+  const matcher = WILDCARD.test(pattern) ? await regExpOf(pattern) : undefined;
+  return folders.flatMap((folder) => {
+    if (!matcher || exists(folder + pattern)) return [folder + pattern];
+    return entriesOf(folder).map(({ name }) => name)
+      .filter((name) => matcher.test(name) && (pattern.startsWith(".") || !name.startsWith(".")))
+      .map((name) => folder + name);
+  });
+}
+
+/** Links are not followed, since they may lead in a circle. */
+function withSubfolders(folder: string, separator: string): string[] {
+  const below = entriesOf(folder).filter(({ name, isDirectory }) => isDirectory && name[0] !== ".");
+  return [
+    folder,
+    ...below.flatMap(({ name }) => withSubfolders(folder + name + separator, separator)),
+  ];
+}
+
+function entriesOf(folder: string): Deno.DirEntry[] {
+  try {
+    return exists(folder || ".") ? [...Deno.readDirSync(folder || ".")] : [];
+  } catch (error) {
+    throw fileError("read", folder || ".", error);
+  }
+}
+
+async function regExpOf(pattern: string): Promise<RegExp> {
+  const { globToRegExp } = await loadGlobs();
+  try {
+    // Shells take `[^a]` for `[!a]`, and brackets in `tile+(1).las` for themselves.
+    const options = { extended: false, globstar: false, caseInsensitive: IS_WINDOWS };
+    return globToRegExp(pattern.replaceAll("[^", "[!"), options);
+  } catch {
+    throw new UsageError(`the pattern ${pattern} has a range that runs backwards`);
+  }
+}
+
+export function exists(path: string): boolean {
+  try {
+    Deno.statSync(path);
+    return true;
+  } catch (error) {
+    // Where a pattern is no valid name, or Deno may read only its folder, it is no file either.
+    if (error instanceof Deno.errors.NotCapable && !WILDCARD.test(path)) throw error;
+    return false;
+  }
+}

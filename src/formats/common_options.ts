@@ -1,0 +1,62 @@
+/** The options that every reader takes, whatever its format. */
+import type { PointBatch } from "../cloud/batch.ts";
+import type { Extent, PointCloud } from "../cloud/cloud.ts";
+import { UsageError } from "../cloud/errors.ts";
+import type { FormatOptions } from "../cloud/format.ts";
+
+const SRS_OPTIONS = ["override_srs", "spatialreference", "default_srs"];
+
+export const COMMON_READER_OPTIONS: readonly string[] = ["count", ...SRS_OPTIONS];
+
+export interface CommonOptions {
+  readonly count?: number;
+  readonly crsText?: string;
+  /** Whether `crsText` counts even for a file that has a system of its own. */
+  readonly replacesCrs: boolean;
+}
+
+export function parseCommonOptions(options: FormatOptions): CommonOptions {
+  const [srsOption, rival] = SRS_OPTIONS.filter((name) => options[name] !== undefined);
+  if (rival) throw new UsageError(`give ${srsOption} or ${rival}, not both`);
+  if (srsOption && !options[srsOption]) throw new UsageError(`${srsOption} needs a value`);
+  const count = options.count === undefined ? undefined : Number(options.count.trim() || NaN);
+  if (count !== undefined && !(Number.isInteger(count) && count >= 0)) {
+    const given = JSON.stringify(options.count);
+    throw new UsageError(`count must be a whole number of 0 or more, not ${given}`);
+  }
+  const replacesCrs = srsOption !== undefined && srsOption !== "default_srs";
+  return { count, crsText: srsOption && options[srsOption], replacesCrs };
+}
+
+export function withCommonOptions(whole: PointCloud, options: CommonOptions): PointCloud {
+  const { count, crsText, replacesCrs } = options;
+  const cloud = count === undefined ? whole : firstPoints(whole, count);
+  if (!crsText || (cloud.header.crs && !replacesCrs)) return cloud;
+  return { ...cloud, header: { ...cloud.header, crs: { text: crsText } } };
+}
+
+function firstPoints(cloud: PointCloud, most: number): PointCloud {
+  const { header, extents } = cloud;
+  return {
+    header: { ...header, expectedCount: Math.min(header.expectedCount ?? most, most) },
+    extents: extents && firstRecords(extents, most),
+    async *batches(): AsyncIterable<PointBatch> {
+      let left = most;
+      if (left === 0) return;
+      for await (const batch of cloud.batches()) {
+        yield batch.length > left ? batch.slice(0, left) : batch;
+        left -= batch.length;
+        if (left <= 0) return;
+      }
+    },
+  };
+}
+
+function firstRecords(extents: readonly Extent[], most: number): Extent[] {
+  let left = most;
+  return extents.flatMap((extent) => {
+    const count = Math.min(extent.count, left);
+    left -= count;
+    return count > 0 ? [{ ...extent, count }] : [];
+  });
+}
