@@ -2,13 +2,17 @@ import {
   canonicalName,
   COLOR,
   type Column,
+  type Dimension,
+  isText,
   sameEncoding,
-  sizeOf,
+  textDimension,
   typeOfColumn,
+  widthOf,
 } from "./dimensions.ts";
 import { PoissonDiskError } from "./errors.ts";
 import { copyBytes, copyStrided, decodeField, encodeField, viewOf } from "./field_codec.ts";
 import { appendField, type Field, findField, type Layout, packedLayout } from "./layout.ts";
+import { decodeTexts, encodeTexts, textBytesFor } from "./text_field.ts";
 
 /** Points in a batch that a reader yields, unless its records are unusually large. */
 export const BATCH_POINTS = 65_536;
@@ -60,6 +64,14 @@ export class PointBatch {
     return values;
   }
 
+  /** A dimension's values as text, such as point names. A missing one is empty. */
+  text(name: string): string[] {
+    const field = findField(this.layout, canonicalName(name));
+    if (!field) return new Array(this.length).fill("");
+    if (isText(field)) return decodeTexts(this.bytes, this.layout.recordSize, field);
+    return Array.from(this.column(name), (value) => Number.isNaN(value) ? "" : String(value));
+  }
+
   /** The points at these indices, in that order. */
   select(indices: ArrayLike<number>): PointBatch {
     const size = this.layout.recordSize;
@@ -80,13 +92,28 @@ export class PointBatch {
 
   /** The same points with a dimension added or replaced. */
   withColumn(name: string, column: Column): PointBatch {
-    const dimension = { name: canonicalName(name), type: typeOfColumn(column) };
-    const layout = appendField(this.layout, dimension);
-    const wider = emptyBatch(layout, this.length);
-    copyStrided(stridedAt(this, 0), stridedAt(wider, 0), this.layout.recordSize, this.length);
-    storeColumn(wider, layout.fields.at(-1)!, column);
+    const wider = widened(this, { name: canonicalName(name), type: typeOfColumn(column) });
+    storeColumn(wider, wider.layout.fields.at(-1)!, column);
     return wider;
   }
+}
+
+/** The same points with a dimension of text added or replaced, given a text for each. */
+export function withText(
+  batch: PointBatch,
+  name: string,
+  texts: readonly string[],
+  textBytes: number = textBytesFor(texts),
+): PointBatch {
+  const wider = widened(batch, textDimension(name, textBytes));
+  encodeTexts(wider.bytes, wider.layout.recordSize, wider.layout.fields.at(-1)!, texts);
+  return wider;
+}
+
+function widened(batch: PointBatch, added: Dimension): PointBatch {
+  const wider = emptyBatch(appendField(batch.layout, added), batch.length);
+  copyStrided(stridedAt(batch, 0), stridedAt(wider, 0), batch.layout.recordSize, batch.length);
+  return wider;
 }
 
 /** A batch of zeroed records, for its maker to fill. */
@@ -106,7 +133,11 @@ export function repack(batch: PointBatch, layout: Layout): PointBatch {
     if (!source) continue;
     if (sameEncoding(source, field) && !source.bits && !field.bits) {
       const from = stridedAt(batch, source.byteOffset);
-      copyStrided(from, stridedAt(packed, field.byteOffset), sizeOf(field.type), batch.length);
+      copyStrided(from, stridedAt(packed, field.byteOffset), widthOf(field), batch.length);
+      continue;
+    }
+    if (isText(field)) {
+      encodeTexts(packed.bytes, layout.recordSize, field, batch.text(field.name));
       continue;
     }
     const values = batch.column(field.name);

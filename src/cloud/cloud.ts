@@ -21,6 +21,8 @@ export interface Origin {
   readonly format: string;
   /** The dimensions as this file stores them, with their scales and offsets. */
   readonly dimensions: readonly Dimension[];
+  /** What else it holds that no other format keeps, in a word each: "comments". */
+  readonly extras?: readonly string[];
   /** Private to the format. */
   readonly details?: unknown;
 }

@@ -45,6 +45,8 @@ export interface Dimension {
   readonly type: ScalarType;
   readonly scale?: number;
   readonly offset?: number;
+  /** Set if it is text, such as a point's name: the bytes of its field, whose type is `uint8`. */
+  readonly textBytes?: number;
 }
 
 export const POSITION = ["X", "Y", "Z"] as const;
@@ -88,6 +90,23 @@ export function canonicalName(name: string): string {
   return STANDARD_BY_LOWER_CASE.get(name.toLowerCase()) ?? name;
 }
 
+export function isStandardName(name: string): boolean {
+  return STANDARD_BY_LOWER_CASE.has(name.toLowerCase());
+}
+
+export function isText({ textBytes }: Pick<Dimension, "textBytes">): boolean {
+  return textBytes !== undefined;
+}
+
+export function textDimension(name: string, textBytes: number): Dimension {
+  return { name, type: "uint8", textBytes };
+}
+
+/** The bytes that it takes in a record. */
+export function widthOf({ type, textBytes }: Dimension): number {
+  return textBytes ?? sizeOf(type);
+}
+
 export function sizeOf(type: ScalarType): number {
   return ARRAY_OF_TYPE[type].BYTES_PER_ELEMENT;
 }
@@ -117,12 +136,19 @@ export function isScaled({ scale = 1, offset = 0 }: Dimension): boolean {
 /** Whether equal stored bytes mean equal values in both. */
 export function sameEncoding(a: Dimension, b: Dimension): boolean {
   return a.type === b.type && (a.scale ?? 1) === (b.scale ?? 1) &&
-    (a.offset ?? 0) === (b.offset ?? 0);
+    (a.offset ?? 0) === (b.offset ?? 0) && a.textBytes === b.textBytes;
 }
+
+/** The longest that JavaScript prints a number. */
+const NUMBER_TEXT_BYTES = 25;
 
 /** A dimension that holds every value of two dimensions of one name. */
 export function widerDimension(a: Dimension, b: Dimension): Dimension {
   if (sameEncoding(a, b)) return a;
+  if (isText(a) || isText(b)) {
+    const widths = [a, b].map(({ textBytes }) => textBytes ?? NUMBER_TEXT_BYTES);
+    return textDimension(a.name, Math.max(...widths));
+  }
   if (!isScaled(a) && !isScaled(b) && isInteger(a.type) && isInteger(b.type)) {
     const ends = [...rangeOf(a.type), ...rangeOf(b.type)];
     const type = ([a.type, b.type, "int16", "int32", "int64"] as const).find((type) =>

@@ -1,9 +1,13 @@
 /** Moves one field between point records and an array of numbers. */
-import { isInteger, isScaled, rangeOf } from "./dimensions.ts";
+import { isInteger, isScaled, isText, rangeOf } from "./dimensions.ts";
 import { PoissonDiskError } from "./errors.ts";
 import type { Field } from "./layout.ts";
+import { decodeTexts } from "./text_field.ts";
 
-/** Fills `values` with the field's real values (scaled and offset), one for each record. */
+/**
+ * Fills `values` with the field's real values (scaled and offset), one for each record. Text that
+ * spells no number is NaN.
+ */
 export function decodeField(
   records: DataView,
   recordSize: number,
@@ -13,6 +17,11 @@ export function decodeField(
   const count = values.length;
   const { scale = 1, offset = 0 } = field;
   let at = field.byteOffset;
+  if (isText(field)) {
+    const bytes = new Uint8Array(records.buffer, records.byteOffset, count * recordSize);
+    values.set(decodeTexts(bytes, recordSize, field).map((text) => text ? Number(text) : NaN));
+    return;
+  }
   // A loop for each common type keeps the type test out of the loop.
   if (field.type === "int32") {
     for (let point = 0; point < count; point++, at += recordSize) {

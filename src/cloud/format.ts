@@ -20,6 +20,8 @@ export interface FormatReader {
 /** The exports of a format's `writer.ts`. Errors are worded as a reader's are. */
 export interface FormatWriter {
   readonly OPTIONS: readonly string[];
+  /** Without it the caller leaves dimensions of text out of the header, and warns of them. */
+  readonly HOLDS_TEXT?: boolean;
   /** Checks the options before any point arrives, and warns of each field that it cannot hold. */
   create(
     target: WriteTarget,

@@ -1,5 +1,5 @@
 /** Where each dimension lies in a fixed-size, little-endian point record. */
-import { type Dimension, sizeOf } from "./dimensions.ts";
+import { type Dimension, textDimension, widthOf } from "./dimensions.ts";
 
 export interface Field extends Dimension {
   readonly byteOffset: number;
@@ -21,7 +21,7 @@ export function packedLayout(dimensions: readonly Dimension[]): Layout {
 /** The layout with one more field after its last byte. It hides an earlier field of that name. */
 export function appendField(layout: Layout, dimension: Dimension): Layout {
   return {
-    recordSize: layout.recordSize + sizeOf(dimension.type),
+    recordSize: layout.recordSize + widthOf(dimension),
     fields: [
       ...layout.fields.filter(({ name }) => name !== dimension.name),
       { ...dimensionOf(dimension), byteOffset: layout.recordSize },
@@ -34,7 +34,8 @@ export function findField(layout: Layout, name: string): Field | undefined {
 }
 
 /** A field without its place in the record. */
-export function dimensionOf({ name, type, scale, offset }: Dimension): Dimension {
+export function dimensionOf({ name, type, scale, offset, textBytes }: Dimension): Dimension {
+  if (textBytes !== undefined) return textDimension(name, textBytes);
   return scale === undefined && offset === undefined
     ? { name, type }
     : { name, type, scale: scale ?? 1, offset: offset ?? 0 };

@@ -4,6 +4,7 @@ import type { RunContext } from "../cloud/context.ts";
 import { fileError, UsageError } from "../cloud/errors.ts";
 import { stayResponsive } from "../cloud/file_io.ts";
 import type { FormatOptions, PointSink } from "../cloud/format.ts";
+import { warnOfLostExtras, withoutText } from "./losses.ts";
 import { PendingFile, refuseToReplace } from "./pending_file.ts";
 import { type Format, formatOfPath, FORMATS } from "./registry.ts";
 
@@ -30,7 +31,8 @@ export async function createSink(
   options: FormatOptions = {},
   format?: Format,
 ): Promise<FileSink> {
-  const writer = await writableFormat(path, format).writer();
+  const { name: formatName, writer: loadWriter } = writableFormat(path, format);
+  const writer = await loadWriter();
   refuseToReplace(path, header.origins.map((origin) => origin.path));
   const pending = new PendingFile(path, context);
   const naming = async <Result>(action: () => Result | Promise<Result>): Promise<Result> => {
@@ -43,7 +45,9 @@ export async function createSink(
     }
   };
   const target = { path: pending.path, name: path };
-  const sink = await naming(() => writer.create(target, header, options, context));
+  warnOfLostExtras(header, formatName, path, context);
+  const held = writer.HOLDS_TEXT ? header : withoutText(header, path, context);
+  const sink = await naming(() => writer.create(target, held, options, context));
   return {
     write: (batch) => naming(() => sink.write(batch)),
     finish: () => naming(() => sink.finish()),

@@ -2,9 +2,10 @@
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import { RunContext } from "../../cloud/context.ts";
 import { type Crs, sameCrs } from "../../cloud/crs.ts";
-import { POSITION } from "../../cloud/dimensions.ts";
+import { isText, POSITION } from "../../cloud/dimensions.ts";
 import { mergeHeaders } from "../../cloud/merge.ts";
 import { dirname } from "../../deps.ts";
+import { withoutText } from "../../formats/losses.ts";
 import { filenameOf, isReader, isWriter, type StageNode } from "../graph.ts";
 import { Outputs } from "../outputs.ts";
 import type { PipelineRun, Step } from "../stage.ts";
@@ -89,7 +90,8 @@ export class PdalStep implements Step {
   }
 
   #returned(call: PdalCall, header: CloudHeader): ReturnedDimension[] {
-    return returnedDimensions(this.#pdalNames, sentDimensions(header.dimensions))
+    const numbers = header.dimensions.filter((dimension) => !isText(dimension));
+    return returnedDimensions(this.#pdalNames, sentDimensions(numbers))
       .filter(({ pdalName, sent }) => sent || !call.isMadeUp(pdalName));
   }
 
@@ -100,7 +102,7 @@ export class PdalStep implements Step {
     outputs: Outputs,
   ): Promise<PdalCall> {
     const header = { ...commonHeader(views), crs: views[0]?.header.crs };
-    const sent = sentDimensions(header.dimensions);
+    const sent = sentDimensions(withoutText(header, "PDAL", this.run.context).dimensions);
     const { nodes } = this.group;
     const { context } = outputs;
     const { watched, measured } = surveyGrids(nodes.map(({ spec }) => spec), carried, header);

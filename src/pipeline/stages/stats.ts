@@ -1,6 +1,6 @@
 /** `filters.stats`: passes every point on, and describes them in PDAL's form of metadata. */
 import type { PointBatch } from "../../cloud/batch.ts";
-import { type Dimension, POSITION } from "../../cloud/dimensions.ts";
+import { type Dimension, isText, POSITION } from "../../cloud/dimensions.ts";
 import type { StageMetadata } from "../api.ts";
 import type { Stage, Step } from "../stage.ts";
 import type { StageOptions } from "../stage_options.ts";
@@ -48,7 +48,8 @@ function newSummaries(options: StageOptions, dimensions: readonly Dimension[]): 
   const [chosen, enumerated, counted] = ["dimensions", "enumerate", "count"]
     .map((option) => options.list(option).map((name) => dimensionName(name, dimensions)));
   const wanted = [...chosen, ...enumerated, ...counted];
-  return dimensions.filter(({ name }) => chosen.length === 0 || wanted.includes(name))
+  return dimensions.filter((dimension) => !isText(dimension))
+    .filter(({ name }) => chosen.length === 0 || wanted.includes(name))
     .map(({ name }) => ({
       name,
       moments: new Moments(),
