@@ -9,6 +9,7 @@ import type { RecordPlan, WriteJob } from "./record_plan.ts";
 import type { LasSource } from "./source.ts";
 import {
   EXTRA_BYTES_VLR,
+  holdsWaveforms,
   isKind,
   LASZIP_VLR,
   MOST_VLR_BYTES,
@@ -16,7 +17,6 @@ import {
   type StoredVlr,
   type Vlr,
   type VlrKind,
-  WAVEFORM_DATA_VLR,
 } from "./vlr.ts";
 import { FIRST_VERSION, versionHolds } from "./writer_options.ts";
 
@@ -51,7 +51,7 @@ export async function planFile(job: WriteJob, record: RecordPlan): Promise<FileP
   const kept = inheritedVlrs(sources, (vlr, source) => {
     if (describesCrs(vlr)) return source === crs.source;
     if (isKind(vlr, EXTRA_BYTES_VLR)) return keepsExtras;
-    if (isKind(vlr, WAVEFORM_DATA_VLR)) return hasWaveforms;
+    if (holdsWaveforms(vlr)) return hasWaveforms;
     // These describe where points lay in the input.
     return vlr.userId !== "copc" && !isKind(vlr, LASZIP_VLR) && !isKind(vlr, LASTOOLS_INDEX_VLR);
   });
@@ -62,15 +62,23 @@ export async function planFile(job: WriteJob, record: RecordPlan): Promise<FileP
   const identity = { ...inheritedIdentity(job), ...settings.identity };
   let encoding = identity.globalEncoding & ~(ENCODING.wkt | ENCODING.internalWaveforms);
   if (minorVersion >= 4 && crs.isWkt) encoding |= ENCODING.wkt;
-  if (placed.evlrs.some((vlr) => isKind(vlr, WAVEFORM_DATA_VLR))) {
-    encoding |= ENCODING.internalWaveforms;
+  if (placed.evlrs.some(holdsWaveforms)) {
+    // LAS 1.4 deprecates the bit, so there it stays as the inputs have it.
+    encoding |= minorVersion < 4
+      ? ENCODING.internalWaveforms
+      : bitOfAny(sources, ENCODING.internalWaveforms);
   }
-  if (!hasWaveforms) encoding &= ~ENCODING.externalWaveforms;
+  encoding &= ~ENCODING.externalWaveforms;
+  if (hasWaveforms) encoding |= bitOfAny(sources, ENCODING.externalWaveforms);
   if (minorVersion < 5 && encoding & ENCODING.timeOffset) {
     job.warn(`LAS 1.${minorVersion} cannot hold the offset of the input's GPS times`);
     encoding &= ~ENCODING.timeOffset;
   }
   return { minorVersion, identity: { ...identity, globalEncoding: encoding }, ...placed };
+}
+
+function bitOfAny(sources: readonly LasSource[], bit: number): number {
+  return sources.some(({ header }) => header.globalEncoding & bit) ? bit : 0;
 }
 
 /** Whether the source's descriptors, as they are, describe the planned records. */
@@ -130,8 +138,9 @@ function checkWaveforms({ sources, warn }: WriteJob, { pointFormat }: RecordPlan
     warn(`point format ${pointFormat} is written, which has no waveforms`);
     return false;
   }
-  const stored = ENCODING.internalWaveforms | ENCODING.externalWaveforms;
-  const owners = sources.filter(({ header }) => header.globalEncoding & stored);
+  const owners = sources.filter(({ header, vlrs }) =>
+    header.globalEncoding & ENCODING.externalWaveforms || vlrs.some(holdsWaveforms)
+  );
   if (owners.length === 0) return false;
   if (owners.length > 1) {
     warn("the waveform samples of several inputs cannot be merged, and are left out");
@@ -166,7 +175,7 @@ function placeVlrs(
 ): Pick<FilePlan, "vlrs" | "evlrs"> {
   const [vlrs, evlrs]: Vlr[][] = [[], []];
   for (const vlr of all) {
-    const isWaveforms = isKind(vlr, WAVEFORM_DATA_VLR);
+    const isWaveforms = holdsWaveforms(vlr);
     const needsEvlr = isWaveforms || payloadSize(vlr) > MOST_VLR_BYTES;
     const mayBeEvlr = minorVersion >= (isWaveforms ? 3 : 4);
     if (mayBeEvlr && (needsEvlr || ("extended" in vlr && vlr.extended))) evlrs.push(vlr);

@@ -8,7 +8,7 @@ import { HEADER_SIZES, MOST_LEGACY_POINTS, serializeHeader } from "./header.ts";
 import { type RecordPlan, recordsOf, type WriteJob } from "./record_plan.ts";
 import type { RecordWriter } from "./record_writer.ts";
 import { Tally } from "./tally.ts";
-import { isKind, serializeVlrHeader, type StoredVlr, type Vlr, WAVEFORM_DATA_VLR } from "./vlr.ts";
+import { holdsWaveforms, serializeVlrHeader, type StoredVlr, type Vlr } from "./vlr.ts";
 
 const COPY_BYTES = 1 << 20;
 const LAS_1_0_POINTS_SIGNATURE = Uint8Array.of(0xdd, 0xcc);
@@ -63,7 +63,7 @@ export async function startFile(
       const evlrStart = evlrs.length > 0 ? position() : 0;
       let waveformStart = 0;
       for (const vlr of evlrs) {
-        if (isKind(vlr, WAVEFORM_DATA_VLR)) waveformStart = position();
+        if (holdsWaveforms(vlr)) waveformStart = position();
         await writeVlr(vlr, true);
       }
       const header = {

@@ -30,6 +30,8 @@ export interface LasHeader extends Identity {
   readonly compressed: boolean;
   readonly recordSize: number;
   readonly pointCount: number;
+  /** The 64-bit count, where a 32-bit one that is not zero contradicts it and so takes its place. */
+  readonly overruledCount?: number;
   /** For X, Y and Z. */
   readonly grids: readonly Grid[];
   readonly waveformStart: number;
@@ -101,13 +103,26 @@ export function parseHeader(bytes: Uint8Array): LasHeader {
     pointFormat: bytes[104] & 0x3f,
     compressed: bytes[104] > 0x3f,
     recordSize: view.getUint16(105, true),
-    pointCount: (extended && getUint64(view, 247)) || view.getUint32(107, true),
+    ...parseCounts(view.getUint32(107, true), extended ? getUint64(view, 247) : 0),
     grids: [0, 1, 2].map((axis) => parseGrid(view, axis)),
     waveformStart: minorVersion >= 3 && headerSize >= HEADER_SIZES[3] ? getUint64(view, 227) : 0,
     evlrStart: extended ? getUint64(view, 235) : 0,
     evlrCount: extended ? view.getUint32(243, true) : 0,
     timeOffset: minorVersion >= 5 ? view.getUint16(391, true) : 0,
   };
+}
+
+function parseCounts(
+  legacy: number,
+  wide: number,
+): Pick<LasHeader, "pointCount" | "overruledCount"> {
+  // Some writers let the 32-bit count wrap or saturate.
+  const hasOverflowed = wide > MOST_LEGACY_POINTS &&
+    (legacy === MOST_LEGACY_POINTS || legacy === wide % 2 ** 32);
+  if (legacy === 0 || hasOverflowed) return { pointCount: wide };
+  return wide === 0 || wide === legacy
+    ? { pointCount: legacy }
+    : { pointCount: legacy, overruledCount: wide };
 }
 
 function parseGrid(view: DataView, axis: number): Grid {

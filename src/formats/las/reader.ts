@@ -1,17 +1,17 @@
 /** Reads LAS, LAZ and COPC. Batches are the file's own records. */
 import type { PointBatch } from "../../cloud/batch.ts";
-import type { CloudHeader, Extent, PointCloud } from "../../cloud/cloud.ts";
+import type { CloudHeader, PointCloud } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import { PoissonDiskError } from "../../cloud/errors.ts";
 import { extentBatches, subExtent } from "../../cloud/extents.ts";
 import type { FormatOptions } from "../../cloud/format.ts";
 import { dimensionOf } from "../../cloud/layout.ts";
 import { badOption, booleanOption, choiceOption, integerOption, listOption } from "./options.ts";
+import { countCompressed, countRecords, isCountInDoubt } from "./point_count.ts";
 import { describesCrs } from "./projection.ts";
 import { type LasSource, readSource } from "./source.ts";
 import { isKind, LASZIP_VLR, type VlrKind } from "./vlr.ts";
 
-export const OPTIONS = ["start", "nosrs", "ignore_vlr", "use_eb_vlr", "compression"];
+export const OPTIONS = ["start", "nosrs", "ignore_vlr", "use_eb_vlr", "compression", "salvage"];
 
 export async function open(
   path: string,
@@ -25,7 +25,8 @@ export async function open(
   const warn = (message: string): void => context.warn(`${path}: ${message}`);
 
   using file = Deno.openSync(path);
-  const source = await readSource(file, path, ignoredVlrs(options), warn);
+  const stated = await readSource(file, path, ignoredVlrs(options), warn);
+  const source = await withTrueCount(file, stated, booleanOption(options, "salvage"), warn);
   const skipped = Math.min(start, source.header.pointCount);
   const count = source.header.pointCount - skipped;
   const dimensions = source.layout.fields.map(dimensionOf);
@@ -39,7 +40,8 @@ export async function open(
     const { openCompressed } = await import("./laz/decompress.ts");
     return { header, batches: openCompressed(file, source, skipped, context) };
   }
-  const extents = [subExtent(extentOf(source, warn), skipped, count)];
+  const records = { path, byteOffset: source.header.pointsStart, count, layout: source.layout };
+  const extents = [subExtent(records, skipped, count)];
   return {
     header,
     extents,
@@ -62,16 +64,18 @@ function ignoredVlrs(options: FormatOptions): (vlr: VlrKind) => boolean {
       kinds.some(({ userId, recordId = vlr.recordId }) => isKind(vlr, { userId, recordId })));
 }
 
-function extentOf(source: LasSource, warn: (message: string) => void): Extent {
-  const { pointCount, pointsStart, recordSize } = source.header;
-  const present = Math.floor((source.pointsEnd - pointsStart) / recordSize);
-  if (present < pointCount) {
-    throw new PoissonDiskError(
-      `the file is truncated: it holds ${present} of the ${pointCount} points in its header`,
-    );
+/** The source with the count that its contents bear out. */
+async function withTrueCount(
+  file: Deno.FsFile,
+  source: LasSource,
+  salvages: boolean,
+  warn: (message: string) => void,
+): Promise<LasSource> {
+  let { pointCount } = source.header;
+  if (!source.header.compressed) pointCount = countRecords(source, salvages, warn);
+  else if (salvages || isCountInDoubt(source)) {
+    const { pointsInChunks } = await import("./laz/chunk_table.ts");
+    pointCount = countCompressed(source, pointsInChunks(file, source), warn);
   }
-  if (present > pointCount) {
-    warn(`it has room for ${present} points, but only the ${pointCount} in its header are read`);
-  }
-  return { path: source.path, byteOffset: pointsStart, count: pointCount, layout: source.layout };
+  return { ...source, header: { ...source.header, pointCount } };
 }

@@ -8,18 +8,16 @@ import { checkRecordSize, type Extra, layoutWithExtras, parseExtras } from "./ex
 import { HEADER_SIZES, type LasHeader, parseHeader } from "./header.ts";
 import { standardLayout } from "./point_formats.ts";
 import { readCrs } from "./projection.ts";
-import { EXTRA_BYTES_VLR, isKind, listVlrs, readPayload, type StoredVlr } from "./vlr.ts";
+import { EXTRA_BYTES_VLR, isKind, readPayload, type StoredVlr } from "./vlr.ts";
+import { listVlrs, type VlrListing } from "./vlr_listing.ts";
 
 /** The `details` of a LAS origin. */
-export interface LasSource {
+export interface LasSource extends VlrListing {
   readonly path: string;
   readonly header: LasHeader;
-  readonly vlrs: readonly StoredVlr[];
   readonly extras: readonly Extra[];
   readonly layout: Layout;
   readonly crs?: Crs;
-  /** Where the EVLRs begin, or else the file ends. */
-  readonly pointsEnd: number;
 }
 
 export function lasSourceOf({ format, details }: Origin): LasSource | undefined {
@@ -50,19 +48,18 @@ export async function readSource(
       `the file is truncated: it ends before its points, which start at byte ${pointsStart}`,
     );
   }
-  const listed = listVlrs(file, path, header, warn);
-  const vlrs = listed.filter((vlr) => !ignores(vlr));
+  const listing = listVlrs(file, path, header, warn);
+  const vlrs = listing.vlrs.filter((vlr) => !ignores(vlr));
   const read = (vlr: StoredVlr): Uint8Array => readPayload(file, vlr);
   const descriptors = vlrs.filter((vlr) => isKind(vlr, EXTRA_BYTES_VLR)).map(read);
   const extras = parseExtras(descriptors, standard, recordSize, warn);
-  const firstEvlr = listed.find((vlr) => vlr.extended);
   return {
+    ...listing,
     path,
     header,
     vlrs,
     extras,
     layout: layoutWithExtras(standard, extras),
     crs: await readCrs(header, vlrs, read),
-    pointsEnd: firstEvlr ? header.evlrStart || header.waveformStart : fileSize,
   };
 }

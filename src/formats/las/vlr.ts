@@ -2,7 +2,7 @@
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { viewOf } from "../../cloud/field_codec.ts";
 import { readExactly } from "../../cloud/file_io.ts";
-import { ENCODING, getText, getUint64, type LasHeader, setText, setUint64 } from "./header.ts";
+import { setText, setUint64 } from "./header.ts";
 
 export interface VlrKind {
   readonly userId: string;
@@ -26,11 +26,9 @@ export interface NewVlr extends VlrKind {
 export type Vlr = StoredVlr | NewVlr;
 
 export const EXTRA_BYTES_VLR = { userId: "LASF_Spec", recordId: 4 };
-export const WAVEFORM_DATA_VLR = { userId: "LASF_Spec", recordId: 65535 };
 export const LASZIP_VLR = { userId: "laszip encoded", recordId: 22204 };
 
 export const MOST_VLR_BYTES = 65_535;
-const MOST_RECORDS = 65_536;
 /** For the records that are parsed. Others are copied, whatever their size. */
 const MOST_PARSED_BYTES = 1 << 20;
 
@@ -38,62 +36,13 @@ export function isKind(vlr: VlrKind, kind: VlrKind): boolean {
   return vlr.recordId === kind.recordId && vlr.userId === kind.userId;
 }
 
-export function payloadSize(vlr: Vlr): number {
-  return "payload" in vlr ? vlr.payload.length : vlr.size;
+/** Leica's software spells the user ID without its F. */
+export function holdsWaveforms({ userId, recordId }: VlrKind): boolean {
+  return recordId === 65535 && /^LASF?_Spec$/i.test(userId);
 }
 
-/** Lists the VLRs and then the EVLRs, having checked that each lies inside the file. */
-export function listVlrs(
-  file: Deno.FsFile,
-  path: string,
-  header: LasHeader,
-  warn: (message: string) => void,
-): StoredVlr[] {
-  const fileSize = file.statSync().size;
-  const list = (extended: boolean, start: number, count: number, end: number): StoredVlr[] => {
-    const vlrs: StoredVlr[] = [];
-    const bytes = new Uint8Array(extended ? 60 : 54);
-    const view = viewOf(bytes);
-    for (let at = start; vlrs.length < count && at + bytes.length <= end;) {
-      if (vlrs.length === MOST_RECORDS) {
-        throw new PoissonDiskError(`it has more than ${MOST_RECORDS} variable-length records`);
-      }
-      readExactly(file, at, bytes);
-      const payloadStart = at + bytes.length;
-      const size = extended ? getUint64(view, 20) : view.getUint16(20, true);
-      at = payloadStart + size;
-      if (at > end) {
-        throw new PoissonDiskError(
-          extended
-            ? `the file is truncated: it ends inside EVLR ${vlrs.length + 1}`
-            : `VLR ${vlrs.length + 1} runs into the points, which start at byte ${end}`,
-        );
-      }
-      const [userId, recordId] = [getText(bytes, 2, 16), view.getUint16(18, true)];
-      const description = getText(bytes, bytes.length - 32, 32);
-      vlrs.push({ path, extended, userId, recordId, description, payloadStart, size });
-    }
-    return vlrs;
-  };
-
-  const vlrs = list(false, header.headerSize, header.vlrCount, header.pointsStart);
-  if (vlrs.length < header.vlrCount) {
-    warn(`the header counts ${header.vlrCount} VLRs, but there are only ${vlrs.length}`);
-  }
-  // LAS 1.3 has one EVLR at most, and it holds the waveforms.
-  const onlyWaveforms = header.evlrCount === 0 && header.waveformStart > 0 &&
-    (header.globalEncoding & ENCODING.internalWaveforms) !== 0;
-  const [start, count] = onlyWaveforms
-    ? [header.waveformStart, 1]
-    : [header.evlrStart, header.evlrCount];
-  if (count > 0 && start < header.pointsStart) {
-    throw new PoissonDiskError(`the EVLRs start at byte ${start}, before the points`);
-  }
-  const evlrs = list(true, start, count, fileSize);
-  if (evlrs.length < count) {
-    throw new PoissonDiskError(`the file is truncated: it ends before EVLR ${evlrs.length + 1}`);
-  }
-  return [...vlrs, ...evlrs];
+export function payloadSize(vlr: Vlr): number {
+  return "payload" in vlr ? vlr.payload.length : vlr.size;
 }
 
 export function readPayload(file: Deno.FsFile, vlr: StoredVlr): Uint8Array {

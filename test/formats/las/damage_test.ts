@@ -20,15 +20,19 @@ async function readOrRefuse(bench, name, bytes) {
   }
 }
 
-Deno.test("a file cut short is always refused as truncated", async () => {
+Deno.test("a file cut short is refused as truncated, or warned of if it lost no point", async () => {
   await using bench = workbench();
   const random = seededIntegers(1);
   for (const [name, format] of CASES) {
-    const { bytes } = await sample(bench, name, format);
+    const { bytes, records, pointsEnd } = await sample(bench, name, format);
     for (let round = 0; round < 60; round++) {
       const length = [1 + random(900), 1 + random(bytes.length - 1), bytes.length - 1 - random(80)];
-      const path = bench.save(`cut-${name}`, bytes.subarray(0, length[round % 3]));
-      await assert.rejects(bench.read(path), /truncated/);
+      const path = bench.save(`cut-${round}-${name}`, bytes.subarray(0, length[round % 3]));
+      if (length[round % 3] < pointsEnd) await assert.rejects(bench.read(path), /truncated/);
+      else {
+        assert.deepEqual((await bench.read(path)).records, records);
+        assert.ok(bench.context.warnings.at(-1).startsWith(`${path}: the file is truncated`));
+      }
     }
   }
 });

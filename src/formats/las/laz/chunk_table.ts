@@ -3,10 +3,12 @@ import { PoissonDiskError } from "../../../cloud/errors.ts";
 import { viewOf } from "../../../cloud/field_codec.ts";
 import { readExactly, writeFully } from "../../../cloud/file_io.ts";
 import { setUint64 } from "../header.ts";
+import type { CountRange } from "../point_count.ts";
 import type { LasSource } from "../source.ts";
+import { isKind, LASZIP_VLR, readPayload } from "../vlr.ts";
 import { Decoder, Encoder } from "./arithmetic.ts";
 import { IntegerCoder } from "./integers.ts";
-import type { Scheme } from "./items.ts";
+import { isLayered, parseScheme, type Scheme } from "./items.ts";
 
 export interface Chunk {
   readonly start: number;
@@ -22,14 +24,54 @@ const MOST_CHUNKS = 1 << 20;
 const MOST_ENTRY_BYTES = 16;
 const [COUNT_CONTEXT, SIZE_CONTEXT] = [0, 1];
 
+/** How the file says that it is compressed. */
+export function readScheme(file: Deno.FsFile, source: LasSource): Scheme {
+  const vlr = source.vlrs.find((vlr) => isKind(vlr, LASZIP_VLR));
+  if (!vlr) throw new PoissonDiskError("it is marked as compressed, but has no LASzip VLR");
+  return parseScheme(readPayload(file, vlr), source.header);
+}
+
 /** The chunks that hold points. They lie inside the file and add up to the header's count. */
 export function readChunkTable(file: Deno.FsFile, source: LasSource, scheme: Scheme): Chunk[] {
-  const { pointCount, pointsStart, recordSize } = source.header;
+  const { pointCount } = source.header;
   if (pointCount === 0) return [];
+  let left = pointCount;
+  const chunks = listedChunks(file, source, scheme).map((chunk) => {
+    const count = scheme.chunkPoints === undefined ? chunk.count : Math.min(chunk.count, left);
+    if (count === 0) throw miscounted(`more chunks than the header's ${pointCount} points fill`);
+    left -= count;
+    return { ...chunk, count };
+  });
+  if (left !== 0) throw miscounted(`${pointCount - left} points, the header ${pointCount}`);
+  return chunks;
+
+  function miscounted(contents: string): PoissonDiskError {
+    const hasOwnCounts = scheme.chunkPoints === undefined || isLayered(scheme);
+    const wayOut = hasOwnCounts ? "; --readers.las.salvage=true ignores the header's count" : "";
+    return damaged(`it has ${contents}${wayOut}`);
+  }
+}
+
+/** How many points there are by the chunks alone. Before format 6 a last chunk does not say. */
+export function pointsInChunks(file: Deno.FsFile, source: LasSource): CountRange {
+  const { pointsStart, recordSize } = source.header;
+  if (source.pointsEnd - pointsStart < TABLE_OFFSET_SIZE + recordSize) return [0, 0];
+  const scheme = readScheme(file, source);
+  const chunks = listedChunks(file, source, scheme);
+  const most = chunks.reduce((sum, { count }) => sum + count, 0);
+  const last = chunks.at(-1);
+  if (!last || scheme.chunkPoints === undefined) return [most, most];
+  const before = most - last.count;
+  if (!isLayered(scheme)) return [before + 1, most];
+  const count = readView(file, last.start + recordSize, 4).getUint32(0, true);
+  return [before + count, before + count];
+}
+
+/** The table's chunks but the empty ones. Those of a fixed number of points all count as full. */
+function listedChunks(file: Deno.FsFile, source: LasSource, scheme: Scheme): Chunk[] {
+  const { pointsStart, recordSize } = source.header;
   const tableStart = findTable(file, source);
-  const readView = (at: number, size: number): DataView =>
-    viewOf(readExactly(file, at, new Uint8Array(size)));
-  const head = readView(tableStart, TABLE_HEADER_SIZE);
+  const head = readView(file, tableStart, TABLE_HEADER_SIZE);
   const length = head.getUint32(4, true);
   if (head.getUint32(0, true) !== 0) throw damaged("its version is not 0");
   if (length > MOST_CHUNKS) throw damaged(`${length} chunks are over the limit of ${MOST_CHUNKS}`);
@@ -39,25 +81,24 @@ export function readChunkTable(file: Deno.FsFile, source: LasSource, scheme: Sch
   const decoder = new Decoder(readExactly(file, entriesStart, new Uint8Array(room)));
   const integers = new IntegerCoder(32, 2);
   const chunks: Chunk[] = [];
-  let [start, left, count, size] = [pointsStart + TABLE_OFFSET_SIZE, pointCount, 0, 0];
-  for (let index = 0; index < length; index++, start += size, left -= count) {
-    count = scheme.chunkPoints === undefined
-      ? integers.decode(decoder, count, COUNT_CONTEXT) >>> 0
-      : Math.min(scheme.chunkPoints, left);
+  let [start, count, size] = [pointsStart + TABLE_OFFSET_SIZE, 0, 0];
+  for (let index = 0; index < length; index++, start += size) {
+    count = scheme.chunkPoints ?? integers.decode(decoder, count, COUNT_CONTEXT) >>> 0;
     size = integers.decode(decoder, size, SIZE_CONTEXT) >>> 0;
     if (decoder.consumed > room) {
       throw new PoissonDiskError("the file is truncated: it ends inside the LAZ chunk table");
     }
-    if (start + size > tableStart || (count > 0 && size < recordSize)) {
+    const isEmpty = scheme.chunkPoints === undefined ? count === 0 : size < recordSize;
+    if (start + size > tableStart || (!isEmpty && size < recordSize)) {
       throw damaged(`chunk ${index + 1} cannot have ${size} bytes`);
     }
-    if (count > 0) chunks.push({ start, size, count });
-    else if (scheme.chunkPoints !== undefined && size >= recordSize) {
-      throw damaged(`it has more chunks than the header's ${pointCount} points fill`);
-    }
+    if (!isEmpty) chunks.push({ start, size, count });
   }
-  if (left !== 0) throw damaged(`it has ${pointCount - left} points, the header ${pointCount}`);
   return chunks;
+}
+
+function readView(file: Deno.FsFile, at: number, size: number): DataView {
+  return viewOf(readExactly(file, at, new Uint8Array(size)));
 }
 
 function damaged(cause: string): PoissonDiskError {
@@ -66,7 +107,7 @@ function damaged(cause: string): PoissonDiskError {
 
 function findTable(file: Deno.FsFile, { header, pointsEnd }: LasSource): number {
   const offsetAt = (at: number): number =>
-    Number(viewOf(readExactly(file, at, new Uint8Array(TABLE_OFFSET_SIZE))).getBigInt64(0, true));
+    Number(readView(file, at, TABLE_OFFSET_SIZE).getBigInt64(0, true));
   let start = offsetAt(header.pointsStart);
   // A writer that could not seek back leaves -1 there, and the offset at the end of the file.
   if (start === -1) start = offsetAt(file.statSync().size - TABLE_OFFSET_SIZE);

@@ -5,11 +5,10 @@ import { PoissonDiskError } from "../../../cloud/errors.ts";
 import { mapInOrder } from "../../../workers/in_order.ts";
 import { WorkerPool } from "../../../workers/pool.ts";
 import type { LasSource } from "../source.ts";
-import { isKind, LASZIP_VLR, readPayload } from "../vlr.ts";
 import { openChunk } from "./chunk_decoder.ts";
-import { type Chunk, readChunkTable } from "./chunk_table.ts";
+import { type Chunk, readChunkTable, readScheme } from "./chunk_table.ts";
 import { jobs, pointsIn } from "./decode_jobs.ts";
-import { parseScheme, type Scheme } from "./items.ts";
+import type { Scheme } from "./items.ts";
 import { affordableThreads, MEMORY_SHARE } from "./threads.ts";
 
 /** Fewer points are decoded before workers would have started. */
@@ -28,9 +27,7 @@ export function openCompressed(
   start: number,
   context: RunContext,
 ): () => AsyncIterable<PointBatch> {
-  const vlr = source.vlrs.find((vlr) => isKind(vlr, LASZIP_VLR));
-  if (!vlr) throw new PoissonDiskError("it is marked as compressed, but has no LASzip VLR");
-  const scheme = parseScheme(readPayload(file, vlr), source.header);
+  const scheme = readScheme(file, source);
   for (const chunk of readChunkTable(file, source, scheme)) checkChunkSize(chunk, context);
 
   return async function* (): AsyncIterable<PointBatch> {
