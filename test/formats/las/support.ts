@@ -2,7 +2,8 @@
 import { Buffer } from "node:buffer";
 import { PointBatch } from "../../../src/cloud/batch.ts";
 import { dimensionOf } from "../../../src/cloud/layout.ts";
-import { openClouds } from "../../../src/formats/input.ts";
+import { mergeClouds } from "../../../src/cloud/merge.ts";
+import { openCloud } from "../../../src/formats/input.ts";
 import { writeCloud } from "../../../src/formats/output.ts";
 import { seededRandom } from "../../../src/quality/random.ts";
 import { scratchFolder, testContext } from "../../support/environment.ts";
@@ -154,7 +155,8 @@ export function workbench(settings) {
       Deno.writeFileSync(scratch.path(name), bytes);
       return scratch.path(name);
     },
-    open: (...paths) => openClouds(paths, context),
+    open: async (...paths) =>
+      mergeClouds(await Promise.all(paths.map((path) => openCloud(path, context)))),
     /** Opens new files, one for each argument to `lasBytes`. */
     make: (...files) =>
       bench.open(...files.map((file, index) => bench.save(`in${index}.las`, lasBytes(file)))),
