@@ -26,7 +26,7 @@ Usage: poissondisk COMMAND ...
 Commands:
   thin IN... -o OUT [options]    thin the inputs as one cloud
   pipeline FILE [overrides]      run PDAL pipeline JSON; the stage is filters.poissondisk
-  info FILE [--json]             count, mean, bounds, dimensions and CRS of a file
+  info IN... [--json]            count, mean, bounds, dimensions and CRS of the inputs
   sql STORE QUERY [--json]       query a kept store
   report IN OUT [-o PAGE.html]   measure and draw how even a result is
   --version                      print the version

@@ -5,7 +5,8 @@ import { loadGlobs } from "../deps.ts";
 const IS_WINDOWS = Deno.build.os === "windows";
 const WILDCARD = /[*?[]|\{.*,.*\}/;
 const AFTER_SEPARATOR = IS_WINDOWS ? /(?<=[/\\])/ : /(?<=\/)/;
-const EXTENSIONS = /(\.[a-z\d]+)+$/i;
+/** The last extension, and the last two, as in `.copc.laz`. */
+const EXTENSIONS = [/\.[^.]+$/, /(\.[^.]+){2}$/];
 
 /** Whether a name has a wildcard and is not itself a file's. */
 export function isPattern(name: string): boolean {
@@ -20,26 +21,39 @@ export async function matchingPaths(pattern: string): Promise<string[]> {
   const last = folders.pop()!;
   for (const part of folders) {
     const [name, separator] = [part.slice(0, -1), part.slice(-1)];
-    paths = name === "**"
-      ? paths.flatMap((folder) => withSubfolders(folder, separator))
-      : (await matchesIn(paths, name)).map((folder) => folder + separator);
+    if (name === "**") paths = paths.flatMap((folder) => withSubfolders(folder, separator));
+    else if (!WILDCARD.test(name)) paths = paths.map((folder) => folder + part);
+    else paths = (await matchesIn(paths, name, (name) => [name])).map((path) => path + separator);
   }
-  const matches = await matchesIn(paths, last.replace(EXTENSIONS, inEitherCase));
-  return [...new Set(matches)].filter(exists).sort();
+  return [...new Set(await matchesIn(paths, last, withExtensionsInEitherCase))].filter(exists)
+    .sort();
 }
 
-function inEitherCase(text: string): string {
-  return text.replace(/[a-z]/gi, (letter) => `[${letter.toLowerCase()}${letter.toUpperCase()}]`);
+function withExtensionsInEitherCase(name: string): string[] {
+  return [
+    name,
+    ...EXTENSIONS.flatMap((extension) => [
+      name.replace(extension, (text) => text.toLowerCase()),
+      name.replace(extension, (text) => text.toUpperCase()),
+    ]),
+  ];
 }
 
-async function matchesIn(folders: readonly string[], pattern: string): Promise<string[]> {
-  const matcher = WILDCARD.test(pattern) ? await regExpOf(pattern) : undefined;
-  return folders.flatMap((folder) => {
-    if (!matcher || exists(folder + pattern)) return [folder + pattern];
-    return entriesOf(folder).map(({ name }) => name)
-      .filter((name) => matcher.test(name) && (pattern.startsWith(".") || !name.startsWith(".")))
-      .map((name) => folder + name);
-  });
+/** A name matches if any of its spellings does. */
+async function matchesIn(
+  folders: readonly string[],
+  pattern: string,
+  spellingsOf: (name: string) => string[],
+): Promise<string[]> {
+  const matcher = await regExpOf(pattern);
+  const matches = (name: string): boolean =>
+    (pattern.startsWith(".") || !name.startsWith(".")) &&
+    spellingsOf(name).some((spelling) => matcher.test(spelling));
+  return folders.flatMap((folder) =>
+    exists(folder + pattern)
+      ? [folder + pattern]
+      : entriesOf(folder).filter(({ name }) => matches(name)).map(({ name }) => folder + name)
+  );
 }
 
 /** Links are not followed, since they may lead in a circle. */
@@ -53,7 +67,7 @@ function withSubfolders(folder: string, separator: string): string[] {
 
 function entriesOf(folder: string): Deno.DirEntry[] {
   try {
-    return exists(folder || ".") ? [...Deno.readDirSync(folder || ".")] : [];
+    return isFolder(folder || ".") ? [...Deno.readDirSync(folder || ".")] : [];
   } catch (error) {
     throw fileError("read", folder || ".", error);
   }
@@ -79,4 +93,8 @@ export function exists(path: string): boolean {
     if (error instanceof Deno.errors.NotCapable && !WILDCARD.test(path)) throw error;
     return false;
   }
+}
+
+export function isFolder(path: string): boolean {
+  return exists(path) && Deno.statSync(path).isDirectory;
 }

@@ -1,22 +1,36 @@
 /** Opens a run's input files. */
 import type { PointCloud } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
+import { stayResponsive } from "../cloud/file_io.ts";
+import { SRS_OPTIONS } from "../formats/common_options.ts";
 import { openCloud, readableFormat } from "../formats/input.ts";
 import type { Format } from "../formats/registry.ts";
+import type { InputFile } from "./input_file.ts";
 import { checkFileOptions, type FileOptions, optionsFor } from "./overrides.ts";
 
 /** One cloud for each file. `writers` are the formats that the run writes. */
 export async function openInputs(
-  paths: readonly string[],
+  inputs: readonly InputFile[],
   writers: readonly Format[],
   options: FileOptions,
   context: RunContext,
 ): Promise<PointCloud[]> {
-  const readers = paths.map((path) => readableFormat(path));
+  const readers = inputs.map(({ path }) => readableFormat(path));
   await checkFileOptions(options, { readers, writers });
   const clouds: PointCloud[] = [];
-  for (const [index, path] of paths.entries()) {
-    clouds.push(await openCloud(path, context, optionsFor("readers", readers[index], options)));
+  for (const input of inputs) {
+    await stayResponsive(context.signal);
+    clouds.push(await openInput(input, options, context));
   }
   return clouds;
+}
+
+export function openInput(
+  { path, crs }: InputFile,
+  options: FileOptions,
+  context: RunContext,
+): Promise<PointCloud> {
+  const given = optionsFor("readers", readableFormat(path), options);
+  const takesIndexed = crs !== undefined && SRS_OPTIONS.every((name) => !(name in given));
+  return openCloud(path, context, takesIndexed ? { ...given, default_srs: crs } : given);
 }

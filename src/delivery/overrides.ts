@@ -2,7 +2,7 @@
 import { UsageError } from "../cloud/errors.ts";
 import type { FormatOptions } from "../cloud/format.ts";
 import { didYouMean } from "../cloud/spelling.ts";
-import { COMMON_READER_OPTIONS } from "../formats/common_options.ts";
+import { COMMON_READER_OPTIONS, SRS_OPTIONS } from "../formats/common_options.ts";
 import { type Format, FORMATS } from "../formats/registry.ts";
 
 /** How the files of a run are read and written. */
@@ -56,7 +56,7 @@ export async function checkFileOptions(
       const hint = didYouMean(option, known) || `; ${type} takes ${known.join(", ") || "none"}`;
       throw new UsageError(`unknown option ${key}${hint}`);
     }
-    if (crs !== undefined && /^(override_srs|default_srs|spatialreference)$/.test(option)) {
+    if (crs !== undefined && SRS_OPTIONS.includes(option)) {
       throw new UsageError(`give crs or ${key}, not both`);
     }
   }

@@ -4,7 +4,7 @@ import type { Extent, PointCloud } from "../cloud/cloud.ts";
 import { UsageError } from "../cloud/errors.ts";
 import type { FormatOptions } from "../cloud/format.ts";
 
-const SRS_OPTIONS = ["override_srs", "spatialreference", "default_srs"];
+export const SRS_OPTIONS: readonly string[] = ["override_srs", "spatialreference", "default_srs"];
 
 export const COMMON_READER_OPTIONS: readonly string[] = ["count", ...SRS_OPTIONS];
 

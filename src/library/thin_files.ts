@@ -2,6 +2,7 @@ import type { RunHooks } from "../cloud/context.ts";
 import { UsageError } from "../cloud/errors.ts";
 import { mergeClouds } from "../cloud/merge.ts";
 import { thinCloud, thinnedHeader, type ThinSummary } from "../decimate/thin_cloud.ts";
+import { listIn, listInputs } from "../delivery/inputs.ts";
 import { openInputs } from "../delivery/open_inputs.ts";
 import { type FileOptions, optionsFor } from "../delivery/overrides.ts";
 import { createSink, writableFormat } from "../formats/output.ts";
@@ -10,7 +11,7 @@ import { startRun } from "./start_run.ts";
 
 /** `spell` writes an option's name in messages the way its user does. */
 export async function thinFiles(
-  inputs: readonly string[],
+  names: readonly string[],
   output: string,
   options: RunHooks & FileOptions,
   spell?: (name: string) => string,
@@ -19,11 +20,13 @@ export async function thinFiles(
   const run = startRun(thinning, spell);
   await using context = run.context;
   const { settings } = run;
-  if (inputs.length === 0) throw new UsageError("give at least one input file");
+  if (names.length === 0) throw new UsageError("give at least one input file");
   const format = writableFormat(output);
-  refuseToReplace(output, inputs);
+  const inputs = await listInputs(names, (message) => context.warn(message));
+  const read = [...inputs.map(({ path }) => path), ...names.flatMap((name) => listIn(name) ?? [])];
+  refuseToReplace(output, read);
   if (settings.store !== undefined) {
-    refuseToReplace(settings.store, inputs);
+    refuseToReplace(settings.store, read);
     refuseToReplace(output, [settings.store]);
   }
   const cloud = mergeClouds(await openInputs(inputs, [format], { crs, overrides }, context));

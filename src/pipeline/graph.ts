@@ -1,9 +1,10 @@
 /** Wires stages to their inputs, by PDAL's rules. */
 import { didYouMean } from "../cloud/spelling.ts";
-import { isPattern, matchingPaths } from "../delivery/glob.ts";
+import type { Warn } from "../delivery/input_file.ts";
 import type { StageMetadata } from "./api.ts";
+import { readersOfGroup } from "./file_groups.ts";
 import { labelOf, type StageSpec } from "./json/stage_spec.ts";
-import { at, mistakeAt } from "./place.ts";
+import { mistakeAt } from "./place.ts";
 
 export interface StageNode {
   readonly spec: StageSpec;
@@ -29,8 +30,8 @@ export function isRemote(filename: string): boolean {
   return /^([a-z][a-z0-9+]+:\/\/|\/vsi[a-z0-9_]+\/|\{")/i.test(filename);
 }
 
-/** One node for each stage, and for each file that a reader's pattern matches. Inputs come first. */
-export async function wireStages(specs: readonly StageSpec[]): Promise<StageNode[]> {
+/** One node for each stage, and for each file that a reader's name stands for. Inputs come first. */
+export async function wireStages(specs: readonly StageSpec[], warn: Warn): Promise<StageNode[]> {
   const nodes: StageNode[] = [];
   const tagged = new Map<string, StageNode[]>();
   let pending: StageNode[] = [];
@@ -40,7 +41,7 @@ export async function wireStages(specs: readonly StageSpec[]): Promise<StageNode
       if (spec.inputs.length > 0) {
         throw mistakeAt(labelOf(spec, "inputs"), "a reader has no inputs");
       }
-      added = (await at(labelOf(spec), () => expandPattern(spec))).map((one) => nodeOf(one, []));
+      added = (await readersOf(spec, warn)).map((one) => nodeOf(one, []));
       pending = [...pending, ...added];
     } else {
       const inputs = spec.inputs.length > 0 ? namedInputs(spec, tagged) : pending;
@@ -74,11 +75,8 @@ function checkedTag(spec: StageSpec, tagged: ReadonlyMap<string, unknown>): stri
   throw mistakeAt(labelOf(spec, "tag"), `${rule}, not ${JSON.stringify(tag)}`);
 }
 
-/** A reader for each match, sorted. A name that is a file, or matches none, is left as it is. */
-async function expandPattern(spec: StageSpec): Promise<StageSpec[]> {
-  const [pattern = "", ...others] = spec.options.get("filename") ?? [];
-  if (isRemote(pattern) || others.length > 0 || !isPattern(pattern)) return [spec];
-  const paths = await matchingPaths(pattern);
-  if (paths.length === 0) return [spec];
-  return paths.map((path) => ({ ...spec, options: new Map(spec.options).set("filename", [path]) }));
+async function readersOf(spec: StageSpec, warn: Warn): Promise<StageSpec[]> {
+  const [name, ...others] = spec.options.get("filename") ?? [];
+  if (!name || isRemote(name) || others.length > 0) return [spec];
+  return await readersOfGroup(spec, name, warn);
 }

@@ -1,5 +1,6 @@
 /** Turns a pipeline into steps, and finds every mistake that shows before a point is read. */
 import type { PipelineOptions } from "./api.ts";
+import { typeOfGroup } from "./file_groups.ts";
 import { filenameOf, isReader, isWriter, type StageNode, wireStages } from "./graph.ts";
 import { applyOptionFiles, applyOverrides } from "./json/overrides.ts";
 import { labelOf, parsePipeline, type PipelineSource } from "./json/stage_spec.ts";
@@ -31,13 +32,15 @@ export async function planPipeline(
   overrides: PipelineOptions["overrides"],
   run: PipelineRun,
 ): Promise<Plan> {
-  const specs = await parsePipeline(source);
+  const specs = await Promise.all(
+    (await parsePipeline(source)).map((spec) => typeOfGroup(spec, Object.keys(overrides ?? {}))),
+  );
   applyOverrides(specs, overrides);
   if (source.path) run.outputs.protect(source.path);
   for (const spec of specs) {
     for (const path of await applyOptionFiles(spec)) run.outputs.protect(path);
   }
-  const nodes = await wireStages(specs);
+  const nodes = await wireStages(specs, (message) => run.context.warn(message));
   const pdal = new Pdal(run.context);
   const stages = new Map<StageNode, Stage | undefined>();
   for (const node of nodes) stages.set(node, await resolveStage(node.spec, pdal));

@@ -3,15 +3,20 @@ import { RunContext, type RunHooks } from "../../cloud/context.ts";
 import { crsName } from "../../cloud/crs.ts";
 import { POSITION } from "../../cloud/dimensions.ts";
 import { UsageError } from "../../cloud/errors.ts";
+import { mergeClouds } from "../../cloud/merge.ts";
+import { listInputs } from "../../delivery/inputs.ts";
 import { openInputs } from "../../delivery/open_inputs.ts";
 import { parseFlags, takeOverrides } from "../arguments.ts";
 
-export const HELP = `Usage: poissondisk info FILE [--json] [--crs CRS] [--readers.TYPE.OPTION=VALUE]
+export const HELP =
+  `Usage: poissondisk info IN... [--json] [--crs CRS] [--readers.TYPE.OPTION=VALUE]
 
 Reads every point, and prints their count, mean position and bounds, the dimensions and the CRS.
+The inputs count as one cloud. Each is a file, a folder, a quoted pattern, @LIST.txt or INDEX.vpc.
 
-Example:
-  poissondisk info scan.laz --json`;
+Examples:
+  poissondisk info scan.laz --json
+  poissondisk info tiles/`;
 
 interface Extents {
   readonly count: number;
@@ -22,10 +27,11 @@ interface Extents {
 export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const { options: overrides, others } = await takeOverrides(args);
   const { operands, flags } = parseFlags(others, { values: ["crs"], switches: ["json"] });
-  if (operands.length !== 1) throw new UsageError("info takes one file; see info --help");
+  if (operands.length === 0) throw new UsageError("info needs an input file; see info --help");
   await using context = new RunContext(hooks);
   const options = { crs: flags.crs as string | undefined, overrides };
-  const [cloud] = await openInputs(operands, [], options, context);
+  const inputs = await listInputs(operands, (message) => context.warn(message));
+  const cloud = mergeClouds(await openInputs(inputs, [], options, context));
   const { count, mean, bounds } = await measure(cloud, context);
   const { crs } = cloud.header;
   const dimensions = cloud.header.dimensions.map(({ name }) => name);
@@ -36,7 +42,7 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   }
   const position = (values?: number[]): string =>
     values?.map((value) => Number(value.toPrecision(13))).join(" ") ?? "none";
-  console.log(`count       ${count}
+  console.log(`${inputs.length > 1 ? `files       ${inputs.length}\n` : ""}count       ${count}
 mean        ${position(bounds ? mean : undefined)}
 lowest      ${position(bounds?.min)}
 highest     ${position(bounds?.max)}

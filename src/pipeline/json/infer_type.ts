@@ -1,5 +1,7 @@
 /** Chooses the reader or writer for a stage that gives only a filename. */
 import { didYouMean } from "../../cloud/spelling.ts";
+import { isPattern } from "../../delivery/glob.ts";
+import { namesSeveral } from "../../delivery/inputs.ts";
 import { extname } from "../../deps.ts";
 import { formatOfInput } from "../../formats/input.ts";
 import { formatOfPath } from "../../formats/registry.ts";
@@ -8,6 +10,9 @@ import { mistakeAt } from "../place.ts";
 import type { OptionValues } from "../stage_options.ts";
 
 type Role = "readers" | "writers";
+
+/** Stands in until the files that a name stands for have been listed. */
+export const READER_OF_GROUP = "readers.?";
 
 export function inferType(options: OptionValues, role: Role, place: string): string {
   const [filename] = options.get("filename") ?? [];
@@ -18,6 +23,11 @@ export function inferType(options: OptionValues, role: Role, place: string): str
   // PDAL also takes an object that holds a path and the headers to fetch it with.
   const path = /^\{.*"path":"([^"]*)"/.exec(filename)?.[1] ?? filename;
   const name = formatName(path.toLowerCase(), role);
+  const isLocal = path === filename && !path.includes("://");
+  const extensionDecides = name !== undefined && name !== "stac" && isPattern(path);
+  if (role === "readers" && isLocal && !extensionDecides && namesSeveral(path)) {
+    return READER_OF_GROUP;
+  }
   if (name) return `${role}.${name}`;
   const advice = /^(readers|filters|writers)\.\w+$/.test(filename)
     ? `write a stage as {"type": "${filename}"}`

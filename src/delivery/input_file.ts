@@ -1,0 +1,23 @@
+export interface Bounds {
+  /** `[x, y, z]`, or `[x, y]` from an index that gives no heights. */
+  readonly min: readonly number[];
+  readonly max: readonly number[];
+}
+
+/** One file of points, with what an index says of it. It is plain data, and survives JSON. */
+export interface InputFile {
+  readonly path: string;
+  /** In the file's own coordinates. */
+  readonly bounds?: Bounds;
+  readonly count?: number;
+  /** WKT or a code. It counts only if the file has no system of its own. */
+  readonly crs?: string;
+}
+
+export type Warn = (message: string) => void;
+
+/** The first few of many names, for a message. */
+export function someOf(names: readonly string[]): string {
+  const shown = names.slice(0, 3).join(", ");
+  return names.length > 3 ? `${shown} and ${names.length - 3} more` : shown;
+}

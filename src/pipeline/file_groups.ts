@@ -1,0 +1,49 @@
+/** Readers whose filename stands for several files: a folder, a pattern, an `@list` or an index. */
+import { isPattern, matchingPaths } from "../delivery/glob.ts";
+import type { Warn } from "../delivery/input_file.ts";
+import { INDEX_EXTENSION, listInputs, namesSeveral } from "../delivery/inputs.ts";
+import { COMMON_READER_OPTIONS } from "../formats/common_options.ts";
+import { FORMATS } from "../formats/registry.ts";
+import { inferType, READER_OF_GROUP } from "./json/infer_type.ts";
+import { labelOf, type StageSpec } from "./json/stage_spec.ts";
+import { at, mistakeAt } from "./place.ts";
+
+/** Gives a reader that was written without a type the one that its files need. */
+export async function typeOfGroup(spec: StageSpec, overridden: string[]): Promise<StageSpec> {
+  if (spec.type !== READER_OF_GROUP) return spec;
+  const [name] = spec.options.get("filename")!;
+  const isMeantForPdal = INDEX_EXTENSION.test(name) &&
+    ([...spec.options.keys()].some((key) =>
+      !["filename", ...COMMON_READER_OPTIONS].includes(key)
+    ) ||
+      overridden.some((key) => key.startsWith("readers.stac.")));
+  if (isMeantForPdal) return { ...spec, type: "readers.stac" };
+  const files = await at(spec.place, () => listInputs([name], () => {}));
+  const types = new Set(
+    files.map(({ path }) => inferType(new Map([["filename", [path]]]), "readers", spec.place)),
+  );
+  if (types.has("readers.las")) types.delete("readers.copc");
+  if (types.size === 1) return { ...spec, type: [...types][0] };
+  const needed = [...types].join(" and ");
+  throw mistakeAt(spec.place, `the files of ${name} need ${needed}; give a pattern for each`);
+}
+
+/** A reader for each file. A name that is a file, or a pattern that matches none, is left as it is. */
+export function readersOfGroup(spec: StageSpec, name: string, warn: Warn): Promise<StageSpec[]> {
+  return at(labelOf(spec), async () => {
+    const paths = await pathsOf(name, spec.type, warn);
+    if (paths.length === 0) return [spec];
+    return paths.map((path) => ({
+      ...spec,
+      options: new Map(spec.options).set("filename", [path]),
+    }));
+  });
+}
+
+async function pathsOf(name: string, type: string, warn: Warn): Promise<string[]> {
+  const isOurs = FORMATS.some((format) => type === `readers.${format.name}`);
+  if (isPattern(name) && !(isOurs && INDEX_EXTENSION.test(name))) return await matchingPaths(name);
+  // Some of PDAL's own readers take a folder or an index as their one input.
+  if (!namesSeveral(name) || !(isOurs || name.startsWith("@"))) return [];
+  return (await listInputs([name], warn)).map(({ path }) => path);
+}
