@@ -1,0 +1,69 @@
+/** Look-ups in PROJ's copy of the EPSG dataset, which take milliseconds where PROJ takes tenths. */
+import { fileURLToPath, loadSqlite, projFile } from "../deps.ts";
+
+/** What the dataset says of a system that is not compound. */
+export interface Registered {
+  /** `projected`, `geographic 2D`, `geographic 3D`, `geocentric`, `vertical` or `engineering`. */
+  readonly type: string;
+  /** The unit of each axis, in metres or radians. Sexagesimal degrees have no size. */
+  readonly units: readonly { readonly name: string; readonly size: number | null }[];
+  readonly ellipsoid?: { readonly semiMajor: number; readonly flattening: number };
+}
+
+const SYSTEM = `
+  SELECT 'projected' AS type, coordinate_system_code AS axes, NULL AS datum FROM projected_crs
+  WHERE auth_name = 'EPSG' AND code = ?1
+  UNION ALL SELECT type, coordinate_system_code, datum_code FROM geodetic_crs
+  WHERE auth_name = 'EPSG' AND code = ?1
+  UNION ALL SELECT 'vertical', coordinate_system_code, NULL FROM vertical_crs
+  WHERE auth_name = 'EPSG' AND code = ?1`;
+
+const PARTS = `
+  SELECT horiz_crs_code AS horizontal, vertical_crs_code AS vertical FROM compound_crs
+  WHERE auth_name = 'EPSG' AND code = ?1`;
+
+const AXIS_UNITS = `
+  SELECT unit.name, conv_factor AS size FROM axis
+  JOIN unit_of_measure unit ON unit.auth_name = uom_auth_name AND unit.code = uom_code
+  WHERE coordinate_system_auth_name = 'EPSG' AND coordinate_system_code = ?1
+  ORDER BY coordinate_system_order`;
+
+const ELLIPSOID = `
+  SELECT semi_major_axis * conv_factor AS semiMajor,
+    coalesce(1 / inv_flattening, 1 - semi_minor_axis / semi_major_axis, 0) AS flattening
+  FROM geodetic_datum datum
+  JOIN ellipsoid ON ellipsoid.auth_name = ellipsoid_auth_name AND ellipsoid.code = ellipsoid_code
+  JOIN unit_of_measure unit ON unit.auth_name = uom_auth_name AND unit.code = uom_code
+  WHERE datum.auth_name = 'EPSG' AND datum.code = ?1`;
+
+const UNIT = `
+  SELECT name, conv_factor AS size FROM unit_of_measure WHERE auth_name = 'EPSG' AND code = ?1`;
+
+type Query = <Row>(sql: string, code: number) => Row[];
+
+async function lookUp<Result>(find: (query: Query) => Result): Promise<Result> {
+  const [{ DatabaseSync }, file] = await Promise.all([loadSqlite(), projFile("proj.db")]);
+  const database = new DatabaseSync(fileURLToPath(file), { readOnly: true });
+  try {
+    return find((sql, code) => database.prepare(sql).all(code).map((row) => ({ ...row }) as never));
+  } finally {
+    database.close();
+  }
+}
+
+/** The systems with these codes, a compound one as its two parts. Unknown codes are passed over. */
+export function registeredSystems(codes: readonly number[]): Promise<Registered[]> {
+  return lookUp((query) =>
+    codes.flatMap((code) => query<object>(PARTS, code).flatMap(Object.values).concat(code))
+      .flatMap((code) => query<{ type: string; axes: number; datum: number | null }>(SYSTEM, code))
+      .map(({ type, axes, datum }): Registered => ({
+        type,
+        units: query(AXIS_UNITS, axes),
+        ellipsoid: datum ? query<Registered["ellipsoid"]>(ELLIPSOID, datum)[0] : undefined,
+      }))
+  );
+}
+
+export function registeredUnit(code: number): Promise<Registered["units"][number] | undefined> {
+  return lookUp((query) => query<Registered["units"][number]>(UNIT, code).at(0));
+}
