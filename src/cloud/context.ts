@@ -1,6 +1,7 @@
 /** What one run shares between its readers, stages and writers. */
 import { join } from "../deps.ts";
 import { fileError } from "./errors.ts";
+import { RunFolder } from "./run_folder.ts";
 
 /** How far a run has come. */
 export interface Progress {
@@ -36,7 +37,7 @@ export class RunContext implements AsyncDisposable {
   readonly #tempParent?: string;
   readonly #cleanUps = new AsyncDisposableStack();
   readonly #warned = new Set<string>();
-  #tempFolder?: string;
+  #tempFolder?: RunFolder;
   #tempFiles = 0;
   #fraction = 0;
 
@@ -77,11 +78,13 @@ export class RunContext implements AsyncDisposable {
   /** A new path, ending in `name`, in a folder that is removed when the run ends. */
   tempPath(name: string): string {
     try {
-      this.#tempFolder ??= Deno.makeTempDirSync({ dir: this.#tempParent, prefix: "poissondisk-" });
+      this.#tempFolder ??= new RunFolder(
+        Deno.makeTempDirSync({ dir: this.#tempParent, prefix: "poissondisk-" }),
+      );
     } catch (error) {
       throw fileError("write", `in ${this.#tempParent ?? "the temporary folder"}`, error);
     }
-    return join(this.#tempFolder, `${this.#tempFiles++}-${name}`);
+    return join(this.#tempFolder.path, `${this.#tempFiles++}-${name}`);
   }
 
   /** Runs `cleanUp` when the run ends, however it ends. The last one added runs first. */
@@ -95,7 +98,7 @@ export class RunContext implements AsyncDisposable {
     } finally {
       const folder = this.#tempFolder;
       this.#tempFolder = undefined;
-      if (folder) await Deno.remove(folder, { recursive: true });
+      folder?.[Symbol.dispose]();
     }
   }
 }

@@ -27,6 +27,15 @@ export function fileError(action: "read" | "write", path: string, error: unknown
     : new FileError(message, { cause: error });
 }
 
+/** The result of `action`, or nothing if it throws. For work whose failure harms no run. */
+export function attempt<Result>(action: () => Result): Result | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
 class FileError extends PoissonDiskError {}
 
 function isAbort(error: unknown): boolean {

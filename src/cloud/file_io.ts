@@ -1,4 +1,5 @@
 /** Whole reads and writes at a position, which the system calls alone do not promise. */
+import { resolve } from "../deps.ts";
 import { PoissonDiskError } from "./errors.ts";
 
 /** Fills `bytes` from `position`. Throws if the file ends first. */
@@ -21,6 +22,12 @@ export function writeFully(file: Deno.FsFile, bytes: Uint8Array): void {
   for (let written = 0; written < bytes.length;) {
     written += file.writeSync(bytes.subarray(written));
   }
+}
+
+/** Equal for two spellings of one path. Windows and macOS ignore letter case. */
+export function pathKey(path: string, os: string = Deno.build.os): string {
+  const absolute = resolve(path);
+  return os === "windows" || os === "darwin" ? absolute.normalize().toLowerCase() : absolute;
 }
 
 let lastTurn = 0;

@@ -1,11 +1,12 @@
 /** Writes point files of any format, so that they appear only when complete. */
 import type { CloudHeader, PointCloud } from "../cloud/cloud.ts";
-import type { RunContext } from "../cloud/context.ts";
+import { RunContext } from "../cloud/context.ts";
 import { fileError, UsageError } from "../cloud/errors.ts";
 import { stayResponsive } from "../cloud/file_io.ts";
 import type { FormatOptions, PointSink } from "../cloud/format.ts";
 import { warnOfLostExtras, withoutText } from "./losses.ts";
 import { PendingFile, refuseToReplace } from "./pending_file.ts";
+import { publishTogether } from "./publish.ts";
 import { type Format, formatOfPath, FORMATS } from "./registry.ts";
 
 /** The format that writes `path`. Throws if there is none. */
@@ -18,8 +19,10 @@ export function writableFormat(path: string, format = formatOfPath(path)): Requi
   );
 }
 
-/** `finish` completes the file, and `publish` then gives it its name. */
+/** `finish` completes the file and frees all that writing it took. `publish` then names it. */
 export interface FileSink extends PointSink {
+  /** All that need be kept of a finished sink whose file goes to `publishTogether`. */
+  readonly file: PendingFile;
   publish(): Promise<void>;
 }
 
@@ -47,15 +50,24 @@ export async function createSink(
   const target = { path: pending.path, name: path };
   warnOfLostExtras(header, formatName, path, context);
   const held = writer.HOLDS_TEXT ? header : withoutText(header, path, context);
-  const sink = await naming(() => writer.create(target, held, options, context));
+  const writing = context.within({});
+  const sink = await naming(() => writer.create(target, held, options, writing));
   return {
+    file: pending,
     write: (batch) => naming(() => sink.write(batch)),
-    finish: () => naming(() => sink.finish()),
-    publish: () => naming(() => pending.publish()),
+    finish: () =>
+      naming(async () => {
+        await sink.finish();
+        await writing[Symbol.asyncDispose]();
+      }),
+    publish: () => publishTogether([pending], context),
   };
 }
 
-/** Writes a whole cloud and returns its number of points. A failure is cleaned up at once. */
+/**
+ * Writes a whole cloud and returns its number of points. A failure is cleaned up at once. It is for
+ * files that the caller owns, so replacing one gives no warning.
+ */
 export async function writeCloud(
   path: string,
   cloud: PointCloud,
@@ -70,6 +82,7 @@ export async function writeCloud(
     count += batch.length;
   }
   await sink.finish();
-  await sink.publish();
+  await using quiet = new RunContext({ signal: context.signal, onWarning(): void {} });
+  await publishTogether([sink.file], quiet);
   return count;
 }

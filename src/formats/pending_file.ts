@@ -1,68 +1,71 @@
 /** Guards for output files: complete or absent, and never in place of an input. */
 import type { RunContext } from "../cloud/context.ts";
-import { fileError, UsageError } from "../cloud/errors.ts";
-import { resolve } from "../deps.ts";
+import { attempt, fileError, UsageError } from "../cloud/errors.ts";
+import { pathKey } from "../cloud/file_io.ts";
+import { PartialFile } from "../cloud/partial_file.ts";
+import { dirname, resolve } from "../deps.ts";
 
 /**
- * A file beside `finalPath` that takes that name on `publish`, and is otherwise removed. Its own
- * name is fixed, so that the next run reuses what a killed one left, and a lock keeps two live runs
- * apart.
+ * A file to be written at `path`, which `publishTogether` turns into `finalPath`. Otherwise it is
+ * removed when the run ends. It keeps no file open, so a run can have thousands.
  */
 export class PendingFile {
   readonly path: string;
-  #isPublished = false;
+  /** The file that is made or replaced: `finalPath`, or where that leads if it is a link. */
+  readonly target: string;
+  readonly partial: PartialFile;
 
   constructor(readonly finalPath: string, context: RunContext) {
-    this.path = `${finalPath}.poissondisk-partial`;
     try {
-      if (statIfPresent(finalPath)?.isDirectory) throw new Error("it is a folder");
-      const file = Deno.openSync(this.path, { write: true, create: true });
-      context.defer(() => file.close());
-      if (!tryLock(file)) throw new Error("another run or stage is writing it");
-      file.truncateSync();
+      // What replaces a private file is private while it is written.
+      const mode = (replacedBy(finalPath)?.mode ?? 0o666) & 0o666 | 0o600;
+      this.target = endOfLinks(finalPath);
+      this.partial = new PartialFile(this.target, mode);
     } catch (error) {
       throw fileError("write", finalPath, error);
     }
-    context.defer(() => {
-      if (!this.#isPublished && statIfPresent(this.path)) Deno.removeSync(this.path);
-    });
-  }
-
-  publish(): void {
-    Deno.renameSync(this.path, this.finalPath);
-    this.#isPublished = true;
+    this.path = this.partial.path;
+    context.defer(() => this.partial[Symbol.dispose]());
   }
 }
 
-/** False only if somebody else holds the lock. */
-function tryLock(file: Deno.FsFile): boolean {
-  try {
-    // On Windows a lock would shut out this run's own writer too.
-    return Deno.build.os === "windows" || file.tryLockSync(true);
-  } catch {
-    // Some network file systems have no locks.
-    return true;
-  }
+/** The file that an output at `path` would replace. Throws if that is no ordinary file. */
+export function replacedBy(path: string): Deno.FileInfo | undefined {
+  const existing = statIfPresent(path, "write");
+  if (existing?.isDirectory) throw new Error("it is a folder");
+  if (existing && !existing.isFile) throw new Error("it is a pipe or a device, not a file");
+  return existing;
 }
 
-/** Throws if `output` is one of `inputs`, also through a link. */
+/** The last link may lead to a file that is not there yet. */
+function endOfLinks(path: string): string {
+  if (!attempt(() => Deno.lstatSync(path))?.isSymlink) return resolve(path);
+  return attempt(() => Deno.realPathSync(path)) ??
+    endOfLinks(resolve(Deno.realPathSync(dirname(path)), Deno.readLinkSync(path)));
+}
+
+/** Throws if `output` is one of `inputs`, also through a link or in another letter case. */
 export function refuseToReplace(output: string, inputs: readonly string[]): void {
-  const existing = statIfPresent(output);
+  const existing = statIfPresent(output, "write");
+  const key = pathKey(output);
   const input = inputs.find((input) => {
-    if (resolve(input) === resolve(output)) return true;
-    const other = existing?.ino ? statIfPresent(input) : undefined;
-    return other !== undefined && other.ino === existing!.ino && other.dev === existing!.dev;
+    if (pathKey(input) === key) return true;
+    const other = existing && statIfPresent(input, "read");
+    if (!other) return false;
+    return existing.ino
+      ? other.ino === existing.ino && other.dev === existing.dev
+      : pathKey(Deno.realPathSync(input)) === pathKey(Deno.realPathSync(output));
   });
   if (input !== undefined) {
     throw new UsageError(`cannot write ${output}: it would replace the input ${input}`);
   }
 }
 
-function statIfPresent(path: string): Deno.FileInfo | undefined {
+function statIfPresent(path: string, action: "read" | "write"): Deno.FileInfo | undefined {
   try {
     return Deno.statSync(path);
   } catch (error) {
     if (error instanceof Deno.errors.NotFound) return undefined;
-    throw fileError("read", path, error);
+    throw fileError(action, path, error);
   }
 }

@@ -6,6 +6,7 @@ import type { FormatOptions, PointSink } from "../cloud/format.ts";
 import { basename, dirname, join, resolve } from "../deps.ts";
 import { createSink } from "../formats/output.ts";
 import { PendingFile, refuseToReplace } from "../formats/pending_file.ts";
+import { publishTogether } from "../formats/publish.ts";
 import type { Format } from "../formats/registry.ts";
 
 export class Outputs {
@@ -54,7 +55,7 @@ export class Outputs {
     this.#pending.push(() =>
       writing(path, () => {
         Deno.writeTextFileSync(file, text());
-        return pending ? pending.publish() : copyToDevice(file, path);
+        return pending ? publishTogether([pending], this.context) : copyToDevice(file, path);
       })
     );
   }

@@ -3,6 +3,7 @@ import { RunContext, type RunHooks } from "../../cloud/context.ts";
 import { fileError, UsageError } from "../../cloud/errors.ts";
 import { openCloud } from "../../formats/input.ts";
 import { PendingFile, refuseToReplace } from "../../formats/pending_file.ts";
+import { publishTogether } from "../../formats/publish.ts";
 import { formatOfPath } from "../../formats/registry.ts";
 import {
   describeCount,
@@ -56,7 +57,7 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
     context.progress("drawing", 0.9);
     const { renderPage } = await import("../../quality/page/page.ts");
     const text = await renderPage({ sourcePath, keptPath, source, kept, measurement, rounds });
-    await finishPage(page, text, context.signal);
+    await finishPage(page, text, context);
   }
   context.progress("done", 1);
   console.log(
@@ -72,15 +73,13 @@ function startPage(path: string, inputs: readonly string[], context: RunContext)
   return new PendingFile(path, context);
 }
 
-async function finishPage(page: PendingFile, text: string, signal: AbortSignal): Promise<void> {
+async function finishPage(page: PendingFile, text: string, context: RunContext): Promise<void> {
   try {
     await Deno.writeTextFile(page.path, text);
-    signal.throwIfAborted();
-    page.publish();
   } catch (error) {
-    signal.throwIfAborted();
     throw fileError("write", page.finalPath, error);
   }
+  await publishTogether([page], context);
 }
 
 async function readRounds(store: string, signal: AbortSignal): Promise<Round[]> {
