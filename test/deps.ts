@@ -8,3 +8,6 @@ export async function loadPeerTrees() {
     ObjectTree: (await import("npm:kd-tree-javascript@1.0.3")).default.kdTree,
   };
 }
+
+/** An independent reader of COPC. */
+export const loadCopcReader = () => import("npm:copc@0.0.8");

@@ -11,7 +11,12 @@ export interface Format {
 
 /** A longer extension comes before any that it ends with. */
 export const FORMATS: readonly Format[] = [
-  { name: "copc", extensions: [".copc.laz"], reader: () => import("./las/reader.ts") },
+  {
+    name: "copc",
+    extensions: [".copc.laz"],
+    reader: () => import("./las/reader.ts"),
+    writer: () => import("./copc/writer.ts"),
+  },
   {
     name: "las",
     extensions: [".las", ".laz"],

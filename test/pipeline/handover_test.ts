@@ -105,8 +105,9 @@ withPdal("reprojected points keep their precision, whoever writes them", async (
   using space = await workspace();
   const back = { type: "filters.reprojection", out_srs: "EPSG:25831" };
   const { X } = (await space.read("a.las")).columns;
-  for (const name of ["degrees.las", "degrees.copc.laz"]) {
-    await space.run(["@a.las", TO_DEGREES, `@${name}`]);
+  const writers = [["ours.las"], ["ours.copc.laz"], ["pdal.copc.laz", { pipeline: true }]];
+  for (const [name, options] of writers) {
+    await space.run(["@a.las", TO_DEGREES, { filename: `@${name}`, ...options }]);
     await space.run([`@${name}`, back, SORT, "@back.las"]);
     const returned = (await space.read("back.las")).columns.X;
     assert.ok(X.every((x, point) => Math.abs(x - returned[point]) < 5e-4), name);
@@ -115,7 +116,7 @@ withPdal("reprojected points keep their precision, whoever writes them", async (
 
 withPdal("PDAL's LAS writers get every view, and the input's grid and header", async () => {
   using space = await workspace();
-  await space.run(["@a.las", "@b.las", "@all.copc.laz"]);
+  await space.run(["@a.las", "@b.las", { filename: "@all.copc.laz", pipeline: true }]);
   await space.run(["@a.las", { filename: "@noted.las", pdal_metadata: true }]);
   const [source, copc, noted] = await Promise.all(
     ["a.las", "all.copc.laz", "noted.las"].map(space.read),
@@ -143,7 +144,8 @@ withPdal("PDAL's objections come with the stage, and leave no output", async () 
   const misspelt = { type: "filters.outlier", mean_kk: 8 };
   await space.refuses(["@a.las", SORT, misspelt, "@o.las"], /stage 3, .*did you mean "mean_k"/);
   await space.refuses(["@a.las", { ...TO_DEGREES, out_srs: "EPSG:1" }], /stage 2, .*PDAL failed/);
-  await space.refuses(["@a.las", { type: "writers.copc", filename: "@a.las" }], /would replace/);
+  const copc = { type: "writers.copc", filename: "@a.las", pipeline: true };
+  await space.refuses(["@a.las", copc], /would replace/);
   const raster = { type: "writers.gdal", filename: "@o.tif", resolution: 10 };
   await writeColumns(space.path("bare.las"), scanColumns(5));
   await space.refuses(["@bare.las", raster, TO_DEGREES, "@o.las"], /stage 3, .*spatial reference/);

@@ -19,6 +19,9 @@ import { parseWriterOptions, type WriterSettings } from "./writer_options.ts";
 
 export { OPTIONS } from "./writer_options.ts";
 
+/** Every point format holds these whole degrees. */
+const LEGACY_SCAN_ANGLE = { name: "ScanAngleRank", type: "int8" } as const;
+
 export function create(
   target: WriteTarget,
   cloud: CloudHeader,
@@ -61,6 +64,7 @@ function inputsFit({ cloud, sources, settings }: WriteJob, pointFormat: number):
   if (pointFormat < 6 && sources.some(({ header }) => header.pointFormat >= 6)) return false;
   const standard = standardLayout(pointFormat, sources[0].header.grids);
   return cloud.dimensions.every((dimension) =>
-    sameEncoding(dimension, findField(standard, dimension.name) ?? dimension)
+    sameEncoding(dimension, findField(standard, dimension.name) ?? dimension) ||
+    sameEncoding(dimension, LEGACY_SCAN_ANGLE) && dimension.name === LEGACY_SCAN_ANGLE.name
   );
 }

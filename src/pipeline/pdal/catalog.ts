@@ -41,6 +41,7 @@ export const PDAL_OPTIONS: ReadonlyMap<string, readonly string[]> = new Map(
     "filters.stats": "global commonsrs",
     "writers.arrow": `format geoarrow_dimension_name batch_size write_pipeline_metadata
       geoparquet_version`,
+    "writers.copc": "vlrs pipeline fixed_seed threads enhanced_srs_vlrs",
     "writers.las": "discard_high_return_numbers pdal_metadata vlrs enhanced_srs_vlrs",
     "writers.pcd": "compression keep_unspecified order precision",
     "writers.ply": "storage_mode dims faces sized_types precision",
