@@ -33,6 +33,9 @@ export const loadJsonc = (): Promise<typeof import("npm:jsonc-parser@3.3.1")> =>
 export const loadPng = (): Promise<typeof import("npm:fast-png@8.0.0")> =>
   import("npm:fast-png@8.0.0");
 
+export const loadAwsSigner = (): Promise<typeof import("npm:aws4fetch@1.0.20")> =>
+  import("npm:aws4fetch@1.0.20");
+
 export const loadZlib = (): Promise<typeof import("node:zlib")> => import("node:zlib");
 
 export const loadSqlite = (): Promise<typeof import("node:sqlite")> => import("node:sqlite");

@@ -1,6 +1,6 @@
 /** What one run shares between its readers, stages and writers. */
 import { join } from "../deps.ts";
-import { fileError } from "./errors.ts";
+import { fileError, withoutSecrets } from "./errors.ts";
 import { RunFolder } from "./run_folder.ts";
 
 /** How far a run has come. */
@@ -63,7 +63,8 @@ export class RunContext implements AsyncDisposable {
     return inner;
   }
 
-  warn(message: string): void {
+  warn(text: string): void {
+    const message = withoutSecrets(text);
     if (this.#warned.has(message)) return;
     this.#warned.add(message);
     if (this.#hooks.onWarning) this.#hooks.onWarning(message);

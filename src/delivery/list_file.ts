@@ -1,14 +1,14 @@
 /** Reads a text file of names, one to a line. */
+import type { RunContext } from "../cloud/context.ts";
 import { fileError } from "../cloud/errors.ts";
 import { dirname, isAbsolute, join } from "../deps.ts";
+import { shownName } from "../remote/url.ts";
 import { exists, isPattern } from "./glob.ts";
 import { readText } from "./read_text.ts";
 
 /** A relative name is looked for beside the list, and then in the working folder. */
 export function namesInList(list: string): string[] {
-  const names = readText(list).split(/\r\n?|\n/).flatMap((line, index) => {
-    // Windows quotes the paths that it copies.
-    const name = line.trim().replace(/^"(.*)"$/, "$1");
+  const names = linesOf(readText(list)).flatMap((name, index) => {
     if (name === "") return [];
     if (/^[a-z][a-z\d+]+:\/\//i.test(name)) return [name];
     const places = isAbsolute(name) ? [name] : [join(dirname(list), name), name];
@@ -21,4 +21,21 @@ export function namesInList(list: string): string[] {
   });
   if (names.length === 0) throw fileError("read", list, new Error("it lists no file"));
   return names;
+}
+
+/** A list on a server names other files on servers. */
+export async function urlsInList(url: string, context: RunContext): Promise<string[]> {
+  const { fetchText, urlOfLink } = await import("./remote_listing.ts");
+  try {
+    const names = linesOf(await fetchText(url, context)).filter((name) => /^[^#]/.test(name));
+    if (names.length === 0) throw new Error("it lists no file");
+    return names.map((name) => urlOfLink(name, url));
+  } catch (error) {
+    throw fileError("read", shownName(url), error);
+  }
+}
+
+function linesOf(text: string): string[] {
+  // Windows quotes the paths that it copies.
+  return text.split(/\r\n?|\n/).map((line) => line.trim().replace(/^"(.*)"$/, "$1"));
 }

@@ -5,7 +5,7 @@ import { stayResponsive } from "../cloud/file_io.ts";
 import { SRS_OPTIONS } from "../formats/common_options.ts";
 import { openCloud, readableFormat } from "../formats/input.ts";
 import type { Format } from "../formats/registry.ts";
-import type { InputFile } from "./input_file.ts";
+import { eachInput, type InputFile } from "./input_file.ts";
 import { checkFileOptions, type FileOptions, optionsFor } from "./overrides.ts";
 
 /** One cloud for each file. `writers` are the formats that the run writes. */
@@ -17,20 +17,21 @@ export async function openInputs(
 ): Promise<PointCloud[]> {
   const readers = inputs.map(({ path }) => readableFormat(path));
   await checkFileOptions(options, { readers, writers });
-  const clouds: PointCloud[] = [];
-  for (const input of inputs) {
+  return await eachInput(inputs, async (input) => {
     await stayResponsive(context.signal);
-    clouds.push(await openInput(input, options, context));
-  }
-  return clouds;
+    return await openInput(input, options, context);
+  });
 }
 
 export function openInput(
-  { path, crs }: InputFile,
+  { path, crs, headerOnly }: InputFile,
   options: FileOptions,
   context: RunContext,
 ): Promise<PointCloud> {
-  const given = optionsFor("readers", readableFormat(path), options);
+  const given = {
+    ...optionsFor("readers", readableFormat(path), options),
+    ...headerOnly && { count: "0" },
+  };
   const takesIndexed = crs !== undefined && SRS_OPTIONS.every((name) => !(name in given));
   return openCloud(path, context, takesIndexed ? { ...given, default_srs: crs } : given);
 }

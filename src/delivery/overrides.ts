@@ -9,6 +9,8 @@ import { type Format, FORMATS } from "../formats/registry.ts";
 export interface FileOptions {
   /** The coordinate system of every input, in place of its own: a code such as `EPSG:2056`, or WKT. */
   readonly crs?: string;
+  /** Only the points in this box count: `"([xmin, xmax], [ymin, ymax])"`, or `[xmin, ymin, xmax, ymax]`. Z may follow Y. */
+  readonly bounds?: string | readonly number[];
   /** Options of readers and writers: `{ "readers.text.header": "Y X Z", "writers.las.scale_x": 0.01 }`. */
   readonly overrides?: Readonly<
     Record<string, string | number | boolean | readonly (string | number)[]>
@@ -24,12 +26,13 @@ export function optionsFor(role: Role, format: Format, given: FileOptions): Form
     .filter(([key, value]) => key.startsWith(prefix) && value !== undefined)
     .map(([key, value]) => [key.slice(prefix.length), [value].flat().join(",")]);
   if (role === "readers" && given.crs !== undefined) options.push(["override_srs", given.crs]);
+  if (role === "readers" && given.bounds !== undefined) options.push(["bounds", `${given.bounds}`]);
   return Object.fromEntries(options);
 }
 
 /** Throws on an option that is unknown, or that none of the formats in use would take. */
 export async function checkFileOptions(
-  { crs, overrides = {} }: FileOptions,
+  { crs, bounds, overrides = {} }: FileOptions,
   used: Readonly<Record<Role, readonly Format[]>>,
 ): Promise<void> {
   if (crs !== undefined && (typeof crs !== "string" || crs.trim() === "")) {
@@ -55,6 +58,9 @@ export async function checkFileOptions(
     if (!known.includes(option)) {
       const hint = didYouMean(option, known) || `; ${type} takes ${known.join(", ") || "none"}`;
       throw new UsageError(`unknown option ${key}${hint}`);
+    }
+    if (bounds !== undefined && option === "bounds") {
+      throw new UsageError(`give bounds or ${key}, not both`);
     }
     if (crs !== undefined && SRS_OPTIONS.includes(option)) {
       throw new UsageError(`give crs or ${key}, not both`);

@@ -1,27 +1,62 @@
 /** Reads a virtual point cloud (`.vpc`): a collection of STAC items, one for each tile. */
+import type { RunContext } from "../cloud/context.ts";
 import { causeOf, fileError } from "../cloud/errors.ts";
 import { dirname, fileURLToPath, isAbsolute, join } from "../deps.ts";
+import { isUrl, shownName } from "../remote/url.ts";
 import { exists } from "./glob.ts";
 import type { Bounds, InputFile } from "./input_file.ts";
 import { readText } from "./read_text.ts";
 
 type Members = Readonly<Record<string, unknown>>;
 
-export function readIndex(path: string): InputFile[] {
-  try {
-    return tilesInIndex(readText(path), (href) => pathOfLink(href, dirname(path)));
-  } catch (error) {
-    throw fileError("read", path, error);
+/** A STAC API gives its items in pages, each with a link to the next. */
+export async function readIndex(path: string, context: RunContext): Promise<InputFile[]> {
+  const tiles: InputFile[][] = [];
+  // A set, so that pages which lead in a circle end.
+  const pages = new Set([path]);
+  for (const page of pages) {
+    try {
+      const { text, locate } = await openPage(page, context);
+      const collection = membersOf(parseJson(text));
+      tiles.push(tilesIn(collection, locate));
+      const next = nextLink(collection);
+      if (next === undefined) continue;
+      if (isUrl(page) || !isUrl(locate(next))) pages.add(locate(next));
+      else context.warn(`${page} is one page of a longer list; only its own items are read`);
+    } catch (error) {
+      throw fileError("read", shownName(page), error);
+    }
   }
+  const all = tiles.flat();
+  if (all.length === 0) throw fileError("read", shownName(path), new Error("it lists no file"));
+  return all;
 }
 
-/** `locate` turns a link into a path. Errors give the cause alone. */
-export function tilesInIndex(text: string, locate: (href: string) => string): InputFile[] {
-  const { type, features } = membersOf(parseJson(text));
-  if (type !== "FeatureCollection" || !Array.isArray(features)) {
+/** Turns a link into a path or a URL. */
+type Locate = (href: string) => string;
+
+async function openPage(
+  page: string,
+  context: RunContext,
+): Promise<{ text: string; locate: Locate }> {
+  if (!isUrl(page)) {
+    return { text: readText(page), locate: (href) => pathOfLink(href, dirname(page)) };
+  }
+  const { fetchText, urlOfLink } = await import("./remote_listing.ts");
+  return { text: await fetchText(page, context), locate: (href) => urlOfLink(href, page) };
+}
+
+function nextLink({ type, links }: Members): string | undefined {
+  if (type !== "FeatureCollection") return undefined;
+  const next = [links].flat().map(membersOf).find(({ rel }) => rel === "next");
+  return typeof next?.href === "string" ? next.href : undefined;
+}
+
+function tilesIn(collection: Members, locate: Locate): InputFile[] {
+  const features = collection.type === "Feature" ? [collection] : collection.features;
+  if (!/^Feature(Collection)?$/.test(`${collection.type}`) || !Array.isArray(features)) {
     throw new Error("it is no virtual point cloud: expected a FeatureCollection with features");
   }
-  if (features.length === 0) throw new Error("it lists no file");
   return features.map((item, index) => {
     const href = dataLink(membersOf(membersOf(item).assets));
     if (href === undefined) throw new Error(`item ${index + 1} has no data asset with an href`);

@@ -2,18 +2,26 @@ import { fileError } from "../cloud/errors.ts";
 
 const MOST_BYTES = 400e6;
 
-/** A list or an index: UTF-8, or UTF-16 with a mark, which is how PowerShell's `>` writes. */
+/** A list or an index. */
 export function readText(path: string): string {
   try {
     const { isFile, size } = Deno.statSync(path);
     if (!isFile) throw new Error("it is not a regular file");
-    if (size > MOST_BYTES) throw new Error(`it is over the limit of ${MOST_BYTES / 1e6}MB`);
-    const bytes = Deno.readFileSync(path);
-    const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
-    const text = new TextDecoder(encoding).decode(bytes);
-    if (/[\0\ufffd]/.test(text)) throw new Error("it is not UTF-8 or UTF-16 text");
-    return text;
+    checkTextSize(size);
+    return decodeText(Deno.readFileSync(path));
   } catch (error) {
     throw fileError("read", path, error);
   }
+}
+
+export function checkTextSize(size: number): void {
+  if (size > MOST_BYTES) throw new Error(`it is over the limit of ${MOST_BYTES / 1e6}MB`);
+}
+
+/** UTF-8, or UTF-16 with a mark, which is how PowerShell's `>` writes. */
+export function decodeText(bytes: Uint8Array): string {
+  const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
+  const text = new TextDecoder(encoding).decode(bytes);
+  if (/[\0\ufffd]/.test(text)) throw new Error("it is not UTF-8 or UTF-16 text");
+  return text;
 }

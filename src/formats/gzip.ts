@@ -1,9 +1,10 @@
 /** Reads a gzipped file through an unpacked copy, since every reader needs to seek. */
 import type { PointCloud } from "../cloud/cloud.ts";
-import { RunContext } from "../cloud/context.ts";
+import type { RunContext } from "../cloud/context.ts";
 import { causeOf, fileError, PoissonDiskError } from "../cloud/errors.ts";
 import { writeFully } from "../cloud/file_io.ts";
 import { basename, loadZlib } from "../deps.ts";
+import { openCopy } from "./copy.ts";
 
 const PIECE_BYTES = 1 << 20;
 
@@ -15,13 +16,7 @@ export async function openGzipped(
 ): Promise<PointCloud> {
   const copy = context.tempPath(basename(path).slice(0, -".gz".length));
   await unpack(path, copy, context.signal);
-  const { signal, threads, memory } = context;
-  const onWarning = (message: string): void => context.warn(message.replaceAll(copy, () => path));
-  const renaming = new RunContext({ signal, threads, memory, onWarning });
-  context.defer(() => renaming[Symbol.asyncDispose]());
-  const cloud = await open(copy, renaming);
-  const origins = cloud.header.origins.map((origin) => ({ ...origin, path }));
-  return { ...cloud, header: { ...cloud.header, origins } };
+  return await openCopy(copy, path, context, open);
 }
 
 async function unpack(path: string, copy: string, signal: AbortSignal): Promise<void> {

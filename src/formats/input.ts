@@ -5,6 +5,8 @@ import type { RunContext } from "../cloud/context.ts";
 import { fileError } from "../cloud/errors.ts";
 import { stayResponsive } from "../cloud/file_io.ts";
 import type { FormatOptions } from "../cloud/format.ts";
+import type { RangedFile } from "../cloud/ranged_file.ts";
+import { isUrl, shownName } from "../remote/url.ts";
 import { parseCommonOptions, withCommonOptions } from "./common_options.ts";
 import { type Format, formatOfPath, FORMATS } from "./registry.ts";
 
@@ -12,24 +14,46 @@ export const GZIPPED = /\.gz$/i;
 
 /** The format that a name promises, looking through `.gz`. */
 export function formatOfInput(path: string): Format | undefined {
-  return formatOfPath(path.replace(GZIPPED, ""));
+  return formatOfPath(shownName(path).replace(GZIPPED, ""));
 }
 
 /** The format that reads `path`. Throws, naming the file, if it is missing or there is none. */
 export function readableFormat(path: string, format = formatOfInput(path)): Format {
   try {
-    const { isDirectory, isFile } = Deno.statSync(path);
-    if (isDirectory) throw new Error("it is a folder");
-    if (!isFile) throw new Error("it is a pipe or a device; save its points to a file first");
+    if (!isUrl(path)) requireFile(path);
+    else if (!format && /\/$|\*/.test(shownName(path))) {
+      throw new Error("a folder on a server cannot be listed; give its files in a list or a .vpc");
+    }
     if (format) return format;
     const known = FORMATS.flatMap(({ extensions }) => extensions).join(" ");
     throw new Error(`unknown format; the extensions that can be read are ${known}`);
   } catch (error) {
-    throw fileError("read", path, error);
+    throw fileError("read", shownName(path), error);
   }
 }
 
-/** Opens one file. Every error of the cloud, now or while reading, names the file. */
+function requireFile(path: string): void {
+  const { isDirectory, isFile } = Deno.statSync(path);
+  if (isDirectory) throw new Error("it is a folder");
+  if (!isFile) throw new Error("it is a pipe or a device; save its points to a file first");
+}
+
+/** Whether it is LAS, LAZ or COPC and not gzipped, so that a part can be read without the rest. */
+export function isBareLas(path: string, format = readableFormat(path)): boolean {
+  return ["las", "copc"].includes(format.name) && !GZIPPED.test(shownName(path));
+}
+
+/** A path or a URL, of which next to nothing has been read. */
+export async function openRangedFile(path: string, context: RunContext): Promise<RangedFile> {
+  return isUrl(path)
+    ? (await import("../remote/remote_file.ts")).openRemote(path, context)
+    : (await import("../cloud/ranged_file.ts")).completeFile(path);
+}
+
+/**
+ * Opens one file or URL. Any format takes the option `bounds`. Every error of the cloud, now or
+ * while reading, names the file.
+ */
 export async function openCloud(
   path: string,
   context: RunContext,
@@ -38,14 +62,9 @@ export async function openCloud(
 ): Promise<PointCloud> {
   const common = parseCommonOptions(options);
   try {
-    const reader = await readableFormat(path, format).reader();
     // A system that is replaced is not read: it may be damaged, and no point has left it.
     const own = common.replacesCrs ? { ...options, nosrs: "true" } : options;
-    const open = (file: string, context: RunContext): Promise<PointCloud> =>
-      reader.open(file, own, context);
-    const whole = GZIPPED.test(path)
-      ? await (await import("./gzip.ts")).openGzipped(path, context, open)
-      : await open(path, context);
+    const whole = await openInBounds(path, readableFormat(path, format), own, context);
     const cloud = withCommonOptions(whole, common);
     return {
       ...cloud,
@@ -57,11 +76,53 @@ export async function openCloud(
           }
         } catch (error) {
           context.signal.throwIfAborted();
-          throw fileError("read", path, error);
+          throw fileError("read", shownName(path), error);
         }
       },
     };
   } catch (error) {
-    throw fileError("read", path, error);
+    throw fileError("read", shownName(path), error);
   }
+}
+
+async function openInBounds(
+  path: string,
+  format: Format,
+  options: FormatOptions,
+  context: RunContext,
+): Promise<PointCloud> {
+  if (!options.bounds) return await openAnywhere(path, format, options, context);
+  const { cropped, parseBox } = await import("../cloud/box.ts");
+  const box = parseBox(options.bounds);
+  return cropped(await openAnywhere(path, format, options, context), box);
+}
+
+async function openAnywhere(
+  path: string,
+  format: Format,
+  options: FormatOptions,
+  context: RunContext,
+): Promise<PointCloud> {
+  const name = shownName(path);
+  const open = async (file: string, context: RunContext): Promise<PointCloud> =>
+    (await format.reader()).open(file, options, context);
+  const openLocal = async (file: string, context: RunContext): Promise<PointCloud> =>
+    GZIPPED.test(name)
+      ? (await import("./gzip.ts")).openGzipped(file, context, open)
+      : open(file, context);
+  if (!isUrl(path) && !options.bounds) return await openLocal(path, context);
+
+  const file = await openRangedFile(path, context);
+  const ranged = isBareLas(path, format) && await import("./copc/reader.ts");
+  const { fetchWhole } = await import("../cloud/ranged_file.ts");
+  const { openCopy } = await import("./copy.ts");
+  return await openCopy(
+    file.path,
+    name,
+    context,
+    async (_, context) =>
+      ranged
+        ? ranged.openRanged(file, options, context)
+        : openLocal(await fetchWhole(file), context),
+  );
 }

@@ -4,6 +4,7 @@ import { attempt, fileError, UsageError } from "../cloud/errors.ts";
 import { pathKey } from "../cloud/file_io.ts";
 import { PartialFile } from "../cloud/partial_file.ts";
 import { dirname, resolve } from "../deps.ts";
+import { isUrl } from "../remote/url.ts";
 
 /**
  * A file to be written at `path`, which `publishTogether` turns into `finalPath`. Otherwise it is
@@ -49,6 +50,7 @@ export function refuseToReplace(output: string, inputs: readonly string[]): void
   const existing = statIfPresent(output, "write");
   const key = pathKey(output);
   const input = inputs.find((input) => {
+    if (isUrl(input)) return false;
     if (pathKey(input) === key) return true;
     const other = existing && statIfPresent(input, "read");
     if (!other) return false;

@@ -14,7 +14,7 @@ export const FORMATS: readonly Format[] = [
   {
     name: "copc",
     extensions: [".copc.laz"],
-    reader: () => import("./las/reader.ts"),
+    reader: () => import("./copc/reader.ts"),
     writer: () => import("./copc/writer.ts"),
   },
   {

@@ -16,20 +16,29 @@ export async function thinFiles(
   options: RunHooks & FileOptions,
   spell?: (name: string) => string,
 ): Promise<ThinSummary> {
-  const { crs, overrides, ...thinning } = options ?? {};
+  const { crs, bounds, overrides, ...thinning } = options ?? {};
   const run = startRun(thinning, spell);
   await using context = run.context;
   const { settings } = run;
   if (names.length === 0) throw new UsageError("give at least one input file");
   const format = writableFormat(output);
-  const inputs = await listInputs(names, (message) => context.warn(message));
-  const read = [...inputs.map(({ path }) => path), ...names.flatMap((name) => listIn(name) ?? [])];
+  const listed = await listInputs(names, context);
+  const read = [...listed.map(({ path }) => path), ...names.flatMap((name) => listIn(name) ?? [])];
   refuseToReplace(output, read);
   if (settings.store !== undefined) {
     refuseToReplace(settings.store, read);
     refuseToReplace(output, [settings.store]);
   }
-  const cloud = mergeClouds(await openInputs(inputs, [format], { crs, overrides }, context));
+  const inputs = bounds === undefined
+    ? listed
+    : await (await import("../delivery/within_bounds.ts")).inputsWithin(
+      listed,
+      `${bounds}`,
+      context,
+    );
+  const cloud = mergeClouds(
+    await openInputs(inputs, [format], { crs, bounds, overrides }, context),
+  );
   // Before the work, so that an output which cannot be written fails at once.
   const header = thinnedHeader(cloud.header, settings);
   const sink = await createSink(output, header, context, optionsFor("writers", format, options));

@@ -1,24 +1,30 @@
 /** Readers whose filename stands for several files: a folder, a pattern, an `@list` or an index. */
+import { namesCrs, parseBox } from "../cloud/box.ts";
+import type { RunContext } from "../cloud/context.ts";
 import { isPattern, matchingPaths } from "../delivery/glob.ts";
-import type { Warn } from "../delivery/input_file.ts";
-import { INDEX_EXTENSION, listInputs, namesSeveral } from "../delivery/inputs.ts";
+import { isIndex, listInputs, namesSeveral } from "../delivery/inputs.ts";
 import { COMMON_READER_OPTIONS } from "../formats/common_options.ts";
 import { FORMATS } from "../formats/registry.ts";
+import { isUrl } from "../remote/url.ts";
 import { inferType, READER_OF_GROUP } from "./json/infer_type.ts";
 import { labelOf, type StageSpec } from "./json/stage_spec.ts";
 import { at, mistakeAt } from "./place.ts";
 
 /** Gives a reader that was written without a type the one that its files need. */
-export async function typeOfGroup(spec: StageSpec, overridden: string[]): Promise<StageSpec> {
+export async function typeOfGroup(
+  spec: StageSpec,
+  overridden: string[],
+  context: RunContext,
+): Promise<StageSpec> {
   if (spec.type !== READER_OF_GROUP) return spec;
   const [name] = spec.options.get("filename")!;
-  const isMeantForPdal = INDEX_EXTENSION.test(name) &&
+  const isMeantForPdal = isIndex(name) &&
     ([...spec.options.keys()].some((key) =>
       !["filename", ...COMMON_READER_OPTIONS].includes(key)
     ) ||
       overridden.some((key) => key.startsWith("readers.stac.")));
   if (isMeantForPdal) return { ...spec, type: "readers.stac" };
-  const files = await at(spec.place, () => listInputs([name], () => {}));
+  const files = await at(spec.place, () => listInputs([name], context));
   const types = new Set(
     files.map(({ path }) => inferType(new Map([["filename", [path]]]), "readers", spec.place)),
   );
@@ -29,9 +35,13 @@ export async function typeOfGroup(spec: StageSpec, overridden: string[]): Promis
 }
 
 /** A reader for each file. A name that is a file, or a pattern that matches none, is left as it is. */
-export function readersOfGroup(spec: StageSpec, name: string, warn: Warn): Promise<StageSpec[]> {
+export function readersOfGroup(
+  spec: StageSpec,
+  name: string,
+  context: RunContext,
+): Promise<StageSpec[]> {
   return at(labelOf(spec), async () => {
-    const paths = await pathsOf(name, spec.type, warn);
+    const paths = await pathsOf(name, spec, context);
     if (paths.length === 0) return [spec];
     return paths.map((path) => ({
       ...spec,
@@ -40,10 +50,22 @@ export function readersOfGroup(spec: StageSpec, name: string, warn: Warn): Promi
   });
 }
 
-async function pathsOf(name: string, type: string, warn: Warn): Promise<string[]> {
+async function pathsOf(
+  name: string,
+  { type, options }: StageSpec,
+  context: RunContext,
+): Promise<string[]> {
   const isOurs = FORMATS.some((format) => type === `readers.${format.name}`);
-  if (isPattern(name) && !(isOurs && INDEX_EXTENSION.test(name))) return await matchingPaths(name);
+  if (!isUrl(name.replace(/^@/, "")) && isPattern(name) && !(isOurs && isIndex(name))) {
+    return await matchingPaths(name);
+  }
   // Some of PDAL's own readers take a folder or an index as their one input.
   if (!namesSeveral(name) || !(isOurs || name.startsWith("@"))) return [];
-  return (await listInputs([name], warn)).map(({ path }) => path);
+  const files = await listInputs([name], context);
+  const bounds = type === "readers.copc" && options.get("bounds")?.join();
+  if (!bounds || namesCrs(bounds)) return files.map(({ path }) => path);
+  const { indexedOutside } = await import("../delivery/within_bounds.ts");
+  const box = parseBox(bounds);
+  const needed = files.filter((file) => !indexedOutside(file, box));
+  return (needed.length > 0 ? needed : [files[0]]).map(({ path }) => path);
 }

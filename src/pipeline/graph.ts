@@ -1,6 +1,7 @@
 /** Wires stages to their inputs, by PDAL's rules. */
+import type { RunContext } from "../cloud/context.ts";
 import { didYouMean } from "../cloud/spelling.ts";
-import type { Warn } from "../delivery/input_file.ts";
+import { isUrl } from "../remote/url.ts";
 import type { StageMetadata } from "./api.ts";
 import { readersOfGroup } from "./file_groups.ts";
 import { labelOf, type StageSpec } from "./json/stage_spec.ts";
@@ -31,7 +32,10 @@ export function isRemote(filename: string): boolean {
 }
 
 /** One node for each stage, and for each file that a reader's name stands for. Inputs come first. */
-export async function wireStages(specs: readonly StageSpec[], warn: Warn): Promise<StageNode[]> {
+export async function wireStages(
+  specs: readonly StageSpec[],
+  context: RunContext,
+): Promise<StageNode[]> {
   const nodes: StageNode[] = [];
   const tagged = new Map<string, StageNode[]>();
   let pending: StageNode[] = [];
@@ -41,7 +45,7 @@ export async function wireStages(specs: readonly StageSpec[], warn: Warn): Promi
       if (spec.inputs.length > 0) {
         throw mistakeAt(labelOf(spec, "inputs"), "a reader has no inputs");
       }
-      added = (await readersOf(spec, warn)).map((one) => nodeOf(one, []));
+      added = (await readersOf(spec, context)).map((one) => nodeOf(one, []));
       pending = [...pending, ...added];
     } else {
       const inputs = spec.inputs.length > 0 ? namedInputs(spec, tagged) : pending;
@@ -75,8 +79,8 @@ function checkedTag(spec: StageSpec, tagged: ReadonlyMap<string, unknown>): stri
   throw mistakeAt(labelOf(spec, "tag"), `${rule}, not ${JSON.stringify(tag)}`);
 }
 
-async function readersOf(spec: StageSpec, warn: Warn): Promise<StageSpec[]> {
+async function readersOf(spec: StageSpec, context: RunContext): Promise<StageSpec[]> {
   const [name, ...others] = spec.options.get("filename") ?? [];
-  if (!name || isRemote(name) || others.length > 0) return [spec];
-  return await readersOfGroup(spec, name, warn);
+  if (!name || (isRemote(name) && !isUrl(name)) || others.length > 0) return [spec];
+  return await readersOfGroup(spec, name, context);
 }

@@ -33,14 +33,16 @@ export async function planPipeline(
   run: PipelineRun,
 ): Promise<Plan> {
   const specs = await Promise.all(
-    (await parsePipeline(source)).map((spec) => typeOfGroup(spec, Object.keys(overrides ?? {}))),
+    (await parsePipeline(source)).map((spec) =>
+      typeOfGroup(spec, Object.keys(overrides ?? {}), run.context)
+    ),
   );
   applyOverrides(specs, overrides);
   if (source.path) run.outputs.protect(source.path);
   for (const spec of specs) {
     for (const path of await applyOptionFiles(spec)) run.outputs.protect(path);
   }
-  const nodes = await wireStages(specs, (message) => run.context.warn(message));
+  const nodes = await wireStages(specs, run.context);
   const pdal = new Pdal(run.context);
   const stages = new Map<StageNode, Stage | undefined>();
   for (const node of nodes) stages.set(node, await resolveStage(node.spec, pdal));

@@ -1,6 +1,8 @@
 /** Decides whether a stage runs here or in PDAL, and refuses names that neither knows. */
+import { namesCrs } from "../cloud/box.ts";
 import { PoissonDiskError } from "../cloud/errors.ts";
 import { didYouMean } from "../cloud/spelling.ts";
+import { isUrl } from "../remote/url.ts";
 import { filenameOf, isReader, isRemote, isWriter } from "./graph.ts";
 import { labelOf, STAGE_KEYS, type StageSpec } from "./json/stage_spec.ts";
 import { PDAL_OPTIONS, PDAL_STAGES } from "./pdal/catalog.ts";
@@ -57,7 +59,11 @@ async function whatNeedsPdal(
   if (unknown !== undefined) throw unknownOption(spec, unknown, known);
   const foreign = notAmong(stage.options);
   if (foreign !== undefined) return `the option ${foreign}`;
+  if (spec.options.get("bounds")?.some(namesCrs)) {
+    return "a coordinate system in bounds";
+  }
   const filename = filenameOf(spec) ?? "";
+  if (isReader(spec) && isUrl(filename)) return undefined;
   return (isReader(spec) || isWriter(spec)) && isRemote(filename) ? "a remote file" : undefined;
 }
 

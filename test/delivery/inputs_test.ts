@@ -13,7 +13,7 @@ function folderWith(files) {
   }
   const warnings = [];
   const list = async (...names) =>
-    (await listInputs(names, (message) => warnings.push(message)))
+    (await listInputs(names, { warn: (message) => warnings.push(message) }))
       .map(({ path }) => path.slice(scratch.folder.length + 1));
   return { ...scratch, warnings, list };
 }
@@ -69,7 +69,7 @@ Deno.test("an index gives its tiles with their bounds and counts, and not its ov
     "other.vpc": "[]",
     "bare.vpc": indexOf(itemOf("a.las"), null),
   });
-  assert.deepEqual(await listInputs([scratch.path("i.VPC")], assert.fail), [
+  assert.deepEqual(await listInputs([scratch.path("i.VPC")], { warn: assert.fail }), [
     {
       path: scratch.path("a.las"),
       bounds: { min: [1, 2, 3], max: [4, 5, 6] },

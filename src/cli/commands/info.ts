@@ -30,7 +30,7 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   if (operands.length === 0) throw new UsageError("info needs an input file; see info --help");
   await using context = new RunContext(hooks);
   const options = { crs: flags.crs as string | undefined, overrides };
-  const inputs = await listInputs(operands, (message) => context.warn(message));
+  const inputs = await listInputs(operands, context);
   const cloud = mergeClouds(await openInputs(inputs, [], options, context));
   const { count, mean, bounds } = await measure(cloud, context);
   const { crs } = cloud.header;

@@ -15,6 +15,7 @@ import { type CloudMeasurement, measureClouds } from "../../quality/measure_clou
 import type { Round } from "../../quality/page/charts.ts";
 import { formatNumber } from "../../quality/page/markup.ts";
 import { sampleCloud } from "../../quality/sample.ts";
+import { shownName } from "../../remote/url.ts";
 import { parseFlags } from "../arguments.ts";
 
 export const HELP = `Usage: poissondisk report IN OUT [-o PAGE.html] [--json] [--store FILE]
@@ -39,12 +40,12 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   if (operands.length !== 2) {
     throw new UsageError(`report needs two files, IN and OUT, not ${operands.length}`);
   }
-  const [sourcePath, keptPath] = operands;
+  const [sourcePath, keptPath] = operands.map(shownName);
   const { output, store } = flags as { output?: string; store?: string };
   await using context = new RunContext(hooks);
   const inputs = store === undefined ? operands : [...operands, store];
   const page = output === undefined ? undefined : startPage(output, inputs, context);
-  const clouds = [await openCloud(sourcePath, context), await openCloud(keptPath, context)];
+  const clouds = [await openCloud(operands[0], context), await openCloud(operands[1], context)];
   const rounds = store === undefined ? undefined : await readRounds(store, context.signal);
   context.progress("reading", 0);
   const source = await sampleCloud(clouds[0]);

@@ -20,6 +20,7 @@ Thins the inputs as one cloud. Formats follow the extensions.
 Options:
   -o, --output FILE               the file to write
 ${optionLines.join("\n")}
+  --bounds BOX                    thin only the points in "([xmin, xmax], [ymin, ymax])"
   --crs CRS                       the inputs' coordinate system, if theirs is missing or wrong
   --readers.TYPE.OPTION=VALUE     a reader's option, such as --readers.text.header="Y X Z"
   --writers.TYPE.OPTION=VALUE     a writer's option, such as --writers.las.scale_x=0.01
@@ -37,7 +38,7 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
     );
   const { options: overrides, others } = await takeOverrides(args);
   const { operands, flags: { output, ...flags } } = parseFlags(others, {
-    values: ["output", "crs", ...flagsWhere(true)],
+    values: ["output", "crs", "bounds", ...flagsWhere(true)],
     switches: flagsWhere(false),
     aliases: { o: "output" },
   });
@@ -46,7 +47,11 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const options = Object.fromEntries(OPTIONS.map(([name]) => [name, flags[flagName(name)]]));
   const started = performance.now();
   const spell = (name: string): string => `--${flagName(name)}`;
-  const files = { crs: flags.crs as string | undefined, overrides };
+  const files = {
+    crs: flags.crs as string | undefined,
+    bounds: flags.bounds as string | undefined,
+    overrides,
+  };
   const summary = await thinFiles(operands, output, { ...options, ...files, ...hooks }, spell);
   hooks.onProgress?.({ phase: "done", fraction: 1 });
   console.log(

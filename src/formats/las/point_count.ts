@@ -8,7 +8,7 @@ export type CountRange = readonly [least: number, most: number];
 const SALVAGE = "--readers.las.salvage=true";
 
 /** Whether a LAZ file's count has to be checked against its chunks before it is used. */
-export function isCountInDoubt({ header }: LasSource): boolean {
+export function isCountInDoubt({ header }: Pick<LasSource, "header">): boolean {
   return header.pointCount === 0 || header.overruledCount !== undefined;
 }
 

@@ -5,6 +5,7 @@ import { namesSeveral } from "../../delivery/inputs.ts";
 import { extname } from "../../deps.ts";
 import { formatOfInput } from "../../formats/input.ts";
 import { formatOfPath } from "../../formats/registry.ts";
+import { isUrl, shownName } from "../../remote/url.ts";
 import { PDAL_EXTENSIONS } from "../pdal/catalog.ts";
 import { mistakeAt } from "../place.ts";
 import type { OptionValues } from "../stage_options.ts";
@@ -22,10 +23,10 @@ export function inferType(options: OptionValues, role: Role, place: string): str
   }
   // PDAL also takes an object that holds a path and the headers to fetch it with.
   const path = /^\{.*"path":"([^"]*)"/.exec(filename)?.[1] ?? filename;
-  const name = formatName(path.toLowerCase(), role);
-  const isLocal = path === filename && !path.includes("://");
-  const extensionDecides = name !== undefined && name !== "stac" && isPattern(path);
-  if (role === "readers" && isLocal && !extensionDecides && namesSeveral(path)) {
+  const name = formatName(shownName(path).toLowerCase(), role);
+  const isOurs = path === filename && (isUrl(path.replace(/^@/, "")) || !path.includes("://"));
+  const extensionDecides = name !== undefined && name !== "stac" && !isUrl(path) && isPattern(path);
+  if (role === "readers" && isOurs && !extensionDecides && namesSeveral(path)) {
     return READER_OF_GROUP;
   }
   if (name) return `${role}.${name}`;

@@ -83,9 +83,9 @@ export function surveyGrids(
 export function headerReaders(specs: readonly StageSpec[], header: CloudHeader): PdalStage[] {
   if (specs.some(isReader) || !specs.some(writesLas)) return [];
   return header.origins.flatMap((origin) => {
-    const las = lasSourceOf(origin)?.header;
+    const { header: las, path: filename } = lasSourceOf(origin) ?? {};
     if (!las || las.minorVersion > 4 || featuresOf(las.pointFormat).includes("waveform")) return [];
     const crs = { nosrs: true, override_srs: header.crs?.text };
-    return [{ type: "readers.las", filename: origin.path, count: 0, ...crs }];
+    return [{ type: "readers.las", filename, count: 0, ...crs }];
   });
 }

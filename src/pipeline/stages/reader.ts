@@ -2,6 +2,7 @@
 import { COMMON_READER_OPTIONS } from "../../formats/common_options.ts";
 import { openCloud } from "../../formats/input.ts";
 import type { Format } from "../../formats/registry.ts";
+import { shownName } from "../../remote/url.ts";
 import type { Stage, StageSetup, Step } from "../stage.ts";
 import { required } from "../stage_options.ts";
 import type { View } from "../views.ts";
@@ -31,7 +32,7 @@ async function openView(
   const cloud = await openCloud(filename, run.context, options.joined(formatOptions), format);
   const { expectedCount, dimensions, crs } = cloud.header;
   Object.assign(metadata, {
-    filename,
+    filename: shownName(filename),
     ...expectedCount !== undefined && { count: expectedCount },
     dimensions: dimensions.map(({ name }) => name),
     spatialreference: crs?.text ?? "",

@@ -11,6 +11,8 @@ import { jobs, pointsIn } from "./decode_jobs.ts";
 import type { Scheme } from "./items.ts";
 import { affordableThreads, MEMORY_SHARE } from "./threads.ts";
 
+type Arrivals = Iterable<number> | AsyncIterable<number>;
+
 /** Fewer points are decoded before workers would have started. */
 const LEAST_POINTS_FOR_WORKERS = 300_000;
 /** A chunk with more bytes of records is decoded piece by piece, on the caller's thread. */
@@ -37,14 +39,27 @@ export function openCompressed(
     while (skipped < chunks.length && chunks[skipped].count <= toSkip) {
       toSkip -= chunks[skipped++].count;
     }
-    for await (const records of decode(source.path, chunks.slice(skipped), scheme, context)) {
-      const batch = new PointBatch(source.layout, records);
-      for (let from = toSkip; from < batch.length; from += BATCH_POINTS) {
-        yield batch.slice(from, from + BATCH_POINTS);
-      }
+    for await (const batch of decodeChunks(source, scheme, chunks.slice(skipped), context)) {
+      if (toSkip < batch.length) yield batch.slice(toSkip);
       toSkip = Math.max(0, toSkip - batch.length);
     }
   };
+}
+
+/** `arrivals` gives ever higher offsets, below which the chunks can be read. By default all can. */
+export async function* decodeChunks(
+  source: LasSource,
+  scheme: Scheme,
+  chunks: readonly Chunk[],
+  context: RunContext,
+  arrivals: Arrivals = [Infinity],
+): AsyncIterable<PointBatch> {
+  for await (const records of decode(source.path, chunks, scheme, context, arrivals)) {
+    const batch = new PointBatch(source.layout, records);
+    for (let from = 0; from < batch.length; from += BATCH_POINTS) {
+      yield batch.slice(from, from + BATCH_POINTS);
+    }
+  }
 }
 
 function chunksOf(source: LasSource, scheme: Scheme): Chunk[] {
@@ -74,6 +89,7 @@ async function* decode(
   chunks: readonly Chunk[],
   scheme: Scheme,
   context: RunContext,
+  arrivals: Arrivals,
 ): AsyncIterable<Uint8Array> {
   const { recordSize } = scheme;
   const mostPoints = Math.floor(MOST_JOB_BYTES / recordSize);
@@ -93,11 +109,19 @@ async function* decode(
       yield records;
     }
   }
-  const decoded = mapInOrder(groups, pool.capacity, async (chunks) => {
+  const decoded = mapInOrder(asTheyArrive(groups, arrivals), pool.capacity, async (chunks) => {
     if (pointsIn(chunks) > mostPoints) return inPieces(chunks[0]);
     return [await pool.run("decode", { path, chunks, scheme })];
   });
   for await (const pieces of decoded) yield* pieces;
+}
+
+async function* asTheyArrive(groups: Chunk[][], arrivals: Arrivals): AsyncIterable<Chunk[]> {
+  const endOf = ({ start, size }: Chunk): number => start + size;
+  let next = 0;
+  for await (const offset of arrivals) {
+    while (next < groups.length && endOf(groups[next].at(-1)!) <= offset) yield groups[next++];
+  }
 }
 
 /** Runs of chunks with up to `mostPoints` together. A larger chunk is alone. */
