@@ -12,6 +12,7 @@ import {
 import { PoissonDiskError } from "./errors.ts";
 import { copyBytes, copyStrided, decodeField, encodeField, viewOf } from "./field_codec.ts";
 import { appendField, type Field, findField, type Layout, packedLayout } from "./layout.ts";
+import { markMissing } from "./missing.ts";
 import { decodeTexts, encodeTexts, textBytesFor } from "./text_field.ts";
 
 /** Points in a batch that a reader yields, unless its records are unusually large. */
@@ -122,7 +123,7 @@ export function emptyBatch(layout: Layout, length: number): PointBatch {
 }
 
 /**
- * The same points in another layout, matched by name. Missing dimensions become zero, and 8-bit
+ * The same points in another layout, matched by name. Missing values become `noData` or zero, and 8-bit
  * colour is stretched to fill a 16-bit field. Throws on a value that its new field cannot hold.
  */
 export function repack(batch: PointBatch, layout: Layout): PointBatch {
@@ -130,8 +131,9 @@ export function repack(batch: PointBatch, layout: Layout): PointBatch {
   const packed = emptyBatch(layout, batch.length);
   for (const field of layout.fields) {
     const source = findField(batch.layout, field.name);
-    if (!source) continue;
-    if (sameEncoding(source, field) && !source.bits && !field.bits) {
+    if (!source && field.noData === undefined) continue;
+    const isAlike = source && sameEncoding(source, field) && Object.is(source.noData, field.noData);
+    if (isAlike && !source.bits && !field.bits) {
       const from = stridedAt(batch, source.byteOffset);
       copyStrided(from, stridedAt(packed, field.byteOffset), widthOf(field), batch.length);
       continue;
@@ -141,7 +143,10 @@ export function repack(batch: PointBatch, layout: Layout): PointBatch {
       continue;
     }
     const values = batch.column(field.name);
-    if (source.type === "uint8" && field.type === "uint16" && COLOR_CHANNELS.has(field.name)) {
+    if ((source?.noData ?? field.noData) !== undefined) {
+      markMissing(values, stridedAt(batch, 0), source, field);
+    }
+    if (source?.type === "uint8" && field.type === "uint16" && COLOR_CHANNELS.has(field.name)) {
       for (let point = 0; point < values.length; point++) values[point] *= 257;
     }
     encodeField(viewOf(packed.bytes), layout.recordSize, field, values);

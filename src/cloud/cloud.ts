@@ -23,9 +23,14 @@ export interface Origin {
   readonly dimensions: readonly Dimension[];
   /** What else it holds that no other format keeps, in a word each: "comments". */
   readonly extras?: readonly string[];
+  /** Absent where the file does not say. */
+  readonly timeBase?: TimeBase;
   /** Private to the format. */
   readonly details?: unknown;
 }
+
+/** What `GpsTime` counts from: so many seconds after the GPS epoch, or the start of some week. */
+export type TimeBase = number | "week";
 
 /** A run of records that lies in a file as they are, so that any thread can read any part. */
 export interface Extent {

@@ -45,12 +45,15 @@ export interface Dimension {
   readonly type: ScalarType;
   readonly scale?: number;
   readonly offset?: number;
+  /** The stored value that stands for none, which may be NaN. */
+  readonly noData?: number;
   /** Set if it is text, such as a point's name: the bytes of its field, whose type is `uint8`. */
   readonly textBytes?: number;
 }
 
 export const POSITION = ["X", "Y", "Z"] as const;
 export const NORMAL = ["NormalX", "NormalY", "NormalZ"] as const;
+export const RETURNS: readonly string[] = ["ReturnNumber", "NumberOfReturns"];
 /** Colour is `uint8` (0 to 255) or `uint16` (0 to 65535); readers convert any other range. */
 export const COLOR = ["Red", "Green", "Blue"] as const;
 

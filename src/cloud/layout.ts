@@ -34,11 +34,14 @@ export function findField(layout: Layout, name: string): Field | undefined {
 }
 
 /** A field without its place in the record. */
-export function dimensionOf({ name, type, scale, offset, textBytes }: Dimension): Dimension {
+export function dimensionOf(
+  { name, type, scale, offset, textBytes, noData }: Dimension,
+): Dimension {
   if (textBytes !== undefined) return textDimension(name, textBytes);
+  const plain = noData === undefined ? { name, type } : { name, type, noData };
   return scale === undefined && offset === undefined
-    ? { name, type }
-    : { name, type, scale: scale ?? 1, offset: offset ?? 0 };
+    ? plain
+    : { ...plain, scale: scale ?? 1, offset: offset ?? 0 };
 }
 
 export function sameLayout(a: Layout, b: Layout): boolean {

@@ -1,16 +1,20 @@
 /** Joins clouds end to end. */
 import type { PointBatch } from "./batch.ts";
-import type { CloudHeader, PointCloud } from "./cloud.ts";
+import type { CloudHeader, Origin, PointCloud } from "./cloud.ts";
+import type { RunContext } from "./context.ts";
 import { crsName, sameCrs } from "./crs.ts";
-import { type Dimension, widerDimension } from "./dimensions.ts";
+import { type Dimension, isStandardName, sameEncoding, widerDimension } from "./dimensions.ts";
 import { PoissonDiskError } from "./errors.ts";
+import { commonTimeBase, shiftTimes, timeBasesOf, timeShift } from "./gps_time.ts";
+import { ColorWatch, warnOfDifferences } from "./merge_warnings.ts";
+import { canMarkMissing, withNaNForMissing } from "./missing.ts";
 
 /** A header that holds every field of each. A missing CRS agrees with any; two that differ throw. */
 export function mergeHeaders(headers: readonly CloudHeader[]): CloudHeader {
   const dimensions = new Map<string, Dimension>();
   for (const dimension of headers.flatMap((header) => header.dimensions)) {
     const known = dimensions.get(dimension.name);
-    dimensions.set(dimension.name, known ? widerDimension(known, dimension) : dimension);
+    dimensions.set(dimension.name, known ? holdingBoth(known, dimension) : dimension);
   }
   const [first, ...others] = headers.filter((header) => header.crs);
   const differing = others.find((other) => !sameCrs(first.crs!, other.crs!));
@@ -21,26 +25,68 @@ export function mergeHeaders(headers: readonly CloudHeader[]): CloudHeader {
       `the inputs' coordinate systems (CRS) differ: ${describe(first)}, ${describe(differing)}`,
     );
   }
+  const origins = headers.flatMap((header) => header.origins);
   const counted = headers.every((header) => header.expectedCount !== undefined);
   return {
-    dimensions: [...dimensions.values()],
+    dimensions: [...dimensions.values()].map((dimension) => markingLack(dimension, origins)),
     crs: first?.crs,
     expectedCount: counted
       ? headers.reduce((sum, header) => sum + header.expectedCount!, 0)
       : undefined,
-    origins: headers.flatMap((header) => header.origins),
+    origins,
   };
 }
 
-export function mergeClouds(clouds: readonly PointCloud[]): PointCloud {
+/** One input's mark for a missing value may be a measurement in another, so only NaN serves both. */
+function holdingBoth(a: Dimension, b: Dimension): Dimension {
+  const wider = widerDimension(a, b);
+  const marksAgree = Object.is(a.noData, b.noData) &&
+    (a.noData === undefined || sameEncoding(a, b));
+  if (marksAgree) return wider;
+  return canMarkMissing(wider) ? withNaNForMissing(wider) : { ...wider, noData: undefined };
+}
+
+/** Standard fields, those of waveform packets and those that a stage added are zero where lacking. */
+function markingLack(dimension: Dimension, origins: readonly Origin[]): Dimension {
+  const { name, noData } = dimension;
+  if (noData !== undefined || isStandardName(name) || /^Wave(Packet|form)/.test(name)) {
+    return dimension;
+  }
+  const holders = origins.filter(({ dimensions }) => dimensions.some((each) => each.name === name));
+  const isLacked = holders.length > 0 && holders.length < origins.length;
+  return isLacked && canMarkMissing(dimension) ? withNaNForMissing(dimension) : dimension;
+}
+
+/** GPS times are brought to one base. `context` is warned of that, and of what stays mixed. */
+export function mergeClouds(
+  clouds: readonly PointCloud[],
+  context?: Pick<RunContext, "warn">,
+): PointCloud {
   if (clouds.length === 1) return clouds[0];
+  const header = mergeHeaders(clouds.map((cloud) => cloud.header));
+  const warn = (message: string): void => context?.warn(message);
+  warnOfDifferences(header, warn);
+  const timeBase = timeBasesOf(header.origins).includes("week")
+    ? undefined
+    : commonTimeBase(header.origins);
+  const shifts = clouds.map((cloud) => timeShift(commonTimeBase(cloud.header.origins), timeBase));
+  const liesInFiles = clouds.every((cloud, index) => cloud.extents && shifts[index] === 0);
+  const colors = new ColorWatch(warn);
+  if (liesInFiles) {
+    for (const cloud of clouds) colors.sample(cloud);
+    colors.report();
+  }
   return {
-    header: mergeHeaders(clouds.map((cloud) => cloud.header)),
-    extents: clouds.every((cloud) => cloud.extents)
-      ? clouds.flatMap((cloud) => cloud.extents!)
-      : undefined,
+    header,
+    extents: liesInFiles ? clouds.flatMap((cloud) => cloud.extents!) : undefined,
     async *batches(): AsyncIterable<PointBatch> {
-      for (const cloud of clouds) yield* cloud.batches();
+      for (const [index, cloud] of clouds.entries()) {
+        for await (const batch of cloud.batches()) {
+          colors.add(cloud, batch);
+          yield shiftTimes(batch, shifts[index]);
+        }
+      }
+      colors.report();
     },
   };
 }

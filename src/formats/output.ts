@@ -4,7 +4,7 @@ import { RunContext } from "../cloud/context.ts";
 import { fileError, UsageError } from "../cloud/errors.ts";
 import { stayResponsive } from "../cloud/file_io.ts";
 import type { FormatOptions, PointSink } from "../cloud/format.ts";
-import { warnOfLostExtras, withoutText } from "./losses.ts";
+import { missingAsNaN, warnOfLostExtras, withoutText } from "./losses.ts";
 import { PendingFile, refuseToReplace } from "./pending_file.ts";
 import { publishTogether } from "./publish.ts";
 import { type Format, formatOfPath, FORMATS } from "./registry.ts";
@@ -48,13 +48,15 @@ export async function createSink(
     }
   };
   const target = { path: pending.path, name: path };
-  warnOfLostExtras(header, formatName, path, context);
+  const isLas = formatName === "las" || formatName === "copc";
+  warnOfLostExtras(header, isLas ? "las" : formatName, path, context);
   const held = writer.HOLDS_TEXT ? header : withoutText(header, path, context);
+  const marks = isLas ? undefined : missingAsNaN(held);
   const writing = context.within({});
-  const sink = await naming(() => writer.create(target, held, options, writing));
+  const sink = await naming(() => writer.create(target, marks?.header ?? held, options, writing));
   return {
     file: pending,
-    write: (batch) => naming(() => sink.write(batch)),
+    write: (batch) => naming(() => sink.write(marks?.convert(batch) ?? batch)),
     finish: () =>
       naming(async () => {
         await sink.finish();

@@ -38,6 +38,7 @@ export async function thinFiles(
     );
   const cloud = mergeClouds(
     await openInputs(inputs, [format], { crs, bounds, overrides }, context),
+    context,
   );
   // Before the work, so that an output which cannot be written fails at once.
   const header = thinnedHeader(cloud.header, settings);

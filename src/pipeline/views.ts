@@ -50,8 +50,8 @@ export async function* readExtents(
   }
 }
 
-export function mergeViews(views: readonly View[]): View {
-  return { ...mergeClouds(views), repeatable: views.every((view) => view.repeatable) };
+export function mergeViews(views: readonly View[], context?: RunContext): View {
+  return { ...mergeClouds(views, context), repeatable: views.every((view) => view.repeatable) };
 }
 
 /** The points of a view for which `condition`, which keeps no state, gives `wanted`. */

@@ -20,6 +20,7 @@ export function create(
 ): Promise<PointSink> {
   const settings = {
     ...parseWriterOptions(options, target.name),
+    stageName: "copc",
     compressed: true,
     minorVersion: 4,
     onlyExtended: true,

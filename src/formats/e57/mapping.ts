@@ -27,13 +27,16 @@ const RENAMED = new Map([
   ["sphericalRange", "SphericalRange"],
   ["sphericalAzimuth", "SphericalAzimuth"],
   ["sphericalElevation", "SphericalElevation"],
+  ["returnIndex", "ReturnNumber"],
+  ["returnCount", "NumberOfReturns"],
 ]);
 
 /** One dimension and the field that it is made from. One field can feed several. */
 export interface Output {
   readonly dimension: Dimension;
   readonly source: RecordField;
-  readonly role: "position" | "normal" | "level" | "plain";
+  /** An `index` counts from 0 in the file, and from 1 in the cloud. */
+  readonly role: "position" | "normal" | "level" | "index" | "plain";
 }
 
 export interface Mapping {
@@ -84,6 +87,10 @@ export function mapFields({ fields, pose }: Scan): Mapping {
 }
 
 function plainOutput(name: string, source: RecordField): Output {
+  if (source.name === "returnIndex") {
+    const counted = { ...source, maximum: source.maximum + 1n };
+    return { dimension: storedAs(name, counted, 0), source, role: "index" };
+  }
   if (!(NORMAL as readonly string[]).includes(name)) {
     return { dimension: storedAs(name, source, 0), source, role: "plain" };
   }

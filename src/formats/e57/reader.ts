@@ -42,13 +42,14 @@ export async function open(
     }
   }
   const dimensions = commonDimensions([...scans.values()]);
+  const hasImages = childOf(root, "images2D")?.children.length;
   const layout = packedLayout(dimensions);
   return {
     header: {
       dimensions,
       crs: crsOf(root, warn),
       expectedCount: [...scans.values()].reduce((sum, { count }) => sum + count, 0),
-      origins: [{ path, format: "e57", dimensions }],
+      origins: [{ path, format: "e57", dimensions, extras: hasImages ? ["images"] : [] }],
     },
     async *batches(): AsyncIterable<PointBatch> {
       using file = new PagedFile(path);

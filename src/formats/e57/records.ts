@@ -1,6 +1,6 @@
 /** Turns a scan's records into batches of points. */
 import { emptyBatch, type PointBatch } from "../../cloud/batch.ts";
-import { NORMAL, rangeOf } from "../../cloud/dimensions.ts";
+import { NORMAL, rangeOf, RETURNS } from "../../cloud/dimensions.ts";
 import { encodeField, viewOf } from "../../cloud/field_codec.ts";
 import { findField, type Layout } from "../../cloud/layout.ts";
 import { FieldDecoder, STEP_RECORDS } from "./field_decoder.ts";
@@ -29,6 +29,10 @@ export function* scanBatches(
   const states = invalidState && decoderOf(invalidState);
   const decoders = outputs.map(({ source }) => decoderOf(source));
   const targets = outputs.map(({ dimension }) => findField(layout, dimension.name)!);
+  // Beside scans that have returns, each point of one that has none is the only one of its pulse.
+  const lackedReturns = layout.fields.filter((field) =>
+    RETURNS.includes(field.name) && !targets.includes(field)
+  );
 
   for (let done = 0; done < scan.count; done += STEP_RECORDS) {
     const count = Math.min(STEP_RECORDS, scan.count - done);
@@ -56,6 +60,7 @@ export function* scanBatches(
           records.setBigInt64(point * layout.recordSize + target.byteOffset, value, true)
         );
       }
+      if (role === "index") values.forEach((value, point) => values[point] = value + 1);
       if (role === "level") {
         const { invalidFlag } = LEVELS.get(source.name)!;
         const invalid = columnWhere((output) => output.source.name === invalidFlag);
@@ -65,6 +70,9 @@ export function* scanBatches(
       }
       encodeField(records, layout.recordSize, target, values);
     });
+    for (const field of lackedReturns) {
+      encodeField(records, layout.recordSize, field, new Float64Array(batch.length).fill(1));
+    }
     if (batch.length > 0) yield batch;
   }
 }

@@ -2,7 +2,9 @@
 import {
   canonicalName,
   type Dimension,
+  isInteger,
   isScaled,
+  rangeOf,
   type ScalarType,
   sizeOf,
 } from "../../cloud/dimensions.ts";
@@ -23,8 +25,10 @@ const MOST_RECORD_BYTES = 4096;
 export const MOST_NAME_BYTES = 32;
 
 const DESCRIPTOR_SIZE = 192;
-const [TYPE_AT, OPTIONS_AT, NAME_AT, SCALE_AT, OFFSET_AT] = [2, 3, 4, 112, 136];
-const [HAS_RANGE, HAS_SCALE, HAS_OFFSET] = [2 | 4, 8, 16];
+const [TYPE_AT, OPTIONS_AT, NAME_AT] = [2, 3, 4];
+/** Each has room for the three values of an array. */
+const [NO_DATA_AT, LEAST_AT, GREATEST_AT, SCALE_AT, OFFSET_AT] = [40, 64, 88, 112, 136];
+const [HAS_NO_DATA, HAS_RANGE, HAS_SCALE, HAS_OFFSET] = [1, 2 | 4, 8, 16];
 const UNDESCRIBED_NAME = "ExtraByte";
 const MOST_UNTYPED_BYTES = 255;
 
@@ -90,12 +94,31 @@ function parseDescriptor(descriptor: Uint8Array): Dimension[] | undefined {
   const type = TYPES[(code - 1) % TYPES.length];
   const length = Math.ceil(code / TYPES.length);
   return Array.from({ length }, (_, index) => {
-    const plain = { name: length > 1 ? name + index : canonicalName(name), type };
+    const plain = {
+      name: length > 1 ? name + index : canonicalName(name),
+      type,
+      ...options & HAS_NO_DATA ? noDataOf(view, NO_DATA_AT + 8 * index, type) : {},
+    };
     const scale = options & HAS_SCALE ? view.getFloat64(SCALE_AT + 8 * index, true) : 1;
     const offset = options & HAS_OFFSET ? view.getFloat64(OFFSET_AT + 8 * index, true) : 0;
     const scaled = { ...plain, scale: scale || 1, offset };
     return Number.isFinite(scale + offset) && isScaled(scaled) ? scaled : plain;
   });
+}
+
+/** A mark that the type cannot store marks nothing. Doubles cannot tell 64-bit integers apart. */
+function noDataOf(view: DataView, at: number, type: ScalarType): Pick<Dimension, "noData"> {
+  if (type === "double") return { noData: view.getFloat64(at, true) };
+  if (type === "float") return { noData: Math.fround(view.getFloat64(at, true)) };
+  const noData = Number(view.getBigInt64(at, true));
+  const [lowest, highest] = rangeOf(type);
+  return sizeOf(type) < 8 && noData >= lowest && noData <= highest ? { noData } : {};
+}
+
+/** Descriptors widen a stored value to 8 bytes: an integer for an integer, or else a double. */
+function setStored(view: DataView, at: number, type: ScalarType, value: number): void {
+  if (isInteger(type)) view.setBigInt64(at, BigInt(value), true);
+  else view.setFloat64(at, value, true);
 }
 
 function untypedBytes(name: string, length: number): Dimension[] {
@@ -129,14 +152,37 @@ export function checkRecordSize(size: number): void {
 }
 
 export function describeExtra(dimension: Dimension): Extra {
-  const descriptor = isScaled(dimension)
-    ? newDescriptor(dimension.name, TYPES.indexOf(dimension.type) + 1, HAS_SCALE | HAS_OFFSET)
-    : newDescriptor(dimension.name, TYPES.indexOf(dimension.type) + 1, 0);
+  const { name, type, scale = 1, offset = 0, noData } = dimension;
+  const descriptor = newDescriptor(name, TYPES.indexOf(type) + 1, 0);
+  const view = viewOf(descriptor);
   if (isScaled(dimension)) {
-    viewOf(descriptor).setFloat64(SCALE_AT, dimension.scale ?? 1, true);
-    viewOf(descriptor).setFloat64(OFFSET_AT, dimension.offset ?? 0, true);
+    descriptor[OPTIONS_AT] |= HAS_SCALE | HAS_OFFSET;
+    view.setFloat64(SCALE_AT, scale, true);
+    view.setFloat64(OFFSET_AT, offset, true);
+  }
+  if (noData !== undefined) {
+    descriptor[OPTIONS_AT] |= HAS_NO_DATA;
+    setStored(view, NO_DATA_AT, type, noData);
   }
   return { dimensions: [dimension], descriptor };
+}
+
+export function statesRange({ descriptor }: Extra): boolean {
+  return descriptor !== undefined && descriptor[TYPE_AT] !== 0 &&
+    (descriptor[OPTIONS_AT] & HAS_RANGE) !== 0;
+}
+
+/** With a range of stored values for each dimension, or with none if one is empty or inexact. */
+export function withRanges(extra: Extra, ranges: readonly (readonly [number, number])[]): Extra {
+  const descriptor = extra.descriptor!.slice().fill(0, LEAST_AT, SCALE_AT);
+  const [{ type }] = extra.dimensions;
+  if (ranges.flat().every(isInteger(type) ? Number.isSafeInteger : Number.isFinite)) {
+    ranges.forEach(([least, greatest], index) => {
+      setStored(viewOf(descriptor), LEAST_AT + 8 * index, type, least);
+      setStored(viewOf(descriptor), GREATEST_AT + 8 * index, type, greatest);
+    });
+  } else descriptor[OPTIONS_AT] &= ~HAS_RANGE;
+  return { ...extra, descriptor };
 }
 
 function newDescriptor(name: string, code: number, options: number): Uint8Array {
@@ -147,11 +193,9 @@ function newDescriptor(name: string, code: number, options: number): Uint8Array 
   return descriptor;
 }
 
-/** Descriptors for all of `extras`, without the ranges that held for one input only. */
 export function extraBytesVlrs(extras: readonly Extra[]): NewVlr[] {
   const descriptors = extras.flatMap(({ descriptor, dimensions }) => {
-    if (descriptor?.[TYPE_AT] === 0) return [descriptor];
-    if (descriptor) return [descriptor.with(OPTIONS_AT, descriptor[OPTIONS_AT] & ~HAS_RANGE)];
+    if (descriptor) return [descriptor];
     return groupsOf(dimensions, MOST_UNTYPED_BYTES)
       .map(({ length }) => newDescriptor(UNDESCRIBED_NAME, 0, length));
   });

@@ -1,17 +1,18 @@
 /** Decides the output's version, header fields and variable-length records. */
 import { type Crs, sameCrs } from "../../cloud/crs.ts";
 import type { CrsForm } from "./crs_records.ts";
-import { extraBytesVlrs } from "./extra_bytes.ts";
+import { extraBytesVlrs, statesRange } from "./extra_bytes.ts";
 import { ENCODING, type Identity, MOST_LEGACY_POINTS } from "./header.ts";
+import { bitOfAny, inheritedIdentity, needsTimeOffset } from "./identity.ts";
 import { featuresOf } from "./point_formats.ts";
 import { describesCrs, GEO_KEYS_VLR, WKT_VLR } from "./projection.ts";
 import type { RecordPlan, WriteJob } from "./record_plan.ts";
 import type { LasSource } from "./source.ts";
 import {
+  describesStorage,
   EXTRA_BYTES_VLR,
   holdsWaveforms,
   isKind,
-  LASZIP_VLR,
   MOST_VLR_BYTES,
   payloadSize,
   type StoredVlr,
@@ -27,39 +28,33 @@ export interface FilePlan {
   readonly evlrs: readonly Vlr[];
 }
 
-const NEW_IDENTITY: Identity = {
-  fileSourceId: 0,
-  globalEncoding: 0,
-  projectId: new Uint8Array(16),
-  systemId: "OTHER",
-  softwareId: "poissondisk",
-  // The date is left unknown so that the same points always give the same bytes.
-  creationDay: 0,
-  creationYear: 0,
-  timeOffset: 0,
-};
-
-const LASTOOLS_INDEX_VLR = { userId: "LAStools", recordId: 30 };
+/** Which tile of which tiling the file is, and its counts and bounds before it got a buffer. */
+const LASTOOLS_TILE_VLR = { userId: "LAStools", recordId: 10 };
+const LASTOOLS_ORIGINAL_VLR = { userId: "LAStools", recordId: 20 };
 
 export async function planFile(job: WriteJob, record: RecordPlan): Promise<FilePlan> {
   const { sources, settings } = job;
   const crs = await crsRecords(job, record.pointFormat);
-  const keepsExtras = sources.length > 0 &&
+  const hasSameExtras = sources.length > 0 &&
     sources.every((source) => hasExtras(source, record, sources.length > 1));
-  const made = [...crs.added, ...(keepsExtras ? [] : extraBytesVlrs(record.extras))];
+  const keepsExtras = hasSameExtras && !record.extras.some(statesRange);
+  const descriptors = keepsExtras ? [] : extraBytesVlrs(record.extras);
   const hasWaveforms = checkWaveforms(job, record);
   const kept = inheritedVlrs(sources, (vlr, source) => {
     if (describesCrs(vlr)) return source === crs.source;
     if (isKind(vlr, EXTRA_BYTES_VLR)) return keepsExtras;
     if (holdsWaveforms(vlr)) return hasWaveforms;
-    // These describe where points lay in the input.
-    return vlr.userId !== "copc" && !isKind(vlr, LASZIP_VLR) && !isKind(vlr, LASTOOLS_INDEX_VLR);
+    return !describesStorage(vlr) && staysTrue(vlr, job, record);
   });
-  const minorVersion = settings.minorVersion ??
-    chooseVersion(job, record.pointFormat, made.some((vlr) => !isKind(vlr, GEO_KEYS_VLR)));
-  const placed = placeVlrs([...kept, ...made], minorVersion, job.warn);
+  const hasNewRecords = crs.added.some((vlr) => !isKind(vlr, GEO_KEYS_VLR)) ||
+    (!hasSameExtras && descriptors.length > 0);
+  const minorVersion = settings.minorVersion ?? chooseVersion(job, record, hasNewRecords);
+  const placed = placeVlrs([...kept, ...crs.added, ...descriptors], minorVersion, job.warn);
 
-  const identity = { ...inheritedIdentity(job), ...settings.identity };
+  const identity = {
+    ...inheritedIdentity(sources, record.timeBase, settings.forwardsSoftwareId),
+    ...settings.identity,
+  };
   let encoding = identity.globalEncoding & ~(ENCODING.wkt | ENCODING.internalWaveforms);
   if (minorVersion >= 4 && crs.isWkt) encoding |= ENCODING.wkt;
   if (placed.evlrs.some(holdsWaveforms)) {
@@ -70,15 +65,21 @@ export async function planFile(job: WriteJob, record: RecordPlan): Promise<FileP
   }
   encoding &= ~ENCODING.externalWaveforms;
   if (hasWaveforms) encoding |= bitOfAny(sources, ENCODING.externalWaveforms);
-  if (minorVersion < 5 && encoding & ENCODING.timeOffset) {
-    job.warn(`LAS 1.${minorVersion} cannot hold the offset of the input's GPS times`);
-    encoding &= ~ENCODING.timeOffset;
-  }
+  if (minorVersion < 5) encoding &= ~ENCODING.timeOffset;
   return { minorVersion, identity: { ...identity, globalEncoding: encoding }, ...placed };
 }
 
-function bitOfAny(sources: readonly LasSource[], bit: number): number {
-  return sources.some(({ header }) => header.globalEncoding & bit) ? bit : 0;
+/** Warns of a record that the output's points would make false. */
+function staysTrue(vlr: VlrKind, { cloud, sources, warn }: WriteJob, record: RecordPlan): boolean {
+  // The inputs' own grids are only written where no point can have moved.
+  const isSameTile = cloud.origins.length === 1 && record.grids === sources[0].header.grids;
+  const isFalse = isKind(vlr, LASTOOLS_ORIGINAL_VLR) ||
+    (isKind(vlr, LASTOOLS_TILE_VLR) && !isSameTile);
+  if (isFalse) {
+    const subject = isKind(vlr, LASTOOLS_TILE_VLR) ? "tile" : "original counts";
+    warn(`LAStools' record of the input's ${subject} no longer holds, and is left out`);
+  }
+  return !isFalse;
 }
 
 /** Whether the source's descriptors, as they are, describe the planned records. */
@@ -90,7 +91,9 @@ function hasExtras(source: LasSource, record: RecordPlan, isMerged: boolean): bo
 }
 
 /** Readers look for new extra-bytes and WKT records only from LAS 1.4 on. */
-function chooseVersion(job: WriteJob, pointFormat: number, hasNewRecords: boolean): number {
+function chooseVersion(job: WriteJob, record: RecordPlan, hasNewRecords: boolean): number {
+  const { pointFormat, timeBase } = record;
+  if (needsTimeOffset(timeBase)) return 5;
   const isHuge = (job.cloud.expectedCount ?? 0) > MOST_LEGACY_POINTS;
   const least = job.sources.length === 0 || hasNewRecords || isHuge
     ? 4
@@ -183,26 +186,4 @@ function placeVlrs(
     else warn(`LAS 1.${minorVersion} cannot hold the record ${vlr.userId} ${vlr.recordId}`);
   }
   return { vlrs, evlrs };
-}
-
-function inheritedIdentity({ sources, settings, warn }: WriteJob): Identity {
-  if (sources.length === 0) return NEW_IDENTITY;
-  const headers = sources.map(({ header }) => header);
-  const [first] = headers;
-  const timed = headers.filter(({ pointFormat }) => featuresOf(pointFormat).includes("time"));
-  const timeBits = ENCODING.standardTime | ENCODING.timeOffset;
-  const clock = timed.at(0) ?? first;
-  const differs = ({ globalEncoding, timeOffset }: Identity): boolean =>
-    ((globalEncoding ^ clock.globalEncoding) & timeBits) !== 0 || timeOffset !== clock.timeOffset;
-  if (timed.some(differs)) {
-    warn("the inputs count GPS time from different starts; the times are kept as they are");
-  }
-  const oneSource = headers.every(({ fileSourceId }) => fileSourceId === first.fileSourceId);
-  return {
-    ...first,
-    fileSourceId: oneSource ? first.fileSourceId : 0,
-    globalEncoding: (first.globalEncoding & ~timeBits) | (clock.globalEncoding & timeBits),
-    timeOffset: clock.timeOffset,
-    softwareId: settings.forwardsSoftwareId ? first.softwareId : NEW_IDENTITY.softwareId,
-  };
 }

@@ -3,12 +3,22 @@ import type { RunContext } from "../../cloud/context.ts";
 import { fileError, PoissonDiskError } from "../../cloud/errors.ts";
 import { readExactly, stayResponsive, writeFully } from "../../cloud/file_io.ts";
 import type { PointSink } from "../../cloud/format.ts";
+import { extraBytesVlrs } from "./extra_bytes.ts";
+import { ExtraRanges } from "./extra_ranges.ts";
 import { planFile } from "./file_plan.ts";
 import { HEADER_SIZES, MOST_LEGACY_POINTS, serializeHeader } from "./header.ts";
-import { type RecordPlan, recordsOf, type WriteJob } from "./record_plan.ts";
+import type { RecordPlan, WriteJob } from "./record_plan.ts";
 import type { RecordWriter } from "./record_writer.ts";
+import { recordsOf } from "./records.ts";
 import { Tally } from "./tally.ts";
-import { holdsWaveforms, serializeVlrHeader, type StoredVlr, type Vlr } from "./vlr.ts";
+import {
+  EXTRA_BYTES_VLR,
+  holdsWaveforms,
+  isKind,
+  serializeVlrHeader,
+  type StoredVlr,
+  type Vlr,
+} from "./vlr.ts";
 
 const COPY_BYTES = 1 << 20;
 const LAS_1_0_POINTS_SIGNATURE = Uint8Array.of(0xdd, 0xcc);
@@ -41,18 +51,25 @@ export async function startFile(
   const headerSize = HEADER_SIZES[minorVersion];
   const vlrs = [points.firstVlr ?? [], plan.vlrs, points.vlrs].flat();
   writeFully(file, new Uint8Array(headerSize));
-  for (const vlr of vlrs) await writeVlr(vlr, false);
+  let descriptorsStart: number | undefined;
+  for (const vlr of vlrs) {
+    if ("payload" in vlr && isKind(vlr, EXTRA_BYTES_VLR)) descriptorsStart ??= position();
+    await writeVlr(vlr, false);
+  }
   if (minorVersion === 0) writeFully(file, LAS_1_0_POINTS_SIGNATURE);
   const pointsStart = position();
   const tally = new Tally(record);
+  const extraRanges = new ExtraRanges(record.extras, record.layout);
 
   return {
     async write(batch): Promise<void> {
       const records = recordsOf(batch, record);
       tally.add(records);
+      extraRanges.add(records);
       if (minorVersion < 4 && tally.count > MOST_LEGACY_POINTS) {
         throw new PoissonDiskError(
-          `LAS 1.${minorVersion} holds ${MOST_LEGACY_POINTS} points at most; set minor_version=4`,
+          `LAS 1.${minorVersion} holds ${MOST_LEGACY_POINTS} points at most; ` +
+            "--writers.las.minor_version=4 lifts the limit",
         );
       }
       await points.write(records);
@@ -83,6 +100,10 @@ export async function startFile(
       file.seekSync(0, Deno.SeekMode.Start);
       writeFully(file, serializeHeader(header, tally));
       if (points.firstVlr) await writeVlr(points.firstVlr, false);
+      if (descriptorsStart !== undefined) {
+        file.seekSync(descriptorsStart, Deno.SeekMode.Start);
+        for (const vlr of extraBytesVlrs(extraRanges.measured())) await writeVlr(vlr, false);
+      }
       closing.dispose();
     },
   };

@@ -4,7 +4,7 @@ import { isInteger, isScaled } from "../../cloud/dimensions.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import type { Grid } from "./header.ts";
 import { ValueSurvey } from "./survey.ts";
-import type { GridRequest } from "./writer_options.ts";
+import { flagOf, type GridRequest } from "./writer_options.ts";
 
 const MOST_STORED = 2 ** 31 - 1;
 const FINEST_DECIMALS = 9;
@@ -32,7 +32,8 @@ function sourceGrids(name: string, origins: readonly Origin[]): Grid[] {
 export class AxisSurvey extends ValueSurvey {
   readonly #sources: readonly Grid[];
 
-  constructor(name: string, origins: readonly Origin[]) {
+  /** `stageName` is the writer's, for errors that name its options. */
+  constructor(name: string, origins: readonly Origin[], private readonly stageName?: string) {
     const sources = sourceGrids(name, origins);
     const finest = sources.at(0);
     const finer = finest
@@ -74,10 +75,11 @@ export class AxisSurvey extends ValueSurvey {
     let exponent = -FINEST_DECIMALS;
     while (exponent < 308 && !spans({ scale: powerOfTen(exponent), offset: 0 })) exponent++;
     const scale = powerOfTen(exponent);
-    // Computed coordinates may be in other units, so the inputs' scale says nothing of them.
-    const sourceScale = this.allStoredAsIntegers ? this.#sources.at(0)?.scale : undefined;
-    if (sourceScale !== undefined && scale >= Math.abs(sourceScale)) {
-      throw this.#tooWide(`at the inputs' scale of ${sourceScale}`);
+    if (scale > Math.max(COARSEST_USUAL_STEP, Math.abs(this.#sources.at(0)?.scale ?? 0))) {
+      throw this.#tooWide(
+        `in steps finer than ${scale}. If an end of that range stands for no data, drop those ` +
+          `points with filters.range; otherwise ${this.#flag("scale", scale)} accepts the steps`,
+      );
     }
     const size = Math.max(Math.abs(this.lowest), Math.abs(this.highest));
     const losesDecimals = this.grids.some((grid) => grid.scale > size * 1e-13);
@@ -108,7 +110,14 @@ export class AxisSurvey extends ValueSurvey {
 
   #checked(grid: Grid): Grid {
     if (this.#fits(grid)) return grid;
-    throw this.#tooWide(`with scale ${grid.scale} and offset ${grid.offset}`);
+    throw this.#tooWide(
+      `with scale ${grid.scale} and offset ${grid.offset}; ` +
+        `${this.#flag("scale", "auto")} ${this.#flag("offset", "auto")} fits any range`,
+    );
+  }
+
+  #flag(option: "scale" | "offset", value: number | "auto"): string {
+    return flagOf({ stageName: this.stageName }, `${option}_${this.name.toLowerCase()}=${value}`);
   }
 
   #tooWide(how: string): PoissonDiskError {

@@ -43,7 +43,7 @@ export interface LasHeader extends Identity {
 export interface Statistics {
   /** Indexed by return number. */
   readonly countsByReturn: ArrayLike<number>;
-  /** The lowest and highest X, Y, Z and GPS time. */
+  /** The lowest and highest X, Y, Z and GPS time. A time of zero is none. */
   readonly ranges: readonly (readonly [number, number])[];
 }
 
@@ -52,6 +52,7 @@ export const ENCODING = {
   standardTime: 1,
   internalWaveforms: 2,
   externalWaveforms: 4,
+  syntheticReturns: 8,
   wkt: 16,
   timeOffset: 64,
 } as const;

@@ -37,6 +37,9 @@ const LEGACY_CORE: readonly Part[] = [
   ...typed("uint16", "PointSourceId"),
 ];
 
+/** Degrees. */
+export const ANGLE_STEP = 0.006;
+
 const EXTENDED_CORE: readonly Part[] = [
   ...typed("uint16", "Intensity"),
   [["ReturnNumber", 4], ["NumberOfReturns", 4]],
@@ -50,7 +53,7 @@ const EXTENDED_CORE: readonly Part[] = [
     ["EdgeOfFlightLine", 1],
   ],
   ...typed("uint8", "Classification", "UserData"),
-  { name: "ScanAngleRank", type: "int16", scale: 0.006, offset: 0 },
+  { name: "ScanAngleRank", type: "int16", scale: ANGLE_STEP, offset: 0 },
   ...typed("uint16", "PointSourceId"),
 ];
 

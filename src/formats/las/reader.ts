@@ -5,10 +5,11 @@ import type { RunContext } from "../../cloud/context.ts";
 import { extentBatches, subExtent } from "../../cloud/extents.ts";
 import type { FormatOptions } from "../../cloud/format.ts";
 import { dimensionOf } from "../../cloud/layout.ts";
+import { timeBaseOf } from "./identity.ts";
 import { badOption, booleanOption, choiceOption, integerOption, listOption } from "./options.ts";
 import { countCompressed, countRecords, isCountInDoubt } from "./point_count.ts";
 import { describesCrs } from "./projection.ts";
-import { type LasSource, readSource } from "./source.ts";
+import { type LasSource, readSource, unportableContents } from "./source.ts";
 import { isKind, LASZIP_VLR, type VlrKind } from "./vlr.ts";
 
 export const OPTIONS = ["start", "nosrs", "ignore_vlr", "use_eb_vlr", "compression", "salvage"];
@@ -34,7 +35,14 @@ export async function open(
     dimensions,
     crs: source.crs,
     expectedCount: count,
-    origins: [{ path, format: "las", dimensions, details: source }],
+    origins: [{
+      path,
+      format: "las",
+      dimensions,
+      timeBase: timeBaseOf(source.header),
+      extras: unportableContents(source),
+      details: source,
+    }],
   };
   if (source.header.compressed) {
     const { openCompressed } = await import("./laz/decompress.ts");

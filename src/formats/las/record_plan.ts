@@ -1,9 +1,17 @@
-/** Decides what the output's point records hold, and brings batches into that form. */
-import { type PointBatch, repack } from "../../cloud/batch.ts";
-import type { CloudHeader } from "../../cloud/cloud.ts";
-import { type Dimension, POSITION, sameEncoding } from "../../cloud/dimensions.ts";
+/** Decides what the output's point records hold. */
+import type { CloudHeader, TimeBase } from "../../cloud/cloud.ts";
+import {
+  type Dimension,
+  isInteger,
+  POSITION,
+  rangeOf,
+  RETURNS,
+  sameEncoding,
+} from "../../cloud/dimensions.ts";
 import { UsageError } from "../../cloud/errors.ts";
-import { findField, type Layout, sameLayout } from "../../cloud/layout.ts";
+import { ADJUSTED_TIME, commonTimeBase, timeShift } from "../../cloud/gps_time.ts";
+import { findField, type Layout } from "../../cloud/layout.ts";
+import { canMarkMissing } from "../../cloud/missing.ts";
 import {
   claimName,
   describeExtra,
@@ -12,6 +20,7 @@ import {
   MOST_NAME_BYTES,
 } from "./extra_bytes.ts";
 import { type Grid, setText } from "./header.ts";
+import { needsTimeOffset } from "./identity.ts";
 import {
   type Feature,
   FEATURE_DIMENSIONS,
@@ -21,7 +30,7 @@ import {
 } from "./point_formats.ts";
 import type { RecordWriter } from "./record_writer.ts";
 import type { LasSource } from "./source.ts";
-import { FIRST_VERSION, type WriterSettings } from "./writer_options.ts";
+import { FIRST_VERSION, flagOf, versionHolds, type WriterSettings } from "./writer_options.ts";
 
 /** What a writer knows before it has seen a point. */
 export interface WriteJob {
@@ -39,6 +48,11 @@ export interface RecordPlan {
   readonly grids: readonly Grid[];
   readonly extras: readonly Extra[];
   readonly layout: Layout;
+  /** Of the times that are written, and what the cloud's need added to count from it. */
+  readonly timeBase?: TimeBase;
+  readonly timeShift: number;
+  /** Whether some points come without a return number or a number of returns. */
+  readonly lacksReturns: boolean;
 }
 
 /** Dimensions that some point format has a place for. */
@@ -86,11 +100,12 @@ export function planRecord(
   if (lost.length > 0 && !Array.isArray(job.settings.extraDimensions)) {
     job.warn(
       `point format ${pointFormat} has no place for ${lost.join(", ")}; ` +
-        "extra_dims=all would keep them",
+        `${flagOf(job.settings, "extra_dims=all")} would keep them`,
     );
   }
   const isUnchanged = (dimension: Dimension): boolean =>
-    left.has(dimension.name) && sameEncoding(left.get(dimension.name)!, dimension);
+    left.has(dimension.name) && sameEncoding(left.get(dimension.name)!, dimension) &&
+    Object.is(left.get(dimension.name)!.noData, dimension.noData);
   const extras: Extra[] = [];
   if (!Array.isArray(job.settings.extraDimensions)) {
     for (const extra of job.sources.flatMap((source) => source.extras)) {
@@ -105,13 +120,39 @@ export function planRecord(
     }
     extras.push(describeExtra(dimension));
   }
-  return { pointFormat, grids, extras, layout: layoutWithExtras(standard, extras) };
+  const layout = layoutWithExtras(standard, extras);
+  const lacksReturns = [job.cloud, ...job.cloud.origins].some(({ dimensions }) =>
+    dimensions.filter(({ name }) => RETURNS.includes(name)).length < RETURNS.length
+  );
+  return { pointFormat, grids, extras, layout, lacksReturns, ...planTimes(job, pointFormat) };
+}
+
+function planTimes(
+  { cloud, settings, warn }: WriteJob,
+  pointFormat: number,
+): Pick<RecordPlan, "timeBase" | "timeShift"> {
+  const timeBase = commonTimeBase(cloud.origins);
+  if (
+    !needsTimeOffset(timeBase) || versionHolds(5, pointFormat) && (settings.minorVersion ?? 5) === 5
+  ) {
+    return { timeBase, timeShift: 0 };
+  }
+  warn("only LAS 1.5 has a time offset, so the times become adjusted standard GPS time");
+  return { timeBase: ADJUSTED_TIME, timeShift: timeShift(timeBase, ADJUSTED_TIME) };
 }
 
 function chooseExtraDimensions(job: WriteJob, homeless: Dimension[]): readonly Dimension[] {
   const { extraDimensions, pointFormat } = job.settings;
   if (typeof extraDimensions === "object") {
-    return extraDimensions.filter(({ name }) => homeless.some((each) => each.name === name));
+    return extraDimensions.flatMap(({ name, type }) => {
+      const own = homeless.find((each) => each.name === name);
+      if (own?.noData === undefined) return own ? { name, type } : [];
+      if (!isInteger(type)) return { name, type, noData: NaN };
+      if (sameEncoding(own, { name, type })) return own;
+      // An integer field that is not the dimension's own marks a missing value with its far end.
+      const noData = rangeOf(type)[type.startsWith("u") ? 1 : 0];
+      return canMarkMissing({ name, type }) ? { name, type, noData } : { name, type };
+    });
   }
   // Whoever names a format without colour, say, means to be rid of the colour.
   return pointFormat === undefined || extraDimensions === "all"
@@ -132,9 +173,4 @@ export function checkDimensions({ cloud, settings }: WriteJob): void {
 /** A name for a second field that holds what the standard field `name` cannot. */
 export function spareName({ cloud }: WriteJob, name: string): string {
   return claimName(name, new Set(cloud.dimensions.map((dimension) => dimension.name)));
-}
-
-/** The batch's records in the planned layout: its own bytes, if they are in it already. */
-export function recordsOf(batch: PointBatch, { layout }: RecordPlan): Uint8Array {
-  return (sameLayout(batch.layout, layout) ? batch : repack(batch, layout)).bytes;
 }

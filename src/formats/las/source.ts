@@ -7,8 +7,15 @@ import type { Layout } from "../../cloud/layout.ts";
 import { checkRecordSize, type Extra, layoutWithExtras, parseExtras } from "./extra_bytes.ts";
 import { HEADER_SIZES, type LasHeader, parseHeader } from "./header.ts";
 import { standardLayout } from "./point_formats.ts";
-import { readCrs } from "./projection.ts";
-import { EXTRA_BYTES_VLR, isKind, readPayload, type StoredVlr } from "./vlr.ts";
+import { describesCrs, readCrs } from "./projection.ts";
+import {
+  describesStorage,
+  EXTRA_BYTES_VLR,
+  holdsWaveforms,
+  isKind,
+  readPayload,
+  type StoredVlr,
+} from "./vlr.ts";
 import { listVlrs, type VlrListing } from "./vlr_listing.ts";
 
 /** The `details` of a LAS origin. */
@@ -22,6 +29,14 @@ export interface LasSource extends VlrListing {
 
 export function lasSourceOf({ format, details }: Origin): LasSource | undefined {
   return format === "las" ? details as LasSource | undefined : undefined;
+}
+
+/** What the file holds that no other format has a place for. */
+export function unportableContents({ vlrs }: LasSource): string[] {
+  const own = vlrs.filter((vlr) =>
+    !describesCrs(vlr) && !describesStorage(vlr) && !isKind(vlr, EXTRA_BYTES_VLR)
+  );
+  return [...new Set(own.map((vlr) => holdsWaveforms(vlr) ? "waveform samples" : "VLRs"))];
 }
 
 /** Records for which `ignores` holds are treated as absent. */

@@ -9,8 +9,6 @@ export class ValueSurvey {
   lowest = Infinity;
   highest = -Infinity;
   allFinite = true;
-  /** Whether every value came in an integer field, scaled or not. */
-  allStoredAsIntegers = true;
   /** The candidates that hold every value so far, in their first order. */
   grids: readonly Grid[];
 
@@ -33,7 +31,6 @@ export class ValueSurvey {
     }
     [this.lowest, this.highest] = [lowest, highest];
     const { type, scale = 1, offset = 0 } = field;
-    this.allStoredAsIntegers &&= isInteger(type);
     const held: Grid[] = isInteger(type) ? [{ scale, offset }] : [];
     this.grids = this.grids.filter((grid) => {
       if (held.some((coarser) => subdivides(grid, coarser))) return true;

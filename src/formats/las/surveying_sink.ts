@@ -5,9 +5,10 @@ import { type Dimension, isInteger, POSITION, rangeOf } from "../../cloud/dimens
 import { extentBatches, Spool } from "../../cloud/extents.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
 import type { PointSink } from "../../cloud/format.ts";
+import { ADJUSTED_TIME } from "../../cloud/gps_time.ts";
 import { type Field, findField, type Layout } from "../../cloud/layout.ts";
 import { AxisSurvey } from "./grid_choice.ts";
-import { standardLayout } from "./point_formats.ts";
+import { ANGLE_STEP, standardLayout } from "./point_formats.ts";
 import {
   choosePointFormat,
   planRecord,
@@ -16,6 +17,7 @@ import {
   type WriteJob,
 } from "./record_plan.ts";
 import { ValueSurvey } from "./survey.ts";
+import { flagOf } from "./writer_options.ts";
 
 /** A standard field that cannot hold its dimension's values. */
 interface Misfit {
@@ -26,12 +28,15 @@ interface Misfit {
 }
 
 const WHOLE_NUMBERS = [{ scale: 1, offset: 0 }];
+const WEEK_SECONDS = 7 * 86_400;
 
 /** Spools the points, and on `finish` passes them to the sink that `start` makes for the plan. */
 export class SurveyingSink implements PointSink {
   readonly #spool: Spool;
   readonly #axes: AxisSurvey[];
   readonly #values: ValueSurvey[];
+  readonly #times = new ValueSurvey("GpsTime", []);
+  readonly #angles = new ValueSurvey("ScanAngleRank", [{ scale: ANGLE_STEP, offset: 0 }]);
   #dropped = 0;
 
   constructor(
@@ -42,7 +47,9 @@ export class SurveyingSink implements PointSink {
   ) {
     const spool = this.#spool = new Spool(context.tempPath("las.spool"));
     context.defer(() => spool[Symbol.dispose]());
-    this.#axes = POSITION.map((name) => new AxisSurvey(name, job.cloud.origins));
+    this.#axes = POSITION.map((name) =>
+      new AxisSurvey(name, job.cloud.origins, job.settings.stageName)
+    );
     this.#values = standardLayout(8).fields.slice(POSITION.length)
       .filter(({ type }) => isInteger(type))
       .map(({ name }) => new ValueSurvey(name, WHOLE_NUMBERS));
@@ -51,7 +58,9 @@ export class SurveyingSink implements PointSink {
   write(batch: PointBatch): void {
     const placed = withFinitePositions(batch);
     this.#dropped += batch.length - placed.length;
-    for (const survey of [...this.#axes, ...this.#values]) survey.add(placed);
+    for (const survey of [...this.#axes, ...this.#values, this.#times, this.#angles]) {
+      survey.add(placed);
+    }
     this.#spool.append(placed);
   }
 
@@ -68,13 +77,32 @@ export class SurveyingSink implements PointSink {
     const pointFormat = choosePointFormat(job, needsExtended);
     const misfits = this.#unfit(standardLayout(pointFormat)).map((each) => this.#rescue(each));
     const spares = misfits.flatMap(({ spare }) => spare ?? []);
-    const sink = await this.start(planRecord(job, pointFormat, grids, spares));
+    const anglesFit = !misfits.some(({ survey }) => survey.name === this.#angles.name);
+    if (pointFormat >= 6 && anglesFit && this.#angles.grids.length === 0) {
+      job.warn(
+        `ScanAngleRank is rounded to the steps of ${ANGLE_STEP}° of point format ${pointFormat}`,
+      );
+    }
+    const sink = await this.start(this.#withTimeBase(planRecord(job, pointFormat, grids, spares)));
     for (const batch of extentBatches(this.#spool.extents)) {
       await stayResponsive(this.context.signal);
       await sink.write(misfits.reduce(squeeze, batch));
     }
     await sink.finish();
     Deno.truncateSync(this.#spool.path);
+  }
+
+  /** LAS has no way to leave the kind of time unsaid, and its default is week time. */
+  #withTimeBase(plan: RecordPlan): RecordPlan {
+    const isInWeek = this.#times.lowest >= 0 && this.#times.highest <= WEEK_SECONDS;
+    const { settings, warn } = this.job;
+    if (isInWeek || (plan.timeBase ?? settings.identity.globalEncoding) !== undefined) return plan;
+    if (!findField(plan.layout, this.#times.name)) return plan;
+    warn(
+      "GpsTime does not fit in a week, so it is labelled adjusted standard GPS time; " +
+        `${flagOf(settings, "global_encoding=0")} labels it week time`,
+    );
+    return { ...plan, timeBase: ADJUSTED_TIME };
   }
 
   #unfit(layout: Layout): Misfit[] {

@@ -2,8 +2,8 @@
 import { viewOf } from "../../cloud/field_codec.ts";
 import type { Statistics } from "./header.ts";
 import type { RecordPlan } from "./record_plan.ts";
+import { RETURNS_AT } from "./records.ts";
 
-const RETURNS_AT = 14;
 const EXTENDED_TIME_AT = 22;
 
 export class Tally implements Statistics {
@@ -30,6 +30,7 @@ export class Tally implements Statistics {
       counts[records[at + RETURNS_AT] & returnMask]++;
       if (!isExtended) continue;
       const time = view.getFloat64(at + EXTENDED_TIME_AT, true);
+      if (time === 0) continue;
       if (time < lowest[3]) lowest[3] = time;
       if (time > highest[3]) highest[3] = time;
     }

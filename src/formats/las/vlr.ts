@@ -27,6 +27,7 @@ export type Vlr = StoredVlr | NewVlr;
 
 export const EXTRA_BYTES_VLR = { userId: "LASF_Spec", recordId: 4 };
 export const LASZIP_VLR = { userId: "laszip encoded", recordId: 22204 };
+const LASTOOLS_INDEX_VLR = { userId: "LAStools", recordId: 30 };
 
 export const MOST_VLR_BYTES = 65_535;
 /** For the records that are parsed. Others are copied, whatever their size. */
@@ -34,6 +35,11 @@ const MOST_PARSED_BYTES = 1 << 20;
 
 export function isKind(vlr: VlrKind, kind: VlrKind): boolean {
   return vlr.recordId === kind.recordId && vlr.userId === kind.userId;
+}
+
+/** Whether it tells where and how the points lie in its own file: LASzip's, COPC's, or an index. */
+export function describesStorage(vlr: VlrKind): boolean {
+  return vlr.userId === "copc" || isKind(vlr, LASZIP_VLR) || isKind(vlr, LASTOOLS_INDEX_VLR);
 }
 
 /** Leica's software spells the user ID without its F. */

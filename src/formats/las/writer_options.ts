@@ -38,6 +38,8 @@ export interface GridRequest {
 
 /** What the user asked for. Whatever is absent follows the input. */
 export interface WriterSettings {
+  /** As in `writers.NAME`, if that is not `las`. */
+  readonly stageName?: string;
   readonly compressed: boolean;
   readonly minorVersion?: number;
   readonly pointFormat?: number;
@@ -76,6 +78,14 @@ export function parseWriterOptions(options: FormatOptions, fileName: string): Wr
       .some((item) => ["all", "header", "software_id"].includes(item)),
     crsText: options.a_srs?.trim() || undefined,
   };
+}
+
+/** An option with its value, as a user gives it on the command line. */
+export function flagOf(
+  { stageName = "las" }: Pick<WriterSettings, "stageName">,
+  option: string,
+): string {
+  return `--writers.${stageName}.${option}`;
 }
 
 const COMPRESSED = ["true", "laszip", "lazperf"];

@@ -9,9 +9,9 @@ export const MERGE: Stage = {
     streamable: true,
     connect(views): View[] {
       const where = new Where(setup, views);
-      if (setup.run.streamMode) return [mergeViews(views)];
+      if (setup.run.streamMode) return [mergeViews(views, setup.run.context)];
       const parts = views.map((view) => where.split(view));
-      const merged = mergeViews(parts.map(({ taken }) => taken));
+      const merged = mergeViews(parts.map(({ taken }) => taken), setup.run.context);
       const given = [merged, ...parts.flatMap(({ bypassed }) => bypassed)];
       return where.appends ? [mergeViews(given)] : given;
     },

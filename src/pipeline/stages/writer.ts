@@ -125,7 +125,8 @@ class FileWriter implements Writer {
       ...view,
       header: { ...view.header, crs: undefined },
     });
-    return [mergeViews(this.options.a_srs && views.length > 1 ? views.map(relabelled) : views)];
+    const merged = this.options.a_srs && views.length > 1 ? views.map(relabelled) : views;
+    return [mergeViews(merged, this.setup.run.context)];
   }
 
   #filename(number: number): string {

@@ -240,3 +240,15 @@ Deno.test("rotated scans agree with PDAL's reader", { ignore: !hasPdal }, async 
   assertNear(cloud.column("Intensity"), rows.map((row) => row[3]), 1);
   assert.deepEqual(cloud.column("Red").map((red) => red * 257), rows.map((row) => row[4]));
 });
+
+Deno.test("returns count from 1, also in a scan that has none", async () => {
+  const returns = [
+    integers("returnIndex", [0, 1, 255], 0, 255),
+    integers("returnCount", [1, 2, 256], 0, 256),
+  ];
+  const cloud = await readScans([{ fields: [...cartesian(POINTS), ...returns] }, {
+    fields: cartesian(POINTS),
+  }]);
+  assert.deepEqual(cloud.column("ReturnNumber"), [1, 2, 256, 1, 1, 1]);
+  assert.deepEqual(cloud.column("NumberOfReturns"), [1, 2, 256, 1, 1, 1]);
+});

@@ -69,6 +69,7 @@ export function lasBytes({
   scale = 0.01,
   offset = 0,
   encoding = 0,
+  timeOffset = 0,
   vlrs = [],
   evlrs = [],
 } = {}) {
@@ -89,21 +90,28 @@ export function lasBytes({
     header.writeDoubleLE(scale, 131 + 8 * axis);
     header.writeDoubleLE(offset, 155 + 8 * axis);
   }
+  if (minor >= 5) header.writeUInt16LE(timeOffset, 391);
   if (evlrs.length > 0) header.writeUInt32LE(end, minor >= 4 ? 235 : 227);
   if (minor >= 4) header.writeUInt32LE(evlrs.length, 243);
   return Buffer.concat([header, before, records, ...evlrs.map((vlr) => vlrBytes(vlr, true))]);
 }
 
-/** An extra-bytes VLR from `[name, typeCode, { options, scale, offset }]` entries. */
+/** An extra-bytes VLR from `[name, typeCode, { options, scale, offset, noData }]` entries. */
 export function extraBytesVlr(...fields) {
-  const descriptors = fields.map(([name, code, { options = 0, scale = 0, offset = 0 } = {}]) => {
-    const descriptor = Buffer.alloc(192);
-    descriptor.set([code, options | (scale ? 8 : 0) | (offset ? 16 : 0)], 2);
-    descriptor.write(name, 4);
-    descriptor.writeDoubleLE(scale, 112);
-    descriptor.writeDoubleLE(offset, 136);
-    return descriptor;
-  });
+  const descriptors = fields.map(
+    ([name, code, { options = 0, scale = 0, offset = 0, noData } = {}]) => {
+      const descriptor = Buffer.alloc(192);
+      descriptor.set([code, options | (scale ? 8 : 0) | (offset ? 16 : 0)], 2);
+      descriptor.write(name, 4);
+      if (noData !== undefined) {
+        descriptor[3] |= 1;
+        descriptor.writeBigInt64LE(BigInt(noData), 40);
+      }
+      descriptor.writeDoubleLE(scale, 112);
+      descriptor.writeDoubleLE(offset, 136);
+      return descriptor;
+    },
+  );
   return ["LASF_Spec", 4, Buffer.concat(descriptors)];
 }
 
@@ -156,7 +164,7 @@ export function workbench(settings) {
       return scratch.path(name);
     },
     open: async (...paths) =>
-      mergeClouds(await Promise.all(paths.map((path) => openCloud(path, context)))),
+      mergeClouds(await Promise.all(paths.map((path) => openCloud(path, context))), context),
     /** Opens new files, one for each argument to `lasBytes`. */
     make: (...files) =>
       bench.open(...files.map((file, index) => bench.save(`in${index}.las`, lasBytes(file)))),

@@ -109,9 +109,13 @@ Deno.test("inputs with different formats and extra bytes keep every field", asyn
   );
   const [before, after] = [await contentsOf(cloud), await bench.write("out.las", cloud)];
   assert.equal(after.header.pointFormat, 7);
+  const lackedBy = { label: [0, 10], ExtraByte0: [10, 20] };
   for (const name of before.names) {
-    assertClose(after.column(name), before.column(name), name === "ScanAngleRank" ? 0.003 : 0);
+    const expected = before.column(name).fill(NaN, ...lackedBy[name] ?? [0, 0]);
+    if (name === "ScanAngleRank") assertClose(after.column(name), expected, 0.003);
+    else assert.deepEqual(after.column(name), expected, name);
   }
+  assert.match(bench.context.warnings.join(), /ScanAngleRank is rounded to the steps of 0.006/);
 });
 
 Deno.test("inputs on different grids merge on one that holds both", async () => {
@@ -138,7 +142,9 @@ Deno.test("inputs on different grids merge on one that holds both", async () => 
   assert.match(bench.context.warnings[0], /X is rounded to steps of 0\.000001/);
 
   const apart = await bench.make({ records, scale: 1e-4 }, { records, offset: 1e6 });
-  await assert.rejects(bench.write("out.las", apart), /32-bit integers of LAS cannot hold/);
+  const coarser = await bench.write("out.las", apart);
+  assertClose(coarser.column("X"), (await contentsOf(apart)).column("X"), 0.0005);
+  assert.match(bench.context.warnings.join(), /X is rounded to steps of 0\.001,/);
 });
 
 Deno.test("an added dimension follows the record's own bytes, and is described", async () => {
