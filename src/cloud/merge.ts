@@ -2,14 +2,17 @@
 import type { PointBatch } from "./batch.ts";
 import type { CloudHeader, Origin, PointCloud } from "./cloud.ts";
 import type { RunContext } from "./context.ts";
-import { crsName, sameCrs } from "./crs.ts";
+import { crsName, spellingOf } from "./crs.ts";
 import { type Dimension, isStandardName, sameEncoding, widerDimension } from "./dimensions.ts";
 import { PoissonDiskError } from "./errors.ts";
 import { commonTimeBase, shiftTimes, timeBasesOf, timeShift } from "./gps_time.ts";
 import { ColorWatch, warnOfDifferences } from "./merge_warnings.ts";
 import { canMarkMissing, withNaNForMissing } from "./missing.ts";
 
-/** A header that holds every field of each. A missing CRS agrees with any; two that differ throw. */
+/**
+ * A header that holds every field of each. A missing CRS agrees with any. Two that are spelt
+ * differently throw, so clouds from different files pass through `speltAlike` first.
+ */
 export function mergeHeaders(headers: readonly CloudHeader[]): CloudHeader {
   const dimensions = new Map<string, Dimension>();
   for (const dimension of headers.flatMap((header) => header.dimensions)) {
@@ -17,7 +20,7 @@ export function mergeHeaders(headers: readonly CloudHeader[]): CloudHeader {
     dimensions.set(dimension.name, known ? holdingBoth(known, dimension) : dimension);
   }
   const [first, ...others] = headers.filter((header) => header.crs);
-  const differing = others.find((other) => !sameCrs(first.crs!, other.crs!));
+  const differing = others.find((other) => spellingOf(first.crs!) !== spellingOf(other.crs!));
   if (differing) {
     const describe = ({ origins, crs }: CloudHeader): string =>
       `${origins[0]?.path ?? "an input"} is in ${crsName(crs!)}`;

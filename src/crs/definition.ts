@@ -8,7 +8,7 @@ const MOST_TEXT = 1 << 16;
 
 /** With the units that were given beside its text. `undefined` if PROJ does not know it. */
 export function definitionOf(proj: Proj, crs: Crs): System | undefined {
-  const system = systemOfText(proj, crs.text.trim());
+  const system = crs.geoKeys === undefined ? systemOfText(proj, crs.text.trim()) : undefined;
   if (!system || !(crs.unit || crs.heightUnit)) return system;
   const parts = partsOf(system);
   const horizontal = parts.horizontal && withUnit(parts.horizontal, crs.unit);
@@ -22,8 +22,11 @@ export function definitionOf(proj: Proj, crs: Crs): System | undefined {
 
 /** The object that a definition stands for, as PROJJSON. */
 export function objectOf<Found = System>(proj: Proj, definition: string): Found | undefined {
-  const json = proj.convert(definition, "PROJJSON");
-  return json === undefined ? undefined : JSON.parse(json);
+  const object = JSON.parse(proj.convert(definition, "PROJJSON") ?? "null") ?? undefined;
+  if (!object?.components || !object.id) return object;
+  const components = (object.components as System[])
+    .map((part, index) => JSON.parse(proj.part(definition, index) ?? "null") ?? part);
+  return { ...object, components };
 }
 
 export function compound(horizontal: System, vertical: System | undefined): System {
@@ -76,13 +79,20 @@ function systemOfText(proj: Proj, text: string): System | undefined {
   if (codes) {
     const [horizontal, vertical] = [codes.horizontal, codes.vertical]
       .map((code) => code ? objectOf(proj, `EPSG:${code}`) : undefined);
-    if (!codes.vertical) return horizontal;
+    // GeoTIFF gives heights above the ellipsoid as the code of a 3D geographic system.
+    if (!codes.vertical || vertical?.type === "GeographicCRS") return horizontal;
     const fits = horizontal && axesOf(horizontal).length === 2 && vertical?.type === "VerticalCRS";
     return fits ? compound(horizontal, vertical) : undefined;
   }
-  const isProjString = /^\+?(proj|init)=|^\+\w+=/.test(text);
+  const isProjString = /^(proj|\+\w+)=/.test(text);
   // PROJ takes any other words for a name, and settles for the nearest one that it has.
   if (!isProjString && !isWkt(text) && !/^(\{|\w+:\S+$)/.test(text)) return undefined;
-  const system = objectOf(proj, isProjString ? `${text} +type=crs` : text);
+  const system = objectOf(proj, isProjString ? `${text} +type=crs` : text) ??
+    objectOf(proj, withoutIds(isWkt(text) ? text : proj.convert(text, "WKT1") ?? ""));
   return system?.type?.endsWith("CRS") ? system : undefined;
+}
+
+/** This build of PROJ gives up on some codes: those that are words, and those that it lacks. */
+function withoutIds(wkt: string): string {
+  return wkt.replace(/,\s*(AUTHORITY|ID)\s*\[[^[\]]*\]/gi, "");
 }

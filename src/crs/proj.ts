@@ -19,6 +19,8 @@ export type Pair = readonly [number, number];
 const WKT_TYPES = { WKT1: 4, WKT2: 2 };
 const DATABASE = "/proj.db";
 const COORDINATE_BYTES = 32;
+const FORWARD = 1;
+const MOST_REMEMBERED = 256;
 
 let loading: Promise<Proj> | undefined;
 
@@ -36,6 +38,8 @@ export class Proj {
   readonly #module: Emscripten;
   readonly #context: number;
   readonly #held: (() => void)[] = [];
+  /** The tiles of one delivery ask the same questions. */
+  readonly #converted = new Map<string, string | undefined>();
 
   constructor(module: Emscripten) {
     this.#module = module;
@@ -44,6 +48,13 @@ export class Proj {
   }
 
   convert(definition: string, notation: Notation): string | undefined {
+    const key = `${notation} ${definition}`;
+    if (this.#converted.size >= MOST_REMEMBERED) this.#converted.clear();
+    if (!this.#converted.has(key)) this.#converted.set(key, this.#convert(definition, notation));
+    return this.#converted.get(key);
+  }
+
+  #convert(definition: string, notation: Notation): string | undefined {
     return this.#attempt(() => {
       const object = this.#create(definition);
       const address = notation === "PROJJSON"
@@ -52,6 +63,14 @@ export class Proj {
         ? this.#call("as_proj_string", object, 0, 0)
         : this.#call("as_wkt", object, WKT_TYPES[notation], this.#options("MULTILINE=NO"));
       return this.#module.UTF8ToString(address) || undefined;
+    });
+  }
+
+  /** The PROJJSON of one part of a compound system, with the code that the whole leaves out. */
+  part(definition: string, index: number): string | undefined {
+    return this.#attempt(() => {
+      const part = this.#object("crs_get_sub_crs", this.#create(definition), index);
+      return this.#module.UTF8ToString(this.#call("as_projjson", part, 0)) || undefined;
     });
   }
 
@@ -73,24 +92,24 @@ export class Proj {
   }
 
   /** Runs a projection, whose angles are in radians. A point that it cannot take is not finite. */
-  project(projection: string, direction: 1 | -1, points: readonly Pair[]): Pair[] | undefined {
-    return this.#attempt(() => this.#move(this.#create(projection), direction, points));
+  project(projection: string, points: readonly Pair[]): Pair[] | undefined {
+    return this.#attempt(() => this.#move(this.#create(projection), points));
   }
 
   /** From one system to another, each with easting or longitude first. */
   transform(from: string, to: string, points: readonly Pair[]): Pair[] | undefined {
     return this.#attempt(() => {
       const operation = this.#object("create_crs_to_crs", this.#text(from), this.#text(to), 0);
-      return this.#move(this.#object("normalize_for_visualization", operation), 1, points);
+      return this.#move(this.#object("normalize_for_visualization", operation), points);
     });
   }
 
-  #move(operation: number, direction: number, points: readonly Pair[]): Pair[] {
+  #move(operation: number, points: readonly Pair[]): Pair[] {
     const module = this.#module;
     const coordinate = this.#allocate(COORDINATE_BYTES);
     return points.map(([x, y]) => {
       module.HEAPF64.set([x, y, 0, Infinity], coordinate / 8);
-      module._proj_trans_array(operation, direction, 1, coordinate);
+      module._proj_trans_array(operation, FORWARD, 1, coordinate);
       return [module.HEAPF64[coordinate / 8], module.HEAPF64[coordinate / 8 + 1]];
     });
   }

@@ -88,3 +88,16 @@ export function partsOf(system: System): { horizontal?: System; vertical?: Syste
   const isVertical = (part: System): boolean => unbound(part).type === "VerticalCRS";
   return { horizontal: parts.find((part) => !isVertical(part)), vertical: parts.find(isVertical) };
 }
+
+/** Whether it has neither a code nor a name that tells it from others. */
+export function isUnnamed(named: Named | undefined): boolean {
+  return !epsgCodeOf(named) &&
+    /^(D_|GCS_)?(unknown|unnamed|user.?defined|$)/i.test(named?.name ?? "");
+}
+
+/** The ellipsoid's semi-major and semi-minor axis in metres, or zeros if there is none. */
+export function radiiOf({ ellipsoid }: Datum): [number, number] {
+  const major = valueOf(ellipsoid?.semi_major_axis ?? ellipsoid?.radius ?? 0, "metre");
+  const { semi_minor_axis: minor, inverse_flattening: inverse } = ellipsoid ?? {};
+  return [major, minor ? valueOf(minor, "metre") : inverse ? major - major / inverse : major];
+}

@@ -36,16 +36,45 @@ const ELLIPSOID = `
   JOIN unit_of_measure unit ON unit.auth_name = uom_auth_name AND unit.code = uom_code
   WHERE datum.auth_name = 'EPSG' AND datum.code = ?1`;
 
-const UNIT = `
-  SELECT name, conv_factor AS size FROM unit_of_measure WHERE auth_name = 'EPSG' AND code = ?1`;
+const LENGTH_UNIT = `
+  SELECT conv_factor AS metres FROM unit_of_measure
+  WHERE auth_name = 'EPSG' AND code = ?1 AND type = 'length'`;
 
-type Query = <Row>(sql: string, code: number) => Row[];
+const HEIGHTS_ON_DATUM = `
+  SELECT system.code FROM vertical_crs system JOIN axis USING (coordinate_system_code)
+  WHERE system.auth_name = 'EPSG' AND datum_code = ?1 AND orientation = 'up'
+  ORDER BY deprecated, system.code`;
+
+/** WGS 84's realisations lie up to 2 m apart, so only tighter ensembles are listed. */
+const DATUM_NAMES = `
+  WITH datum AS (
+    SELECT code, name FROM geodetic_datum WHERE auth_name = 'EPSG'
+    UNION ALL SELECT code, name FROM vertical_datum WHERE auth_name = 'EPSG')
+  SELECT code, name, 0 AS isAlias, (
+    SELECT ensemble_code FROM geodetic_datum_ensemble_member
+    JOIN geodetic_datum ensemble ON ensemble.auth_name = 'EPSG' AND ensemble.code = ensemble_code
+    WHERE member_code = datum.code AND ensemble_accuracy < 1) AS ensemble
+  FROM datum
+  UNION ALL SELECT code, alt_name, 1, NULL FROM alias_name
+  WHERE auth_name = 'EPSG' AND table_name IN ('geodetic_datum', 'vertical_datum')`;
+
+export interface DatumName {
+  readonly code: number;
+  readonly name: string;
+  readonly isAlias: 0 | 1;
+  /** The code of the ensemble that the datum is a member of. */
+  readonly ensemble: number | null;
+}
+
+type Query = <Row>(sql: string, ...codes: number[]) => Row[];
 
 async function lookUp<Result>(find: (query: Query) => Result): Promise<Result> {
   const [{ DatabaseSync }, file] = await Promise.all([loadSqlite(), projFile("proj.db")]);
   const database = new DatabaseSync(fileURLToPath(file), { readOnly: true });
   try {
-    return find((sql, code) => database.prepare(sql).all(code).map((row) => ({ ...row }) as never));
+    return find((sql, ...codes) =>
+      database.prepare(sql).all(...codes).map((row) => ({ ...row }) as never)
+    );
   } finally {
     database.close();
   }
@@ -64,6 +93,15 @@ export function registeredSystems(codes: readonly number[]): Promise<Registered[
   );
 }
 
-export function registeredUnit(code: number): Promise<Registered["units"][number] | undefined> {
-  return lookUp((query) => query<Registered["units"][number]>(UNIT, code).at(0));
+export function metresInUnit(code: number): Promise<number | undefined> {
+  return lookUp((query) => query<{ metres: number }>(LENGTH_UNIT, code).at(0)?.metres);
+}
+
+/** The code of the first system of heights above this vertical datum. */
+export function heightsOnDatum(datum: number): Promise<number | undefined> {
+  return lookUp((query) => query<{ code: number }>(HEIGHTS_ON_DATUM, datum).at(0)?.code);
+}
+
+export function datumNames(): Promise<DatumName[]> {
+  return lookUp((query) => query(DATUM_NAMES));
 }

@@ -1,6 +1,15 @@
 /** What a system's coordinates measure. PROJ is loaded only for text that is neither WKT nor a code. */
 import { codesIn, type Crs, isWkt, type LengthUnit, lengthUnit } from "../cloud/crs.ts";
-import { childrenOf, findNode, parseWkt, type WktNode } from "./wkt.ts";
+import {
+  childrenOf,
+  findNode,
+  GEODETIC,
+  HORIZONTAL,
+  parseWkt,
+  PLANAR,
+  VERTICAL,
+  type WktNode,
+} from "./wkt.ts";
 
 export interface Units {
   /** A local grid with a unit counts as projected. */
@@ -15,10 +24,6 @@ export interface Units {
   readonly ellipsoid?: { readonly semiMajor: number; readonly flattening: number };
 }
 
-const PLANAR = /^(PROJ(CS|CRS|ECTEDCRS)|DERIVEDPROJCRS|LOCAL_CS|ENG(INEERING)?CRS)$/;
-const GEODETIC = /^GEO(GCS|CCS|GCRS|DCRS|DETICCRS|GRAPHICCRS)$/;
-const HORIZONTAL = new RegExp(`${PLANAR.source}|${GEODETIC.source}`);
-const VERTICAL = /^VERT(_CS|CS|CRS|ICALCRS)$/;
 const UNIT = /^(LENGTH|ANGLE)?UNIT$/;
 const DEGREE = Math.PI / 180;
 
@@ -26,13 +31,22 @@ const DEGREE = Math.PI / 180;
 export async function unitsOf(crs: Crs | undefined): Promise<Units> {
   if (!crs) return { kind: "unknown" };
   const codes = codesIn(crs.text);
-  const keysSayAll = codes && crs.unit && (crs.heightUnit || !codes.vertical);
-  const units: Units = keysSayAll ? { kind: "projected" } : await unitsOfText(crs.text);
+  const keysSayAll = codes && crs.unit && (crs.heightUnit || !codes.vertical) &&
+    !isAmongGeographic(codes.horizontal);
+  const units: Units = keysSayAll || crs.geoKeys !== undefined
+    ? { kind: "unknown" }
+    : await unitsOfText(crs.text);
   return {
     ...units,
-    ...crs.unit && { kind: "projected", horizontal: lengthUnit(crs.unit) },
+    ...crs.unit && units.kind !== "geographic" &&
+      { kind: "projected", horizontal: lengthUnit(crs.unit) },
     ...crs.heightUnit && { vertical: lengthUnit(crs.heightUnit) },
   };
+}
+
+/** Some writers put such a code in the key for projected systems, with metres beside it. */
+function isAmongGeographic(code: number): boolean {
+  return code >= 4000 && code < 5000;
 }
 
 async function unitsOfText(text: string): Promise<Units> {

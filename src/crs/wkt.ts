@@ -7,6 +7,10 @@ export interface WktNode {
   readonly children: WktNode[];
 }
 
+export const PLANAR = /^(PROJ(CS|CRS|ECTEDCRS)|DERIVEDPROJCRS|LOCAL_CS|ENG(INEERING)?CRS)$/;
+export const GEODETIC = /^GEO(GCS|CCS|GCRS|DCRS|DETICCRS|GRAPHICCRS)$/;
+export const HORIZONTAL = new RegExp(`${PLANAR.source}|${GEODETIC.source}`);
+export const VERTICAL = /^VERT(_CS|CS|CRS|ICALCRS)$/;
 const MOST_DEPTH = 32;
 
 /** Reads WKT 1, its ESRI dialect and WKT 2. Whatever is malformed gives an incomplete tree. */
@@ -35,4 +39,15 @@ export function findNode(node: WktNode | undefined, keyword: RegExp): WktNode | 
 
 export function childrenOf(node: WktNode | undefined, keyword: RegExp): WktNode[] {
   return node?.children.filter((child) => keyword.test(child.keyword)) ?? [];
+}
+
+/** The codes that the text states, as in `EPSG:25831+5782`, if each of its parts has one. */
+export function statedCodes(text: string): string | undefined {
+  const root = parseWkt(text);
+  const vertical = findNode(root, VERTICAL);
+  const hasHeights = vertical && !/^un(known|named)/i.test(vertical.values[0] ?? "");
+  const codes = [findNode(root, HORIZONTAL), ...hasHeights ? [vertical] : []].map((part) =>
+    childrenOf(part, /^(AUTHORITY|ID)$/).find(({ values }) => values[0] === "EPSG")?.values[1]
+  );
+  return codes.every(Boolean) ? `EPSG:${codes.join("+")}` : undefined;
 }

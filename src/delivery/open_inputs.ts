@@ -2,6 +2,7 @@
 import type { PointCloud } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
 import { stayResponsive } from "../cloud/file_io.ts";
+import { speltAlike } from "../crs/same.ts";
 import { SRS_OPTIONS } from "../formats/common_options.ts";
 import { openCloud, readableFormat } from "../formats/input.ts";
 import type { Format } from "../formats/registry.ts";
@@ -17,10 +18,11 @@ export async function openInputs(
 ): Promise<PointCloud[]> {
   const readers = inputs.map(({ path }) => readableFormat(path));
   await checkFileOptions(options, { readers, writers });
-  return await eachInput(inputs, async (input) => {
+  const clouds = await eachInput(inputs, async (input) => {
     await stayResponsive(context.signal);
     return await openInput(input, options, context);
   });
+  return await speltAlike(clouds);
 }
 
 export function openInput(

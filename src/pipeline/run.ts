@@ -1,6 +1,7 @@
 /** Runs a pipeline. */
 import type { PointBatch } from "../cloud/batch.ts";
 import { RunContext } from "../cloud/context.ts";
+import { speltAlike } from "../crs/same.ts";
 import type { PipelineOptions, PipelineResult } from "./api.ts";
 import type { StageNode } from "./graph.ts";
 import { decodeText, readTextFile } from "./json/document.ts";
@@ -89,7 +90,7 @@ async function runSteps({ steps }: Plan, context: RunContext): Promise<"done" | 
   const views = new Map<StageNode, View[]>();
   try {
     for (const { step, label, inputs, output } of steps) {
-      const taken = inputs.flatMap((input) => views.get(input)!);
+      const taken = await speltAlike(inputs.flatMap((input) => views.get(input)!));
       const given = (await at(label, () => step.execute?.(taken) ?? step.connect(taken)))
         .map((view) => withPlacedErrors(view, label));
       const uses = output.consumers.length;

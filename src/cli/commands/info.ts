@@ -4,6 +4,7 @@ import { crsName } from "../../cloud/crs.ts";
 import { POSITION } from "../../cloud/dimensions.ts";
 import { UsageError } from "../../cloud/errors.ts";
 import { mergeClouds } from "../../cloud/merge.ts";
+import { wholeText } from "../../crs/text.ts";
 import { listInputs } from "../../delivery/inputs.ts";
 import { openInputs } from "../../delivery/open_inputs.ts";
 import { parseFlags, takeOverrides } from "../arguments.ts";
@@ -37,7 +38,8 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const dimensions = cloud.header.dimensions.map(({ name }) => name);
   context.progress("reading", 1);
   if (flags.json) {
-    console.log(JSON.stringify({ count, mean, bounds, dimensions, crs: crs?.text ?? null }));
+    const text = await wholeText(crs) ?? crs?.text ?? null;
+    console.log(JSON.stringify({ count, mean, bounds, dimensions, crs: text }));
     return;
   }
   const position = (values?: number[]): string =>

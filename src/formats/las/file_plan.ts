@@ -1,5 +1,6 @@
 /** Decides the output's version, header fields and variable-length records. */
-import { type Crs, sameCrs } from "../../cloud/crs.ts";
+import type { Crs } from "../../cloud/crs.ts";
+import { sameCrs } from "../../crs/same.ts";
 import type { CrsForm } from "./crs_records.ts";
 import { extraBytesVlrs, statesRange } from "./extra_bytes.ts";
 import { ENCODING, type Identity, MOST_LEGACY_POINTS } from "./header.ts";
@@ -119,13 +120,16 @@ async function crsRecords(
     if (form === "wkt") return has(vlrs, WKT_VLR) || header.pointFormat >= 6;
     return form === "either" || has(vlrs, GEO_KEYS_VLR) || header.minorVersion < 4;
   };
-  const matches = (source: LasSource): boolean =>
-    crs && source.crs ? sameCrs(source.crs, crs) : crs === source.crs;
-  const suitable = sources.find((source) => suits(source) && matches(source));
-  const source = suitable ?? sources.find(matches);
+  const matching: LasSource[] = [];
+  for (const source of sources) {
+    const matches = crs && source.crs ? await sameCrs(crs, source.crs) : crs === source.crs;
+    if (matches) matching.push(source);
+  }
+  const suitable = matching.find(suits);
+  const source = suitable ?? matching.at(0);
   const kept = source?.vlrs ?? [];
   const needed = crs && !suitable
-    ? (await import("./crs_records.ts")).vlrsOfCrs(crs, form, warn)
+    ? await (await import("./crs_records.ts")).vlrsOfCrs(crs, form, sources, warn)
     : [];
   const added = needed.filter((vlr) => !has(kept, vlr));
   const isWkt = source

@@ -7,8 +7,8 @@ const projection = (recordId: number): VlrKind => ({ userId: "LASF_Projection", 
 
 export const WKT_VLR = projection(2112);
 export const GEO_KEYS_VLR = projection(34735);
-const GEO_DOUBLES_VLR = projection(34736);
-const GEO_TEXT_VLR = projection(34737);
+export const GEO_DOUBLES_VLR = projection(34736);
+export const GEO_TEXT_VLR = projection(34737);
 export const LIBLAS_WKT_VLR = { userId: "liblas", recordId: 2112 };
 const WKT2_VLR = projection(4224);
 const PROJJSON_VLR = { userId: "PDAL", recordId: 4225 };
@@ -37,6 +37,7 @@ export async function readCrs(
     const text = wkt ?? texts.find((text) => /^(\w+:|\+proj=|\{)/.test(text));
     return text ? { text } : undefined;
   }
-  const { crsOfGeoKeys } = await import("./geotiff.ts");
-  return crsOfGeoKeys(keys, payloadOf(GEO_DOUBLES_VLR), payloadOf(GEO_TEXT_VLR), wkt);
+  const { crsOfGeoKeys } = await import("./geotiff/read.ts");
+  const [doubles, text] = [GEO_DOUBLES_VLR, GEO_TEXT_VLR].map(payloadOf);
+  return await crsOfGeoKeys({ directory: keys, doubles, text }, wkt);
 }

@@ -1,10 +1,10 @@
 /** Writes LAS and LAZ, keeping the records and the header of LAS inputs wherever it can. */
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import { sameCrs } from "../../cloud/crs.ts";
 import { sameEncoding } from "../../cloud/dimensions.ts";
 import type { FormatOptions, PointSink, WriteTarget } from "../../cloud/format.ts";
 import { findField } from "../../cloud/layout.ts";
+import { sameCrs } from "../../crs/same.ts";
 import { startFile } from "./file_sink.ts";
 import { standardLayout } from "./point_formats.ts";
 import {
@@ -48,7 +48,10 @@ export async function createWith(
   checkDimensions(job);
   const start = (record: RecordPlan): Promise<PointSink> =>
     startFile(target.path, job, record, context);
-  const reprojected = job.sources.some(({ crs }) => crs && cloud.crs && !sameCrs(crs, cloud.crs));
+  let reprojected = false;
+  for (const { crs } of job.sources) {
+    if (crs && cloud.crs && !await sameCrs(cloud.crs, crs)) reprojected = true;
+  }
   const pointFormat = choosePointFormat(job, false);
   if (!reprojected && inputsFit(job, pointFormat)) {
     return await start(planRecord(job, pointFormat, job.sources[0].header.grids));

@@ -9,6 +9,7 @@ import { ARRAY_OF_TYPE, type Dimension, isScaled, sizeOf } from "../../cloud/dim
 import { UsageError } from "../../cloud/errors.ts";
 import type { FormatOptions, PointSink, WriteTarget } from "../../cloud/format.ts";
 import { dimensionOf, packedLayout } from "../../cloud/layout.ts";
+import { wholeText } from "../../crs/text.ts";
 import { resolve } from "../../deps.ts";
 import { CHUNK_ROWS, quoteName, quoteText } from "../../duckdb/database.ts";
 import { attend, CRS_KEY, GRIDS_KEY, openEngine, SQL_TYPES } from "./engine.ts";
@@ -52,7 +53,7 @@ export async function create(
   const groupRows = chunks * CHUNK_ROWS;
   const copy = `COPY points TO ${quoteText(resolve(target.path))} (
     FORMAT parquet, COMPRESSION snappy, USE_TMP_FILE false,
-    ROW_GROUP_SIZE ${groupRows}, KV_METADATA ${metadataOf(header)})`;
+    ROW_GROUP_SIZE ${groupRows}, KV_METADATA ${await metadataOf(header)})`;
 
   // Where DuckDB cuts a file depends on the sizes of the appends, so all but the last are equal.
   const pending = columns.map(({ type }) => new ARRAY_OF_TYPE[type](APPEND_ROWS));
@@ -95,9 +96,10 @@ function columnNames(columns: readonly Dimension[], warn: (message: string) => v
   });
 }
 
-function metadataOf({ crs, dimensions }: CloudHeader): string {
+async function metadataOf({ crs, dimensions }: CloudHeader): Promise<string> {
   const entries = [[GRIDS_KEY, JSON.stringify(dimensions.filter(isScaled).map(dimensionOf))]];
-  if (crs) entries.push([CRS_KEY, crs.text.replaceAll("\0", "")]);
+  const text = await wholeText(crs);
+  if (text) entries.push([CRS_KEY, text.replaceAll("\0", "")]);
   return `{${entries.map((entry) => entry.map(quoteText).join(": ")).join()}}`;
 }
 

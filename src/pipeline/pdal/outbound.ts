@@ -6,6 +6,7 @@ import { fileError } from "../../cloud/errors.ts";
 import { viewOf } from "../../cloud/field_codec.ts";
 import { writeFully } from "../../cloud/file_io.ts";
 import { appendField, type Layout } from "../../cloud/layout.ts";
+import { wholeText } from "../../crs/text.ts";
 import { describeExtra, extraBytesVlrs, MOST_NAME_BYTES } from "../../formats/las/extra_bytes.ts";
 import { HEADER_SIZES, setText, setUint64 } from "../../formats/las/header.ts";
 import { serializeVlrHeader } from "../../formats/las/vlr.ts";
@@ -124,7 +125,7 @@ export async function sendView(
   file.seekSync(0, Deno.SeekMode.Start);
   write(carrier.header(dimensions, layout.recordSize, count));
   const type = `readers.${carrier.format}`;
-  return { reader: { type, filename, override_srs: view.header.crs?.text }, count };
+  return { reader: { type, filename, override_srs: await wholeText(view.header.crs) }, count };
 }
 
 /** The stages that read the views. PDAL makes up a point for a PLY file that has none. */

@@ -1,9 +1,11 @@
 /** Runs a group of stages in the installed PDAL. */
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import { RunContext } from "../../cloud/context.ts";
-import { type Crs, sameCrs } from "../../cloud/crs.ts";
+import type { Crs } from "../../cloud/crs.ts";
 import { isText, POSITION } from "../../cloud/dimensions.ts";
 import { mergeHeaders } from "../../cloud/merge.ts";
+import { sameCrs, speltAlike } from "../../crs/same.ts";
+import { wholeText } from "../../crs/text.ts";
 import { dirname } from "../../deps.ts";
 import { withoutText } from "../../formats/losses.ts";
 import { filenameOf, isReader, isWriter, type StageNode } from "../graph.ts";
@@ -80,7 +82,7 @@ export class PdalStep implements Step {
     const after = {
       ...header,
       dimensions: expectedDimensions(returned),
-      crs: this.#crsAfter(views),
+      crs: await this.#crsAfter(views),
     };
     return await receiveViews(returned, folder, after, context);
   }
@@ -101,7 +103,8 @@ export class PdalStep implements Step {
     carried: readonly View[],
     outputs: Outputs,
   ): Promise<PdalCall> {
-    const header = { ...commonHeader(views), crs: views[0]?.header.crs };
+    const text = await wholeText(views[0]?.header.crs);
+    const header = { ...commonHeader(views), crs: text === undefined ? undefined : { text } };
     const sent = sentDimensions(withoutText(header, "PDAL", this.run.context).dimensions);
     const { nodes } = this.group;
     const { context } = outputs;
@@ -151,7 +154,7 @@ export class PdalStep implements Step {
   }
 
   /** The CRS that the last filter to name one gave the points, or else the one they came with. */
-  #crsAfter(views: readonly View[]): Crs | undefined {
+  async #crsAfter(views: readonly View[]): Promise<Crs | undefined> {
     const crsOf = ({ metadata }: StageNode): Crs | undefined => {
       const text = metadata.comp_spatialreference;
       return text && typeof text === "string" ? { text } : undefined;
@@ -160,11 +163,11 @@ export class PdalStep implements Step {
     const given = nodes.filter(({ spec }) => !isReader(spec) && !isWriter(spec)).map(crsOf)
       .findLast(Boolean);
     if (given) {
-      return views.map(({ header }) => header.crs).find((own) => own && sameCrs(own, given)) ??
-        given;
+      for (const { header: { crs } } of views) if (crs && await sameCrs(given, crs)) return crs;
+      return given;
     }
     const read = nodes.filter(({ spec }) => isReader(spec))
-      .map((node) => ({ ...BARE_HEADER, crs: crsOf(node) }));
-    return mergeHeaders([...views.map(({ header }) => header), ...read]).crs;
+      .map((node) => ({ header: { ...BARE_HEADER, crs: crsOf(node) } }));
+    return mergeHeaders((await speltAlike([...views, ...read])).map(({ header }) => header)).crs;
   }
 }

@@ -1,4 +1,5 @@
-import { crsName, sameCrs } from "../../../src/cloud/crs.ts";
+import { crsName } from "../../../src/cloud/crs.ts";
+import { sameCrs } from "../../../src/crs/same.ts";
 import { assert } from "../../deps.ts";
 import { cloudOf, geoTiffVlrs, workbench } from "./support.ts";
 
@@ -6,7 +7,7 @@ const esri = (datum, meridian, unit = 1) =>
   `PROJCS["zone",GEOGCS["GCS_${datum}",DATUM["D_${datum}",
   SPHEROID["GRS_1980",6378137.0,298.257222101]],PRIMEM["Greenwich",0.0],
   UNIT["Degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],
-  PARAMETER["False_Easting",500000.0],PARAMETER["False_Northing",0.0],
+  PARAMETER["False_Easting",${500000 / unit}],PARAMETER["False_Northing",0.0],
   PARAMETER["Central_Meridian",${meridian}],PARAMETER["Scale_Factor",0.9996],
   PARAMETER["Latitude_Of_Origin",0.0],UNIT["Unit",${unit}]]`;
 
@@ -62,7 +63,7 @@ Deno.test("descriptions agree exactly when they are of one system", async () => 
   }
   for (const [system, crs] of described) {
     for (const [otherSystem, other] of described) {
-      assert.equal(sameCrs(crs, other), system === otherSystem, JSON.stringify([crs, other]));
+      assert.equal(await sameCrs(crs, other), system === otherSystem, JSON.stringify([crs, other]));
     }
   }
 });
@@ -72,12 +73,12 @@ Deno.test("GeoTIFF keys give a code that PDAL accepts, or no system if they name
   const crsOf = async (keys) => (await bench.make({ vlrs: geoTiffVlrs(keys) })).header.crs;
   assert.equal((await crsOf({ 3072: 2154, 4096: 5720 })).text, "EPSG:2154+5720");
   assert.equal(await crsOf({ 1024: 1, 3076: 9001 }), undefined);
-  assert.equal(crsName(await crsOf({ 3072: 2992, 3076: 9002 })), "EPSG:2992 (units of 0.3048 m)");
+  assert.equal(crsName(await crsOf({ 3072: 2992, 3076: 9002 })), "EPSG:2992 (unit: foot)");
 });
 
-Deno.test("malformed WKT compares as different, without failing", () => {
+Deno.test("malformed WKT compares as different, without failing", async () => {
   for (const text of ["", "]]]", 'PROJCS["a', "A[".repeat(1e5), "PROJCS[PARAMETER[],DATUM[]]"]) {
-    assert.equal(sameCrs({ text }, { text: WKT2 }), false);
+    assert.equal(await sameCrs({ text }, { text: WKT2 }), false);
   }
 });
 
@@ -91,7 +92,7 @@ Deno.test("a system survives every version and point format", async () => {
         cloudOf({ X: one, Y: one, Z: one }, { text }),
         options,
       );
-      assert.ok(sameCrs(file.crs, { text }), `${text} became ${file.crs.text}`);
+      assert.ok(await sameCrs(file.crs, { text }), `${text} became ${file.crs.text}`);
     }
   }
 });

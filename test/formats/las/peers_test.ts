@@ -1,6 +1,6 @@
 /** Checks against other programs: the files that they wrote, and PDAL itself. */
 import { Buffer } from "node:buffer";
-import { sameCrs } from "../../../src/cloud/crs.ts";
+import { sameCrs } from "../../../src/crs/same.ts";
 import { join } from "../../../src/deps.ts";
 import { assert } from "../../deps.ts";
 import { CORPUS, hasCorpus, hasPdal, runProgram } from "../../support/environment.ts";
@@ -48,7 +48,7 @@ Deno.test("a scan's GeoTIFF keys agree with its COPC's WKT", { ignore: !hasCorpu
       bench.open(join(CORPUS, name))
     ),
   );
-  assert.ok(sameCrs(keys.header.crs, wkt.header.crs));
+  assert.ok(await sameCrs(keys.header.crs, wkt.header.crs));
 });
 
 Deno.test(
@@ -94,6 +94,6 @@ Deno.test("PDAL finds the coordinate system that we wrote", { ignore: !hasPdal }
     );
     const { srs } = JSON.parse(await pdal("info", "--metadata", file.path)).metadata;
     assert.ok(srs.compoundwkt.includes(name), srs.compoundwkt);
-    assert.ok(sameCrs({ text: srs.compoundwkt }, { text }));
+    assert.ok(await sameCrs({ text: srs.compoundwkt }, { text }));
   }
 });

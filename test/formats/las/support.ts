@@ -1,4 +1,5 @@
 /** Makes LAS files byte by byte from the specification, apart from the code under test. */
+import { speltAlike } from "../../../src/crs/same.ts";
 import { Buffer } from "node:buffer";
 import { PointBatch } from "../../../src/cloud/batch.ts";
 import { dimensionOf } from "../../../src/cloud/layout.ts";
@@ -164,7 +165,10 @@ export function workbench(settings) {
       return scratch.path(name);
     },
     open: async (...paths) =>
-      mergeClouds(await Promise.all(paths.map((path) => openCloud(path, context))), context),
+      mergeClouds(
+        await speltAlike(await Promise.all(paths.map((path) => openCloud(path, context)))),
+        context,
+      ),
     /** Opens new files, one for each argument to `lasBytes`. */
     make: (...files) =>
       bench.open(...files.map((file, index) => bench.save(`in${index}.las`, lasBytes(file)))),

@@ -179,7 +179,7 @@ Deno.test("reprojected points get the new system and a scale that suits it", asy
   const moved = withColumns(cloud, { X: "double" }, { X }, { text: "EPSG:4326" });
   const file = await bench.write("out.las", moved);
   assertClose(file.column("X"), X);
-  assert.match(file.crs.text, /^GEOGCS\["WGS 84"/);
+  assert.equal(file.crs.text, "EPSG:4326");
   assert.equal(file.vlrs.length, 1);
 });
 

@@ -1,0 +1,77 @@
+/** The system that GeoTIFF keys give. PROJ is loaded only for one that they define piece by piece. */
+import { COMMON_UNITS, type Crs, lengthUnit } from "../../../cloud/crs.ts";
+import { GeoKeys, KEY, type KeyRecords, MODEL } from "./keys.ts";
+
+/** GeoTIFF 1.0 put ellipsoids and vertical datums where EPSG has systems of heights. */
+const [FIRST_ELLIPSOID, FIRST_DATUM, LAST_DATUM] = [5001, 5100, 5199];
+
+const loadRegistry = (): Promise<typeof import("../../../crs/registry.ts")> =>
+  import("../../../crs/registry.ts");
+
+/** `fileWkt` is the file's own WKT. It is preferred when the keys say more than a code can. */
+export async function crsOfGeoKeys(
+  records: KeyRecords,
+  fileWkt?: string,
+): Promise<Crs | undefined> {
+  const keys = GeoKeys.parse(records);
+  const code = await horizontalCode(keys);
+  const unit = keys.model === MODEL.projected
+    ? await metresIn(keys.code(KEY.lengthUnit)) ?? positive(keys.number(KEY.lengthUnitSize))
+    : undefined;
+  const heightUnit = await metresIn(keys.code(KEY.heightUnit));
+  const units = { ...unit && { unit }, ...heightUnit && { heightUnit } };
+  if (fileWkt && (!code || (unit ?? 1) !== 1)) {
+    const lacksHeights = heightUnit && heightUnit !== (unit ?? 1) && !/VERT_?C/i.test(fileWkt);
+    return { text: fileWkt, ...lacksHeights && { heightUnit } };
+  }
+  const vertical = await verticalCode(keys);
+  if (code) return { text: vertical ? `EPSG:${code}+${vertical}` : `EPSG:${code}`, ...units };
+
+  const name = keys.name(KEY.projectedCitation, KEY.citation, KEY.geographicCitation);
+  const saysWhere = [KEY.geographic, KEY.datum, KEY.ellipsoid, KEY.projection, KEY.method]
+    .some((key) => keys.code(key)) || keys.values.has(KEY.semiMajorAxis);
+  const isLocal = !saysWhere && keys.model !== MODEL.geocentric;
+  if (isLocal && !vertical) return localGrid(name, unit, heightUnit);
+  const { wktOfKeys } = await import("./defined.ts");
+  const text = await wktOfKeys(keys, { name, isLocal, vertical, ...units });
+  if (text) return { text };
+  const defining = [...keys.values]
+    .filter(([key, value]) => key >= KEY.geographic && typeof value !== "string");
+  return {
+    text: `${name}, as GeoTIFF keys that have no WKT`,
+    geoKeys: defining.toSorted(([a], [b]) => a - b).join(" "),
+    ...units,
+  };
+}
+
+/** Keys that say only that lengths are metres say nothing. */
+function localGrid(name: string, unit = 1, heightUnit = unit): Crs | undefined {
+  if (name === "unknown" && unit === 1 && heightUnit === 1) return undefined;
+  const text = `LOCAL_CS["${name}",UNIT["${lengthUnit(unit).name}",${unit}]]`;
+  return heightUnit === unit ? { text } : { text, heightUnit };
+}
+
+async function horizontalCode(keys: GeoKeys): Promise<number | undefined> {
+  if (keys.model === MODEL.projected) return keys.code(KEY.projected);
+  const code = keys.code(KEY.geographic);
+  if (!code || keys.model !== MODEL.geocentric) return code;
+  // A geocentric model may name just its datum, by the code of a geographic system.
+  const [system] = await (await loadRegistry()).registeredSystems([code]);
+  return system?.type === "geocentric" ? code : undefined;
+}
+
+async function verticalCode(keys: GeoKeys): Promise<number | undefined> {
+  const code = keys.code(KEY.vertical);
+  if (code && (code < FIRST_ELLIPSOID || code > LAST_DATUM)) return code;
+  const datum = code && code >= FIRST_DATUM ? code : keys.code(KEY.verticalDatum);
+  return datum && await (await loadRegistry()).heightsOnDatum(datum);
+}
+
+async function metresIn(code: number | undefined): Promise<number | undefined> {
+  if (!code) return undefined;
+  return COMMON_UNITS.get(code)?.metres ?? await (await loadRegistry()).metresInUnit(code);
+}
+
+function positive(size: number | undefined): number | undefined {
+  return size && size > 0 && size < Infinity ? size : undefined;
+}
