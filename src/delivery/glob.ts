@@ -1,6 +1,7 @@
 /** Finds the files that a pattern names. Node's `glob` would ask to read the environment. */
 import { fileError, UsageError } from "../cloud/errors.ts";
 import { loadGlobs } from "../deps.ts";
+import { isUrl } from "../remote/url.ts";
 
 const IS_WINDOWS = Deno.build.os === "windows";
 const WILDCARD = /[*?[]|\{.*,.*\}/;
@@ -8,9 +9,9 @@ const AFTER_SEPARATOR = IS_WINDOWS ? /(?<=[/\\])/ : /(?<=\/)/;
 /** The last extension, and the last two, as in `.copc.laz`. */
 const EXTENSIONS = [/\.[^.]+$/, /(\.[^.]+){2}$/];
 
-/** Whether a name has a wildcard and is not itself a file's. */
+/** Whether a name has a wildcard and is not itself a file's, or a URL with a query. */
 export function isPattern(name: string): boolean {
-  return WILDCARD.test(name) && !exists(name);
+  return WILDCARD.test(name) && !isUrl(name.replace(/^@/, "")) && !exists(name);
 }
 
 /** The paths that match, sorted. As in a shell, a wildcard matches no hidden name. */
@@ -84,7 +85,9 @@ async function regExpOf(pattern: string): Promise<RegExp> {
   }
 }
 
+/** Whether it is on this machine. */
 export function exists(path: string): boolean {
+  if (isUrl(path.replace(/^@/, ""))) return false;
   try {
     Deno.statSync(path);
     return true;

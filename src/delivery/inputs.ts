@@ -17,13 +17,12 @@ export function isIndex(name: string): boolean {
 
 /** Whether a name stands for other files: a folder, a pattern, an `@list` or an index. */
 export function namesSeveral(name: string): boolean {
-  if (isIndex(name) || listIn(name) !== undefined) return true;
-  return !isUrl(name) && (isPattern(name) || isFolder(name));
+  return listIn(name) !== undefined || isIndex(name) || isPattern(name) || isFolder(name);
 }
 
 /** The file of names that `@FILE` stands for, unless a file is called just that. */
 export function listIn(name: string): string | undefined {
-  return /^@./.test(name) && (isUrl(name.slice(1)) || !exists(name)) ? name.slice(1) : undefined;
+  return /^@./.test(name) && !exists(name) ? name.slice(1) : undefined;
 }
 
 /**
@@ -59,12 +58,12 @@ async function filesOf(name: string, context: RunContext): Promise<InputFile[]> 
     const names = isUrl(list) ? await urlsInList(list, context) : namesInList(list);
     return await filesOfEach(names, context);
   }
-  if (!isUrl(name) && isPattern(name)) {
+  if (isPattern(name)) {
     const matches = await matchingPaths(name);
     if (matches.length === 0) throw new PoissonDiskError(`no file matches ${name}`);
     return await filesOfEach(matches, context);
   }
-  if (!isUrl(name) && isFolder(name)) {
+  if (isFolder(name)) {
     const warn = (message: string): void => context.warn(message);
     return (await import("./folder.ts")).pointFilesIn(name, warn).map((path) => ({ path }));
   }

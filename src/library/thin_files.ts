@@ -44,6 +44,9 @@ export async function thinFiles(
   const header = thinnedHeader(cloud.header, settings);
   const sink = await createSink(output, header, context, optionsFor("writers", format, options));
   const { summary, cloud: thinned } = await thinCloud(cloud, settings, context);
+  if (bounds !== undefined && summary.input === 0) {
+    context.warn("no point lies in the bounds; they are in the coordinates that info shows");
+  }
   if (!thinned) return summary;
   for await (const batch of thinned.batches()) await sink.write(batch);
   await sink.finish();

@@ -5,7 +5,6 @@ import { isPattern, matchingPaths } from "../delivery/glob.ts";
 import { isIndex, listInputs, namesSeveral } from "../delivery/inputs.ts";
 import { COMMON_READER_OPTIONS } from "../formats/common_options.ts";
 import { FORMATS } from "../formats/registry.ts";
-import { isUrl } from "../remote/url.ts";
 import { inferType, READER_OF_GROUP } from "./json/infer_type.ts";
 import { labelOf, type StageSpec } from "./json/stage_spec.ts";
 import { at, mistakeAt } from "./place.ts";
@@ -56,7 +55,7 @@ async function pathsOf(
   context: RunContext,
 ): Promise<string[]> {
   const isOurs = FORMATS.some((format) => type === `readers.${format.name}`);
-  if (!isUrl(name.replace(/^@/, "")) && isPattern(name) && !(isOurs && isIndex(name))) {
+  if (isPattern(name) && !(isOurs && isIndex(name))) {
     return await matchingPaths(name);
   }
   // Some of PDAL's own readers take a folder or an index as their one input.

@@ -25,7 +25,7 @@ export function inferType(options: OptionValues, role: Role, place: string): str
   const path = /^\{.*"path":"([^"]*)"/.exec(filename)?.[1] ?? filename;
   const name = formatName(shownName(path).toLowerCase(), role);
   const isOurs = path === filename && (isUrl(path.replace(/^@/, "")) || !path.includes("://"));
-  const extensionDecides = name !== undefined && name !== "stac" && !isUrl(path) && isPattern(path);
+  const extensionDecides = name !== undefined && name !== "stac" && isPattern(path);
   if (role === "readers" && isOurs && !extensionDecides && namesSeveral(path)) {
     return READER_OF_GROUP;
   }
