@@ -14,7 +14,7 @@ import type { PointBatch } from "./src/cloud/batch.ts";
 import type { RunHooks } from "./src/cloud/context.ts";
 import type { Column } from "./src/cloud/dimensions.ts";
 import type { ThinOptions } from "./src/decimate/options.ts";
-import type { ThinSummary } from "./src/decimate/summary.ts";
+import type { ThinSummary } from "./src/decimate/emit/summary.ts";
 import type { FileOptions } from "./src/delivery/overrides.ts";
 
 export * from "./plugin/register.ts";

@@ -8,7 +8,7 @@ export { fileURLToPath } from "node:url";
 export type * as DuckDb from "npm:@duckdb/node-bindings@1.5.6-r.1";
 export type * as Valibot from "npm:valibot@1.6.0";
 
-type DuckDbBindings = typeof import("npm:@duckdb/node-bindings@1.5.6-r.1");
+export type DuckDbBindings = typeof import("npm:@duckdb/node-bindings@1.5.6-r.1");
 
 let duckDb: Promise<DuckDbBindings> | undefined;
 

@@ -24,7 +24,7 @@ constexpr OptionName OPTIONS[] = {
     {"order", "input (default), or progressive to make every prefix even"},
     {"store", "keep the DuckDB store in this file, to query or resume"},
     {"resume", "true to go on with the run in the store"},
-    {"max_rounds", "pause once the store holds this many rounds"},
+    {"max_rounds", "pause after this many more rounds"},
     {"memory", "the budget of the Deno process, such as 512MB"},
     {"threads", "worker threads"},
     {"temp_dir", "where temporary files go"},

@@ -1,14 +1,15 @@
-/** What the steps of a run share. */
+/** What the phases of a run work with: the source, the store and the workers. */
 import type { RunContext } from "../cloud/context.ts";
 import type { Dimension } from "../cloud/dimensions.ts";
 import type { History } from "../store/history.ts";
 import type { Store } from "../store/store.ts";
 import type { WorkerPool } from "../workers/pool.ts";
-import type { Model } from "./jobs/neighbourhood.ts";
-import type { jobs } from "./jobs/worker.ts";
+import type { Model } from "./blocks/neighbourhood.ts";
 import type { Settings } from "./options.ts";
 import type { RunProgress } from "./progress.ts";
 import type { Source } from "./source/pieces.ts";
+import type { RunState } from "./state.ts";
+import type { jobs } from "./worker.ts";
 
 export interface Engine {
   readonly source: Source;
@@ -23,6 +24,8 @@ export interface Engine {
   readonly pool: WorkerPool<typeof jobs.handlers>;
   readonly context: RunContext;
   readonly progress: RunProgress;
+  /** Saves a state, and the history that led to it, if the store is kept. */
+  save(state: RunState): Promise<void>;
   /** Awaited between jobs. Throws if the run was stopped or an input has changed. */
   stayAlert(): Promise<void>;
 }

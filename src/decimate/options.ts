@@ -35,7 +35,7 @@ export interface ThinOptions {
   readonly store?: string;
   /** Go on with the run in `store`. */
   readonly resume?: boolean;
-  /** Pause once `store` holds this many rounds. */
+  /** Pause after this many rounds, or this many more when resuming. */
   readonly max_rounds?: number;
   /** The budget of the whole process, in bytes or as text such as `"512MB"`: 1 GB by default. */
   readonly memory?: number | string;
@@ -144,7 +144,7 @@ export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
     ),
     help: "go on with the run in the store",
   },
-  max_rounds: { ...whole(0), help: "pause once the store holds this many rounds" },
+  max_rounds: { ...whole(0), help: "pause after this many more rounds" },
   memory: {
     expects: "a size of 256MB or more, such as 512MB or 4GB",
     schema: v.pipe(

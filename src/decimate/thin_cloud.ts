@@ -2,15 +2,15 @@
 import type { PointBatch } from "../cloud/batch.ts";
 import type { PointCloud } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
-import { shareBudget, SURE_MEMORY } from "./budget.ts";
-import { decimate, startWorkers } from "./decimate.ts";
-import { openStore, refuseExistingStore } from "./open_store.ts";
+import type { ThinSummary } from "./emit/summary.ts";
 import type { Settings } from "./options.ts";
 import { RunProgress } from "./progress.ts";
-import { thinnedHeader } from "./requirements.ts";
+import { shareBudget, SURE_MEMORY } from "./setup/budget.ts";
+import { openStore, refuseExistingStore } from "./setup/open_store.ts";
+import { thinnedHeader } from "./setup/requirements.ts";
 import { InputWatch } from "./source/input_watch.ts";
 import { replayableSource } from "./source/pieces.ts";
-import type { ThinSummary } from "./summary.ts";
+import { startWorkers, thinSource } from "./thin_source.ts";
 
 export { thinnedHeader, type ThinSummary };
 
@@ -63,7 +63,7 @@ export async function thinCloud(
     watch,
     memoryBound: context.memory,
   };
-  const { summary, records } = await decimate(run).catch(blameInput);
+  const { summary, records } = await thinSource(run).catch(blameInput);
   if (!records) return { summary };
 
   async function* batches(): AsyncIterable<PointBatch> {

@@ -1,5 +1,4 @@
-import type { DuckDb } from "../deps.ts";
-import type { Bindings } from "./database.ts";
+import type { DuckDb, DuckDbBindings } from "../deps.ts";
 
 /** A value's head holds its length, then either its bytes, or four of them and their address. */
 const HEAD_BYTES = 16, MOST_INLINE_BYTES = 12;
@@ -8,7 +7,7 @@ const HEAD_BYTES = 16, MOST_INLINE_BYTES = 12;
 export class BlobColumn {
   readonly #heads: DataView;
 
-  constructor(private readonly bindings: Bindings, chunk: DuckDb.DataChunk, index: number) {
+  constructor(private readonly bindings: DuckDbBindings, chunk: DuckDb.DataChunk, index: number) {
     const size = HEAD_BYTES * bindings.data_chunk_get_size(chunk);
     const heads = bindings.vector_get_data(bindings.data_chunk_get_vector(chunk, index), size);
     this.#heads = new DataView(heads.buffer, heads.byteOffset, size);

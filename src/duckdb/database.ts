@@ -1,9 +1,8 @@
 /** An embedded DuckDB database, driven through its C bindings so that data moves in whole chunks. */
 import { ARRAY_OF_TYPE, type Column } from "../cloud/dimensions.ts";
-import { type DuckDb, loadDuckDb } from "../deps.ts";
+import { type DuckDb, type DuckDbBindings, loadDuckDb } from "../deps.ts";
 import { BlobColumn } from "./blob_column.ts";
 
-export type Bindings = Awaited<ReturnType<typeof loadDuckDb>>;
 export type Parameter = number | string | Uint8Array | null;
 
 export interface ChunkStream extends Disposable {
@@ -25,7 +24,7 @@ export function quoteName(name: string): string {
 /** One connection to one database. It runs one statement at a time: await each before the next. */
 export class Database implements Disposable {
   private constructor(
-    readonly bindings: Bindings,
+    readonly bindings: DuckDbBindings,
     private readonly handle: DuckDb.Database,
     readonly connection: DuckDb.Connection,
   ) {}

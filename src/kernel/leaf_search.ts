@@ -50,8 +50,8 @@ export class LeafSearch {
     private readonly most: number,
     private readonly receiver: NeighbourReceiver,
   ) {
+    this.#kernel = nearestKernel();
     // One more, since a point finds itself.
-    this.#kernel = nearestKernel(most + 1);
     this.#neighbours = new Int32Array(most + 1);
     this.#squared = new Float64Array(most + 1);
     this.#reaches = scratch(Float64Array, tree.occupants.length);
@@ -175,7 +175,7 @@ export class LeafSearch {
           places[LANES * axis + lane] = (positions[at + axis] - centre) * scale;
         }
       }
-      select(candidateCount);
+      select(candidateCount, this.most + 1);
       for (let lane = 0; lane < lanes; lane++) {
         const slot = pending[first + lane];
         floatBits[0] = keys[LANES * this.least + lane];

@@ -3,11 +3,11 @@ import type { RunHooks } from "../cloud/context.ts";
 import type { Column } from "../cloud/dimensions.ts";
 import { UsageError } from "../cloud/errors.ts";
 import { dimensionOf } from "../cloud/layout.ts";
-import { shareBudget } from "../decimate/budget.ts";
-import { decimate, startWorkers } from "../decimate/decimate.ts";
 import { RunProgress } from "../decimate/progress.ts";
-import { thinnedHeader } from "../decimate/requirements.ts";
+import { shareBudget } from "../decimate/setup/budget.ts";
+import { thinnedHeader } from "../decimate/setup/requirements.ts";
 import { sourceOf } from "../decimate/source/pieces.ts";
+import { startWorkers, thinSource } from "../decimate/thin_source.ts";
 import { MemoryStore } from "../store/memory_store.ts";
 import { startRun } from "./start_run.ts";
 
@@ -32,7 +32,7 @@ export async function thinArrays(
   const batch = PointBatch.fromColumns({ ...columns, [INDEX]: indices });
   const header = { dimensions: batch.layout.fields.slice(0, -1).map(dimensionOf), origins: [] };
   thinnedHeader(header, settings);
-  const { summary, records } = await decimate({
+  const { summary, records } = await thinSource({
     source: sourceOf([batch]),
     header,
     settings,

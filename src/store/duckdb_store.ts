@@ -1,53 +1,54 @@
-/** The store on disk: pages in DuckDB tables, behind a cache. */
-import { Heaps } from "./heaps.ts";
-import { PageCache } from "./page_cache.ts";
-import { PageTables } from "./page_tables.ts";
+/** The store on disk: blobs in DuckDB tables, behind a cache. */
+import { BlobCache } from "./blob_cache.ts";
+import type { BlobRef } from "./blob_ref.ts";
+import { BlobTables } from "./blob_tables.ts";
+import { GrowingBlobs } from "./growing_blobs.ts";
 import type { Session } from "./session.ts";
-import type { PageRef, Store } from "./store.ts";
+import type { Store } from "./store.ts";
 
 export const NEIGHBOURS_QUERY =
   "SELECT neighbour::DOUBLE FROM memory.block_links WHERE block = ? ORDER BY place";
 
 export class DuckDbStore implements Store {
-  readonly #cache: PageCache;
+  readonly #cache: BlobCache;
   readonly #reading = new Map<number, Promise<Uint8Array>>();
   #hasOrder = false;
 
   constructor(
     private readonly session: Session,
     cacheBytes: number,
-    private readonly tables: PageTables = new PageTables(session),
+    private readonly tables: BlobTables = new BlobTables(session),
   ) {
-    this.#cache = new PageCache(cacheBytes);
+    this.#cache = new BlobCache(cacheBytes);
   }
 
-  newHeaps(count: number): Heaps {
+  newGrowingBlobs(count: number): GrowingBlobs {
     // The cache is still empty, so they can have its memory.
-    return new Heaps(count, { tables: this.tables, beyondBytes: this.#cache.budget });
+    return new GrowingBlobs(count, { tables: this.tables, beyondBytes: this.#cache.budget });
   }
 
-  async put(given: Uint8Array): Promise<PageRef> {
+  async put(given: Uint8Array): Promise<BlobRef> {
     // A copy, because the allocator reuses memory only for the thread that first asked for it: a
     // cache of the workers' buffers would come on top of this thread's.
     const bytes = given.slice();
     const ref = this.tables.add(bytes);
-    this.#cache.use(ref.page, bytes);
+    this.#cache.use(ref.blob, bytes);
     if (this.tables.isDue) await this.tables.flush();
     return ref;
   }
 
-  async get(ref: PageRef): Promise<Uint8Array> {
-    const { page } = ref;
-    const bytes = this.#cache.get(page) ??
-      await this.#reading.getOrInsertComputed(page, () => this.tables.read(ref));
-    this.#reading.delete(page);
-    this.#cache.use(page, bytes);
+  async get(ref: BlobRef): Promise<Uint8Array> {
+    const { blob } = ref;
+    const bytes = this.#cache.get(blob) ??
+      await this.#reading.getOrInsertComputed(blob, () => this.tables.read(ref));
+    this.#reading.delete(blob);
+    this.#cache.use(blob, bytes);
     return bytes;
   }
 
-  keepOnly(pages: readonly PageRef[]): Promise<void> {
-    this.#cache.keepOnly(new Set(pages.map(({ page }) => page)));
-    return this.tables.keepOnly(pages);
+  keepOnly(blobs: readonly BlobRef[]): Promise<void> {
+    this.#cache.keepOnly(new Set(blobs.map(({ blob }) => blob)));
+    return this.tables.keepOnly(blobs);
   }
 
   async setNeighbours(lists: readonly (readonly number[])[]): Promise<void> {

@@ -74,6 +74,10 @@ export class KeptStore implements AsyncDisposable {
   /** Saves a value, together with everything written before it. */
   async save(name: string, value: unknown): Promise<void> {
     await this.session.write(async (database) => {
+      // A run's state is written in today's format, whatever release began the run.
+      if (name === "run") {
+        await database.run("UPDATE poissondisk SET format_version = ?", [FORMAT_VERSION]);
+      }
       await database.run("DELETE FROM _state WHERE name = ?", [name]);
       await database.run("INSERT INTO _state VALUES (?, ?)", [name, JSON.stringify(value)]);
     });

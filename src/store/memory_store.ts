@@ -1,30 +1,31 @@
-import { Heaps } from "./heaps.ts";
-import type { PageRef, Store } from "./store.ts";
+import type { BlobRef } from "./blob_ref.ts";
+import { GrowingBlobs } from "./growing_blobs.ts";
+import type { Store } from "./store.ts";
 
 /** A store for points that are in memory already. */
 export class MemoryStore implements Store {
-  readonly #pages = new Map<number, Uint8Array>();
+  readonly #blobs = new Map<number, Uint8Array>();
   readonly #order: { id: number; key: number }[] = [];
   #neighbours: readonly (readonly number[])[] = [];
-  #pageCount = 0;
+  #blobCount = 0;
 
-  newHeaps(count: number): Heaps {
-    return new Heaps(count);
+  newGrowingBlobs(count: number): GrowingBlobs {
+    return new GrowingBlobs(count);
   }
 
-  put(bytes: Uint8Array): Promise<PageRef> {
-    const page = this.#pageCount++;
-    this.#pages.set(page, bytes);
-    return Promise.resolve({ table: 0, page, bytes: bytes.length });
+  put(bytes: Uint8Array): Promise<BlobRef> {
+    const blob = this.#blobCount++;
+    this.#blobs.set(blob, bytes);
+    return Promise.resolve({ table: 0, blob, bytes: bytes.length });
   }
 
-  get({ page }: PageRef): Promise<Uint8Array> {
-    return Promise.resolve(this.#pages.get(page)!);
+  get({ blob }: BlobRef): Promise<Uint8Array> {
+    return Promise.resolve(this.#blobs.get(blob)!);
   }
 
-  keepOnly(pages: readonly PageRef[]): Promise<void> {
-    const inUse = new Set(pages.map(({ page }) => page));
-    for (const page of this.#pages.keys()) if (!inUse.has(page)) this.#pages.delete(page);
+  keepOnly(blobs: readonly BlobRef[]): Promise<void> {
+    const inUse = new Set(blobs.map(({ blob }) => blob));
+    for (const blob of this.#blobs.keys()) if (!inUse.has(blob)) this.#blobs.delete(blob);
     return Promise.resolve();
   }
 

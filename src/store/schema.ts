@@ -4,7 +4,7 @@
  * the saved run state needs a new format version and a migration.
  */
 
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 export const SURVIVOR_COLUMNS = "id UINTEGER, voxel BIGINT, cost DOUBLE";
 

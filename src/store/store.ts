@@ -1,21 +1,15 @@
 /** Where a run keeps its points. It needs no more than this, so arrays can stand in for DuckDB. */
-import type { Heaps } from "./heaps.ts";
-
-/** Names a *page*: some bytes that are written and read whole. */
-export interface PageRef {
-  readonly table: number;
-  readonly page: number;
-  readonly bytes: number;
-}
+import type { BlobRef } from "./blob_ref.ts";
+import type { GrowingBlobs } from "./growing_blobs.ts";
 
 export interface Store {
-  /** Room to sort the input into, before there are any pages. */
-  newHeaps(count: number): Heaps;
-  put(bytes: Uint8Array): Promise<PageRef>;
+  /** Room to sort the input into, before there are any blobs. */
+  newGrowingBlobs(count: number): GrowingBlobs;
+  put(bytes: Uint8Array): Promise<BlobRef>;
   /** The bytes must not be changed. */
-  get(page: PageRef): Promise<Uint8Array>;
-  /** Ends a pass over the points, and frees the pages that are not in use. */
-  keepOnly(pages: readonly PageRef[]): Promise<void>;
+  get(blob: BlobRef): Promise<Uint8Array>;
+  /** Ends a pass over the points, and frees the blobs that are not in use. */
+  keepOnly(blobs: readonly BlobRef[]): Promise<void>;
 
   /** Replaces the list of neighbours of every block of voxels. */
   setNeighbours(lists: readonly (readonly number[])[]): Promise<void>;

@@ -1,6 +1,6 @@
 import { PointBatch, thinFiles, thinStream } from "../../mod.ts";
 import { RunContext } from "../../src/cloud/context.ts";
-import { reorder } from "../../src/decimate/reorder.ts";
+import { reorder } from "../../src/decimate/emit/reorder.ts";
 import { thinArrays } from "../../src/library/thin_arrays.ts";
 import { throwDarts } from "../bench/rivals/darts.ts";
 import { assert } from "../deps.ts";
@@ -94,7 +94,7 @@ Deno.test("records that do not fit in memory are reordered through files", async
     },
   };
   const batch = PointBatch.fromColumns({ X: Float64Array.from(places) });
-  const engine = { context, store, source: { runs: [] } };
+  const engine = { context, store, source: { extents: [] } };
   const ordered = await Array.fromAsync(
     reorder(engine, [batch.slice(0, 3000), batch.slice(3000)], 5003),
   );

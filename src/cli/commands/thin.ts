@@ -1,7 +1,7 @@
 import type { RunHooks } from "../../cloud/context.ts";
 import { UsageError } from "../../cloud/errors.ts";
 import { OPTION_RULES } from "../../decimate/options.ts";
-import type { ThinSummary } from "../../decimate/summary.ts";
+import type { ThinSummary } from "../../decimate/emit/summary.ts";
 import { thinFiles } from "../../library/thin_files.ts";
 import { parseFlags, takeOverrides } from "../arguments.ts";
 

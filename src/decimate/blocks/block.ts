@@ -4,19 +4,19 @@
  * stays many point spacings wide.
  */
 import { type Box, nowhere, unite } from "../../kernel/box.ts";
-import type { PageRef } from "../../store/store.ts";
+import type { BlobRef } from "../../store/blob_ref.ts";
 
 /** It must not depend on `memory` or `threads`, because the result depends on it. */
 export const BLOCK_POINTS = 1 << 16;
 
 /** One stored page of points, with what is known of them. */
-export interface Part {
-  /** Its cell's path in the partition of space. */
+export interface Page {
+  /** Its path in the partition of space. */
   readonly path: string;
-  readonly page: PageRef;
+  readonly rows: BlobRef;
   readonly rowCount: number;
   /** A rank for each row. Without it every row is live, and of unknown cost. */
-  readonly ranks?: PageRef;
+  readonly ranks?: BlobRef;
   readonly live: number;
   readonly highestRank: number;
   readonly box: Box;
@@ -26,43 +26,43 @@ export interface Part {
 
 export interface Block {
   readonly path: string;
-  readonly parts: readonly Part[];
+  readonly pages: readonly Page[];
   readonly live: number;
   readonly box: Box;
 }
 
-export function blockOf(path: string, parts: readonly Part[]): Block {
-  const box = parts.reduce((box, part) => unite(box, part.box), nowhere());
-  return { path, parts, live: liveIn(parts), box };
+export function blockOf(path: string, pages: readonly Page[]): Block {
+  const box = pages.reduce((box, page) => unite(box, page.box), nowhere());
+  return { path, pages, live: liveIn(pages), box };
 }
 
-/** The fewest blocks of at most `most` live points that hold these parts. */
-export function planBlocks(parts: readonly Part[], most: number): Block[] {
-  return groupCells(parts.filter((part) => part.live > 0), (part) => part.live, most)
+/** The fewest blocks of at most `most` live points that hold these pages. */
+export function planBlocks(pages: readonly Page[], most: number): Block[] {
+  return mergeSiblings(pages.filter((page) => page.live > 0), (page) => page.live, most)
     .map(({ path, members }) => blockOf(path, members));
 }
 
-/** Groups cells, given in the partition's order, under the highest nodes that are small enough. */
-export function groupCells<Cell extends { readonly path: string }>(
-  cells: readonly Cell[],
-  sizeOf: (cell: Cell) => number,
+/** Groups nodes, given in the partition's order, under the highest nodes that are small enough. */
+export function mergeSiblings<Node extends { readonly path: string }>(
+  nodes: readonly Node[],
+  sizeOf: (node: Node) => number,
   most: number,
   depth = 0,
-): { path: string; members: readonly Cell[] }[] {
-  if (cells.length === 0) return [];
-  if (cells.length === 1) return [{ path: cells[0].path, members: cells }];
-  if (cells.reduce((sum, cell) => sum + sizeOf(cell), 0) <= most) {
-    return [{ path: cells[0].path.slice(0, depth), members: cells }];
+): { path: string; members: readonly Node[] }[] {
+  if (nodes.length === 0) return [];
+  if (nodes.length === 1) return [{ path: nodes[0].path, members: nodes }];
+  if (nodes.reduce((sum, node) => sum + sizeOf(node), 0) <= most) {
+    return [{ path: nodes[0].path.slice(0, depth), members: nodes }];
   }
   return ["0", "1"].flatMap((side) =>
-    groupCells(cells.filter(({ path }) => path[depth] === side), sizeOf, most, depth + 1)
+    mergeSiblings(nodes.filter(({ path }) => path[depth] === side), sizeOf, most, depth + 1)
   );
 }
 
-export function liveIn(parts: readonly Part[]): number {
-  return parts.reduce((sum, part) => sum + part.live, 0);
+export function liveIn(pages: readonly Page[]): number {
+  return pages.reduce((sum, page) => sum + page.live, 0);
 }
 
-export function pagesOf(parts: readonly Part[]): PageRef[] {
-  return parts.flatMap(({ page, ranks }) => ranks ? [page, ranks] : [page]);
+export function blobsOf(pages: readonly Page[]): BlobRef[] {
+  return pages.flatMap(({ rows, ranks }) => ranks ? [rows, ranks] : [rows]);
 }

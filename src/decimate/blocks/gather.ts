@@ -2,9 +2,9 @@
 import { type Box, squaredGap } from "../../kernel/box.ts";
 import { REMOVED, UNKNOWN } from "../../kernel/rank.ts";
 import type { Store } from "../../store/store.ts";
-import type { Block, Part } from "./block.ts";
+import type { Block, Page } from "./block.ts";
 import { CHUNK_ROWS } from "./page.ts";
-import { type LoadedPart, loadPart } from "./part_io.ts";
+import { type LoadedPage, loadPage } from "./page_io.ts";
 import { copyRow } from "./rows.ts";
 
 /** Which of the neighbours' points belong to a rim. Distances are from the block's bounds. */
@@ -35,7 +35,7 @@ export interface Gathered {
 const NEAR_IN_DIAGONALS = 0.6;
 
 interface Chunk {
-  readonly part: Part;
+  readonly page: Page;
   readonly first: number;
   readonly count: number;
   /** Its gap, in its own diagonals. */
@@ -51,21 +51,21 @@ export async function gather(
 ): Promise<Gathered> {
   const { own: allOwn = false, rim: allRim = false } = rim.withRemoved ?? {};
   const wanted: Chunk[] = [];
-  for (const part of neighbours.flatMap(({ parts }) => parts)) {
-    if (squaredGap(block.box, part.box) > rim.most ** 2 || (part.live === 0 && !allRim)) continue;
-    listChunks(part, await loadPart(store, part), block.box, rim, wanted);
+  for (const page of neighbours.flatMap(({ pages }) => pages)) {
+    if (squaredGap(block.box, page.box) > rim.most ** 2 || (page.live === 0 && !allRim)) continue;
+    listChunks(page, await loadPage(store, page), block.box, rim, wanted);
   }
   const chunks = withinBudget(wanted, rim.mostPoints);
-  const ownCount = allOwn ? block.parts.reduce((sum, part) => sum + part.rowCount, 0) : block.live;
+  const ownCount = allOwn ? block.pages.reduce((sum, page) => sum + page.rowCount, 0) : block.live;
   const count = chunks.reduce((sum, chunk) => sum + chunk.count, ownCount);
   const target = { rows: new Int32Array(count * words), ranks: new Int32Array(count), filled: 0 };
-  for (const part of block.parts) {
-    copyRows(await loadPart(store, part), 0, part.rowCount, allOwn, words, target);
+  for (const page of block.pages) {
+    copyRows(await loadPage(store, page), 0, page.rowCount, allOwn, words, target);
   }
-  for (const [part, ofPart] of Map.groupBy(chunks, (chunk) => chunk.part)) {
-    const loaded = await loadPart(store, part);
-    for (const { first } of ofPart) {
-      copyRows(loaded, first, Math.min(part.rowCount, first + CHUNK_ROWS), allRim, words, target);
+  for (const [page, ofPage] of Map.groupBy(chunks, (chunk) => chunk.page)) {
+    const loaded = await loadPage(store, page);
+    for (const { first } of ofPage) {
+      copyRows(loaded, first, Math.min(page.rowCount, first + CHUNK_ROWS), allRim, words, target);
     }
   }
   const { rows, ranks } = target;
@@ -73,9 +73,9 @@ export async function gather(
   return { rows, ranks, ownCount, box: block.box, rimWidth: rim.most, isRimCut };
 }
 
-function listChunks(part: Part, loaded: LoadedPart, box: Box, rim: Rim, chunks: Chunk[]): void {
+function listChunks(page: Page, loaded: LoadedPage, box: Box, rim: Rim, chunks: Chunk[]): void {
   const { chunkBoxes: boxes, ranks } = loaded;
-  for (let first = 0, at = 0; first < part.rowCount; first += CHUNK_ROWS, at += 6) {
+  for (let first = 0, at = 0; first < page.rowCount; first += CHUNK_ROWS, at += 6) {
     const squared = squaredGap(box, boxes, at);
     if (squared > rim.most ** 2) continue;
     const gap = Math.sqrt(squared);
@@ -85,12 +85,12 @@ function listChunks(part: Part, loaded: LoadedPart, box: Box, rim: Rim, chunks: 
       boxes[at + 5] - boxes[at + 2],
     );
     if (gap > Math.max(rim.least, NEAR_IN_DIAGONALS * diagonal)) continue;
-    const end = Math.min(part.rowCount, first + CHUNK_ROWS);
+    const end = Math.min(page.rowCount, first + CHUNK_ROWS);
     let count = end - first;
     if (ranks && !rim.withRemoved?.rim) {
       for (let row = first; row < end; row++) count -= +(ranks[row] === REMOVED);
     }
-    if (count > 0) chunks.push({ part, first, count, remoteness: gap / diagonal || 0 });
+    if (count > 0) chunks.push({ page, first, count, remoteness: gap / diagonal || 0 });
   }
 }
 
@@ -102,7 +102,7 @@ function withinBudget(chunks: Chunk[], mostPoints: number): Chunk[] {
 }
 
 function copyRows(
-  { rows, ranks }: LoadedPart,
+  { rows, ranks }: LoadedPage,
   first: number,
   end: number,
   withRemoved: boolean,

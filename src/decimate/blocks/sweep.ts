@@ -1,7 +1,7 @@
 /** Passes over all blocks, with as many jobs under way as the workers can take. */
 import { mapInOrder } from "../../workers/in_order.ts";
 import type { Engine } from "../engine.ts";
-import { type Block, pagesOf } from "./block.ts";
+import { blobsOf, type Block } from "./block.ts";
 import { BoxIndex } from "./box_index.ts";
 
 /** The 26 that can touch a cube, and some to spare, since blocks differ in size. */
@@ -51,7 +51,7 @@ export async function sweepWithNeighbours<Result>(
   const neighboursOf = async (block: number): Promise<Block[]> =>
     blocks.length > 1 ? (await store.neighboursOf(block)).map((other) => blocks[other]) : [];
   // The pass begins at the end where the last one stopped, whose pages are still in the cache.
-  const isBackwards = newestPageOf(blocks.at(-1)) > newestPageOf(blocks.at(0));
+  const isBackwards = newestBlobOf(blocks.at(-1)) > newestBlobOf(blocks.at(0));
   const inTurn = <Item>(items: Item[]): Item[] => isBackwards ? items.reverse() : items;
   return inTurn(
     await sweep(
@@ -63,8 +63,8 @@ export async function sweepWithNeighbours<Result>(
   );
 }
 
-function newestPageOf(block?: Block): number {
-  return pagesOf(block?.parts ?? []).reduce((newest, { page }) => Math.max(newest, page), 0);
+function newestBlobOf(block?: Block): number {
+  return blobsOf(block?.pages ?? []).reduce((newest, { blob }) => Math.max(newest, blob), 0);
 }
 
 /** Blocks are reordered only within runs of this many, whose pages the cache can hold. */

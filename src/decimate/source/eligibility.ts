@@ -1,4 +1,4 @@
-/** Which records take part in the thinning. */
+/** Which records take page in the thinning. */
 import type { PointBatch } from "../../cloud/batch.ts";
 import { type Dimension, isInteger, POSITION } from "../../cloud/dimensions.ts";
 import { compileCondition } from "../../cloud/expression/compile.ts";

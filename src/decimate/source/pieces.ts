@@ -10,7 +10,7 @@ import { stayResponsive } from "../../cloud/file_io.ts";
 export type Records = Extent | PointBatch;
 
 export interface Source {
-  readonly runs: readonly Records[];
+  readonly extents: readonly Records[];
   readonly count: number;
 }
 
@@ -18,8 +18,8 @@ export interface Source {
 export interface Slice {
   /** The ordinal of its first record in the source. */
   readonly firstId: number;
-  /** Which of the source's runs it is from. */
-  readonly run: number;
+  /** Which of the source's extents it is from. */
+  readonly extent: number;
   readonly count: number;
   readonly records: Extent | Pick<PointBatch, "layout" | "bytes">;
 }
@@ -32,14 +32,14 @@ const PIECE_POINTS = 1 << 17;
 /** Ids are 32 bits wide. */
 const MOST_POINTS = 2 ** 32 - 1;
 
-export function sourceOf(runs: readonly Records[]): Source {
-  const count = runs.reduce((sum, run) => sum + sizeOfRun(run), 0);
+export function sourceOf(extents: readonly Records[]): Source {
+  const count = extents.reduce((sum, records) => sum + sizeOfExtent(records), 0);
   if (count > MOST_POINTS) {
     throw new PoissonDiskError(
       `the input has ${count} points; one run takes ${MOST_POINTS} at most`,
     );
   }
-  return { runs, count };
+  return { extents, count };
 }
 
 /** The cloud's own files if its records lie there as they are; otherwise a copy in a spool. */
@@ -60,18 +60,18 @@ export async function replayableSource(
   return sourceOf(spool.extents);
 }
 
-export function* slicesOf({ runs }: Source): Iterable<Slice> {
+export function* slicesOf({ extents }: Source): Iterable<Slice> {
   let firstId = 0;
-  for (const [run, all] of runs.entries()) {
+  for (const [extent, all] of extents.entries()) {
     const { layout } = all;
     const step = Math.min(SLICE_POINTS, Math.ceil(SLICE_BYTES / layout.recordSize));
-    for (let start = 0; start < sizeOfRun(all); start += step) {
-      const count = Math.min(step, sizeOfRun(all) - start);
+    for (let start = 0; start < sizeOfExtent(all); start += step) {
+      const count = Math.min(step, sizeOfExtent(all) - start);
       // Bytes in memory are copied, because sending them to a worker takes them away.
       const records = all instanceof PointBatch
         ? { layout, bytes: all.slice(start, start + count).bytes.slice() }
         : subExtent(all, start, count);
-      yield { firstId, run, count, records };
+      yield { firstId, extent, count, records };
       firstId += count;
     }
   }
@@ -101,6 +101,6 @@ export function readSlice({ records }: Slice): PointBatch {
   return readExtent(records, readBuffer ??= new Uint8Array(SLICE_BYTES + (1 << 16)));
 }
 
-function sizeOfRun(run: Records): number {
-  return run instanceof PointBatch ? run.length : run.count;
+function sizeOfExtent(records: Records): number {
+  return records instanceof PointBatch ? records.length : records.count;
 }

@@ -15,11 +15,16 @@ export interface Reading extends Condition {
   readonly isFinite: boolean;
   readonly terms: TermSettings;
   readonly colorSigma?: number;
-  /** The source's runs whose colours go up to 65535 rather than 255. */
-  readonly deepColorRuns: readonly number[];
+  /** The source's extents whose colours go up to 65535 rather than 255. */
+  readonly deepColorExtents: readonly number[];
   readonly weight?: string;
   /** Any weight below this, or not finite, counts as this. */
   readonly lightest: number;
+}
+
+export interface PieceTask {
+  readonly piece: Piece;
+  readonly reading: Reading;
 }
 
 /** Sees each slice's records, with their statuses unless all are eligible. */
@@ -132,7 +137,7 @@ function readTraits(
   if (color >= 0) {
     const [red, green, blue] = columns.decode(batch, COLOR);
     // Only the high byte counts, so 8-bit colour gives one result however it was widened.
-    const shift = reading.deepColorRuns.includes(slice.run) ? 8 : 0;
+    const shift = reading.deepColorExtents.includes(slice.extent) ? 8 : 0;
     const level = (value: number): number => Math.min(255, Math.max(0, value >> shift));
     const scale = 1 / reading.colorSigma!;
     for (let point = 0, at = color; point < red.length; point++, at += width) {

@@ -1,0 +1,148 @@
+/**
+ * The removal phase of one block. The rim is thinned along with the block, and that part of the
+ * result thrown away. Elimination is local and its order exact, so the jobs on both sides of a
+ * border decide alike, and the border leaves no trace.
+ */
+import { type Box, squaredGap } from "../../kernel/box.ts";
+import { eliminate, LEFT_DIRTY, UNTOUCHED } from "../../kernel/eliminate.ts";
+import { scramble } from "../../kernel/hash.ts";
+import { KdTree } from "../../kernel/kd_tree.ts";
+import { NeighbourLists } from "../../kernel/neighbour_lists.ts";
+import { isAbove, rankOf, REMOVED, type Threshold } from "../../kernel/rank.ts";
+import { unclearedScratch } from "../../kernel/scratch.ts";
+import { type BlockTask, openNeighbourhood } from "../blocks/neighbourhood.ts";
+import { buildPage, type NewPage, ownSlots } from "../blocks/page.ts";
+import { countLevels } from "./removal_curve.ts";
+
+/**
+ * `paper` leaves dirty points, and new costs, to the next round. `fast` searches again for both.
+ * `outright` removes every point above the threshold without looking at its neighbours.
+ */
+export type RemovalRule = "paper" | "fast" | "outright";
+
+export interface RemovalTask extends BlockTask {
+  readonly threshold: Threshold;
+  readonly rule: RemovalRule;
+  readonly neighbourBoxes: readonly Box[];
+  /** A new page is made if fewer points than this survive. */
+  readonly repageBelow: number;
+  readonly listsRemoved: boolean;
+}
+
+export interface BlockRemoval {
+  /** For the rows of `page` if there is one; else for the block's points, some now REMOVED. */
+  readonly ranks: Int32Array;
+  readonly page?: NewPage;
+  readonly dirty: number;
+  /** How far above the threshold the points went: see `countLevels`. */
+  readonly levels: Int32Array;
+  readonly removed?: { readonly ids: Uint32Array; readonly ranks: Int32Array };
+}
+
+// Each long loop has a function of its own, which the engine compiles once and for all.
+export function removePoints(task: RemovalTask): BlockRemoval {
+  const { positions, ids, ranks: givenRanks, ownCount, costTerms } = openNeighbourhood(task);
+  const { threshold, rule, model: { k, buffer, format } } = task;
+  const tree = new KdTree(positions);
+  const ranks = pickFrom(givenRanks, tree.order, unclearedScratch(Int32Array, tree.count));
+  const ties = tiesOf(ids, tree.order);
+  let dirty = 0;
+  if (rule === "outright") removeOutright(tree, ranks, ties, threshold);
+  else {
+    const most = k + buffer;
+    const lists = new NeighbourLists(
+      tree,
+      { k, least: rule === "paper" ? most : k, most },
+      costTerms,
+    );
+    // With part of the rim missing, deep elimination could disagree with the neighbours'.
+    const searchesAgain = rule === "fast" && !task.gathered.isRimCut;
+    const outcomes = eliminate(lists, ranks, ties, threshold, searchesAgain);
+    if (!searchesAgain) dirty = countDirty(outcomes, tree.order, ownCount);
+    if (rule === "fast") refreshRanks(task, lists, ranks, outcomes);
+  }
+
+  const gone = ownSlots(tree, ownCount, 0);
+  const goneRanks = pickFrom(ranks, gone);
+  const levels = countLevels(goneRanks, threshold);
+  const removed = task.listsRemoved
+    ? { ids: Uint32Array.from(gone, (slot) => ids[tree.order[slot]]), ranks: goneRanks }
+    : undefined;
+  const survivors = ownSlots(tree, ownCount);
+  if (survivors.length >= task.repageBelow) {
+    return { ranks: ranksInGivenOrder(tree, survivors, ranks, ownCount), dirty, levels, removed };
+  }
+  const page = buildPage(tree, survivors, task.gathered.rows, format.words);
+  return { ranks: pickFrom(ranks, survivors), page, dirty, levels, removed };
+}
+
+function pickFrom(
+  values: Int32Array,
+  indices: Int32Array,
+  picked: Int32Array = new Int32Array(indices.length),
+): Int32Array {
+  for (let at = 0; at < indices.length; at++) picked[at] = values[indices[at]];
+  return picked;
+}
+
+function tiesOf(ids: Uint32Array, order: Int32Array): Int32Array {
+  const ties = unclearedScratch(Int32Array, order.length);
+  for (let slot = 0; slot < order.length; slot++) ties[slot] = scramble(ids[order[slot]]);
+  return ties;
+}
+
+function removeOutright(
+  tree: KdTree,
+  ranks: Int32Array,
+  ties: Int32Array,
+  threshold: Threshold,
+): void {
+  for (let slot = 0; slot < tree.count; slot++) {
+    if (isAbove(ranks[slot], ties[slot], threshold)) tree.remove(slot);
+  }
+}
+
+function countDirty(outcomes: Uint8Array, order: Int32Array, ownCount: number): number {
+  let dirty = 0;
+  for (let slot = 0; slot < order.length; slot++) {
+    dirty += +(outcomes[slot] >= LEFT_DIRTY) & +(order[slot] < ownCount);
+  }
+  return dirty;
+}
+
+function ranksInGivenOrder(
+  { order }: KdTree,
+  survivors: Int32Array,
+  ranks: Int32Array,
+  ownCount: number,
+): Int32Array {
+  const ordered = new Int32Array(ownCount).fill(REMOVED);
+  for (let at = 0; at < survivors.length; at++) {
+    ordered[order[survivors[at]]] = ranks[survivors[at]];
+  }
+  return ordered;
+}
+
+/**
+ * The next round's cost phase, for the points that need one: those near a removal, and those near
+ * a border, whose costs rest on what the last job guessed that its neighbours would do.
+ */
+function refreshRanks(
+  { gathered, neighbourBoxes }: RemovalTask,
+  lists: NeighbourLists,
+  ranks: Int32Array,
+  outcomes: Uint8Array,
+): void {
+  const { leaves, starts, ends, alive, order, boxes } = lists.tree;
+  const borderWidth = gathered.rimWidth / 4;
+  for (const leaf of leaves) {
+    let isStale = lists.search.wasSearched(leaf);
+    for (let other = 0; other < neighbourBoxes.length && !isStale; other++) {
+      isStale = squaredGap(neighbourBoxes[other], boxes, 6 * leaf) < borderWidth * borderWidth;
+    }
+    for (let slot = starts[leaf]; slot < ends[leaf]; slot++) {
+      if (alive[slot] === 0 || order[slot] >= gathered.ownCount) continue;
+      if (isStale || outcomes[slot] !== UNTOUCHED) ranks[slot] = rankOf(lists.freshCost(slot));
+    }
+  }
+}

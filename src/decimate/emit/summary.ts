@@ -1,0 +1,56 @@
+/** What a run tells its caller. */
+import { liveIn, type Page, planBlocks } from "../blocks/block.ts";
+import { gather, NO_RIM } from "../blocks/gather.ts";
+import { sweep } from "../blocks/sweep.ts";
+import type { Engine } from "../engine.ts";
+import type { RunState } from "../state.ts";
+import { copiesToKeep } from "./selection.ts";
+
+/** What a run did. */
+export interface ThinSummary {
+  /** Records read. */
+  readonly input: number;
+  /** Points that the thinning kept; in a paused run, those left so far. */
+  readonly kept: number;
+  /** Points that failed `where`, which all survive beside the kept ones. */
+  readonly bypassed: number;
+  /** Points dropped for non-finite coordinates. */
+  readonly dropped: number;
+  /** Rounds done, without pre-thinning. */
+  readonly rounds: number;
+  /** The median distance from a kept point to the nearest other, estimated from a sample. */
+  readonly spacing: number;
+  /** Whether `max_rounds` stopped the run before its end, in which case there is no output. */
+  readonly paused: boolean;
+}
+
+const SAMPLED_BLOCKS = 6;
+const SAMPLES = 600;
+
+export async function summarise(engine: Engine, state: RunState): Promise<ThinSummary> {
+  const { plan: { eligible, nonFinite }, pages } = state;
+  return {
+    input: engine.source.count,
+    kept: liveIn(pages) + copiesToKeep(state),
+    bypassed: engine.source.count - eligible - nonFinite,
+    dropped: nonFinite,
+    rounds: state.round,
+    spacing: await medianSpacing(engine, pages),
+    paused: state.next !== "emit",
+  };
+}
+
+async function medianSpacing(engine: Engine, pages: readonly Page[]): Promise<number> {
+  const { store, model, pool } = engine;
+  const all = planBlocks(pages, engine.blockPoints);
+  const step = Math.ceil(all.length / SAMPLED_BLOCKS);
+  const blocks = all.filter((_, index) => index % step === step >> 1);
+  const live = liveIn(blocks.flatMap((block) => block.pages));
+  const samples = await sweep(engine, blocks, () => 0, async (block) => {
+    const gathered = await gather(store, model.format.words, block, [], NO_RIM);
+    const samples = Math.ceil(SAMPLES * block.live / live);
+    return [...await pool.run("sampleSpacings", { model, gathered, samples })];
+  });
+  const spacings = Float64Array.from(samples.flat()).sort();
+  return spacings[spacings.length >> 1] ?? 0;
+}

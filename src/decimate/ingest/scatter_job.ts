@@ -1,0 +1,61 @@
+/** The job that sorts a piece of the source into blocks. */
+import type { CellGrid } from "../../kernel/cell_grid.ts";
+import type { Points } from "../../kernel/points.ts";
+import { cellCentres, preThin } from "../../kernel/pre_thin.ts";
+import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
+import type { SourceColumns } from "../../store/history.ts";
+import { type VoxelGrid, voxelsOf } from "../../store/voxel_grid.ts";
+import { packRows, type RowFormat } from "../blocks/rows.ts";
+import { type PieceTask, readPoints } from "../source/read_points.ts";
+import { blocksAt, type Partition } from "./partition.ts";
+export interface ScatterTask extends PieceTask {
+  readonly grid: CellGrid;
+  readonly partition: Partition;
+  readonly format: RowFormat;
+  /** Given when the store keeps every input point. */
+  readonly voxels?: VoxelGrid;
+}
+
+export interface ScatteredPiece {
+  /** Grouped by the partition's block, and in input order within one. */
+  readonly rows: Int32Array;
+  /** How many rows each block has. */
+  readonly counts: Int32Array;
+  readonly columns?: SourceColumns;
+}
+
+/** Pre-thins a piece, and sorts what is left into the partition's blocks. */
+export function scatter(
+  { piece, reading, grid, partition, format, voxels }: ScatterTask,
+): ScatteredPiece {
+  const points = readPoints(piece, reading);
+  const winners = preThin(points, grid);
+  // By its grid cell's centre, so that a point meets its rivals from other pieces in one block.
+  const blocks = blocksAt(partition, cellCentres(points, winners, grid));
+  const counts = new Int32Array(partition.planes.length + 1);
+  const rows = packRows(points, sortByBlock(winners, blocks, counts), format).slice();
+  return { rows, counts, columns: voxels && sourceColumns(points, voxels) };
+}
+
+/** A stable counting sort, which leaves the size of each block in `counts`. */
+function sortByBlock(points: Int32Array, blocks: Int32Array, counts: Int32Array): Int32Array {
+  const sorted = unclearedScratch(Int32Array, points.length);
+  const starts = scratch(Int32Array, counts.length);
+  for (let index = 0; index < blocks.length; index++) counts[blocks[index]]++;
+  for (let block = 1; block < counts.length; block++) {
+    starts[block] = starts[block - 1] + counts[block - 1];
+  }
+  for (let index = 0; index < blocks.length; index++) {
+    sorted[starts[blocks[index]]++] = points[index];
+  }
+  return sorted;
+}
+
+function sourceColumns({ positions, ids }: Points, grid: VoxelGrid): SourceColumns {
+  const coordinates = [0, 1, 2].map((axis) => {
+    const values = new Float64Array(ids.length);
+    for (let point = 0; point < ids.length; point++) values[point] = positions[3 * point + axis];
+    return values;
+  });
+  return { ids: ids.slice(), voxels: voxelsOf(positions, grid), coordinates };
+}

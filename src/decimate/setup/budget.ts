@@ -1,0 +1,37 @@
+/** Shares out the memory budget. None of this affects the result. */
+import type { RunContext } from "../../cloud/context.ts";
+import type { Settings } from "../options.ts";
+
+/** Deno, DuckDB's code and the main thread's buffers. */
+const BASE_BYTES = 230e6;
+/** A worker's heap, its scratch arrays and the jobs that wait for it. */
+const WORKER_BYTES = 75e6;
+/** In `best` it also lists every candidate's neighbours, and its heap grows to its limit. */
+const REFINING_WORKER_BYTES = 150e6;
+/** What DuckDB takes when it joins and sorts, as a multiple of its own limit. */
+const SORTING_OVERHEAD = 1.8;
+/** Deno, DuckDB and one job can take this much, whatever the budget. */
+export const SURE_MEMORY = 400e6;
+/** Below this, starting workers takes longer than the work. */
+const LEAST_POINTS_FOR_WORKERS = 150_000;
+
+export interface Budget {
+  readonly threads: number;
+  readonly databaseBytes: number;
+  readonly cacheBytes: number;
+}
+
+export function shareBudget(context: RunContext, settings: Settings, points: number): Budget {
+  // A kept store's history, and the progressive order, are joined and sorted by DuckDB.
+  const isSorting = settings.store !== undefined || settings.order === "progressive";
+  const databaseBytes = isSorting
+    ? Math.max(110e6, 0.2 * context.memory)
+    : Math.max(40e6, 0.05 * context.memory);
+  const free = context.memory - BASE_BYTES - (isSorting ? SORTING_OVERHEAD : 1) * databaseBytes;
+  const workerBytes = settings.mode === "best" ? REFINING_WORKER_BYTES : WORKER_BYTES;
+  const affordable = Math.max(1, Math.floor(free / workerBytes));
+  const threads = points < LEAST_POINTS_FOR_WORKERS ? 1 : Math.min(context.threads, affordable);
+  // Only a part, since pages that left the cache wait for the garbage collector.
+  const cacheBytes = Math.max(16e6, 0.3 * (free - threads * workerBytes));
+  return { threads, databaseBytes, cacheBytes };
+}

@@ -1,0 +1,100 @@
+/** Opens the DuckDB store of a run: a temporary one, a new kept one, or one to resume. */
+import type { CloudHeader } from "../../cloud/cloud.ts";
+import type { RunContext } from "../../cloud/context.ts";
+import { fileError, PoissonDiskError } from "../../cloud/errors.ts";
+import { basename, dirname, join, loadDuckDb } from "../../deps.ts";
+import { BlobTables } from "../../store/blob_tables.ts";
+import { DuckDbStore } from "../../store/duckdb_store.ts";
+import type { History } from "../../store/history.ts";
+import type { KeptStore } from "../../store/kept_store.ts";
+import { Session, type SessionSettings } from "../../store/session.ts";
+import type { Store } from "../../store/store.ts";
+import type { Settings } from "../options.ts";
+import type { Source } from "../source/pieces.ts";
+import { blobsInUse, type RunState } from "../state.ts";
+import type { Budget } from "./budget.ts";
+import { currentState } from "./migration.ts";
+
+export interface Storage {
+  readonly store: Store;
+  /** The rest are for a kept store. */
+  readonly history?: History;
+  readonly saved?: RunState;
+  readonly save?: (state: RunState) => Promise<void>;
+}
+
+/** Fails at once on a store that the run would have to overwrite. */
+export function refuseExistingStore({ store, resume }: Settings): void {
+  if (store === undefined || resume || !exists(store)) return;
+  throw new PoissonDiskError(
+    `the store ${store} already exists; go on with it by the resume option (--resume), ` +
+      "or remove it, or name another",
+  );
+}
+
+export async function openStore(
+  settings: Settings,
+  header: CloudHeader,
+  source: Source,
+  budget: Budget,
+  context: RunContext,
+): Promise<Storage> {
+  const session: SessionSettings = {
+    path: settings.store ?? context.tempPath("store.duckdb"),
+    isDurable: settings.store !== undefined,
+    spillFolder: context.tempPath("spill"),
+    memory: budget.databaseBytes,
+    signal: context.signal,
+  };
+  if (!session.isDurable) {
+    // Once loaded, DuckDB opens on a thread of its own while the source is surveyed.
+    await loadDuckDb();
+    const temporary = new Session(session);
+    context.defer(() => temporary[Symbol.asyncDispose]());
+    return { store: new DuckDbStore(temporary, budget.cacheBytes) };
+  }
+
+  const { identifyRun, requireSameRun } = await import("./identity.ts");
+  const { KeptStore } = await import("../../store/kept_store.ts");
+  const identity = await identifyRun(settings, header, source, context.signal);
+  refuseExistingStore(settings);
+  const isNew = !exists(session.path);
+  if (isNew && settings.resume) {
+    context.warn(`there is no ${session.path} to resume; starting afresh`);
+  }
+  const kept = await (isNew ? KeptStore.create(session, identity) : KeptStore.open(session));
+  context.defer(() => kept[Symbol.asyncDispose]());
+  requireSameRun(session.path, await kept.identity(), identity);
+  await takeOverTempFolder(kept, dirname(session.spillFolder));
+
+  const saved = currentState(await kept.load("run"));
+  const tables = await BlobTables.reopen(kept.session, saved && blobsInUse(saved));
+  const store = new DuckDbStore(kept.session, budget.cacheBytes, tables);
+  const save = async (state: RunState): Promise<void> => {
+    await tables.flush();
+    await kept.save("run", state);
+  };
+  return { store, history: kept.history, saved, save };
+}
+
+/** Removes the temporary folder of a run that was killed, which holding its store proves dead. */
+async function takeOverTempFolder(kept: KeptStore, folder: string): Promise<void> {
+  // The inode tells a store from its copy, whose original may still be running.
+  const { ino } = Deno.statSync(kept.session.settings.path);
+  const earlier = await kept.load("temp") as { ino: number | null; name: string } | undefined;
+  if (earlier && earlier.ino === ino && /^poissondisk-\w+$/.test(earlier.name)) {
+    const path = join(dirname(folder), earlier.name);
+    if (path !== folder && exists(path)) await Deno.remove(path, { recursive: true });
+  }
+  await kept.save("temp", { ino, name: basename(folder) });
+}
+
+function exists(path: string): boolean {
+  try {
+    Deno.lstatSync(path);
+    return true;
+  } catch (error) {
+    if (error instanceof Deno.errors.NotFound) return false;
+    throw fileError("read", path, error);
+  }
+}

@@ -1,0 +1,38 @@
+/** What the options need of the input's dimensions, checked before any work. */
+import type { CloudHeader } from "../../cloud/cloud.ts";
+import { canonicalName, COLOR, NORMAL, POSITION } from "../../cloud/dimensions.ts";
+import { PoissonDiskError, UsageError } from "../../cloud/errors.ts";
+import { didYouMean } from "../../cloud/spelling.ts";
+import type { Settings } from "../options.ts";
+import { eligibilityTest } from "../source/eligibility.ts";
+
+/** The header of the thinned cloud. Throws if the options do not suit the input. */
+export function thinnedHeader(header: CloudHeader, settings: Settings): CloudHeader {
+  const { dimensions, origins } = header;
+  const names = dimensions.map(({ name }) => name);
+  const input = origins.length === 1 ? origins[0].path : "the input";
+  const require = (needed: readonly string[], purpose: string, advice = ""): void => {
+    const missing = needed.filter((name) => !names.includes(name));
+    if (missing.length === 0) return;
+    throw new PoissonDiskError(`${purpose}, but ${input} has no ${missing.join(", ")}${advice}`);
+  };
+  // Without Z, a cloud is flat.
+  require(POSITION.slice(0, 2), "thinning needs coordinates");
+  if (settings.normals === "signed") {
+    require(NORMAL, "normals=signed needs oriented normals", "; normals=unsigned estimates them");
+  }
+  if (settings.color_sigma !== undefined) require(COLOR, "color_sigma needs colour");
+  if (settings.weight !== undefined && !names.includes(canonicalName(settings.weight))) {
+    throw new UsageError(
+      `weight names ${settings.weight}, which is no dimension of ${input}` +
+        (didYouMean(settings.weight, names) || `; it has ${names.join(", ")}`),
+    );
+  }
+  eligibilityTest({ where: settings.where, dimensions });
+  if (settings.dimension === undefined) return { ...header, expectedCount: undefined };
+  const name = canonicalName(settings.dimension);
+  if (names.includes(name)) {
+    throw new UsageError(`dimension must name a new dimension, but ${input} already has ${name}`);
+  }
+  return { ...header, dimensions: [...dimensions, { name, type: "uint8" }] };
+}

@@ -1,0 +1,55 @@
+/** What a run knows between two steps. It is plain data, which a kept store saves. */
+import type { Box } from "../kernel/box.ts";
+import type { CellGrid } from "../kernel/cell_grid.ts";
+import type { Threshold } from "../kernel/rank.ts";
+import type { BlobRef } from "../store/blob_ref.ts";
+import type { RoundRecord } from "../store/history.ts";
+import type { VoxelGrid } from "../store/voxel_grid.ts";
+import { blobsOf, type Page } from "./blocks/block.ts";
+import type { Reading } from "./source/read_points.ts";
+
+/** The survey's findings, and what was decided from them. */
+export interface Plan extends Survey {
+  /** How many of the eligible points to keep. Absent when a radius decides. */
+  readonly target?: number;
+  readonly voxels: VoxelGrid;
+  /** Elimination starts from one point in each cell of this grid. */
+  readonly grid: CellGrid;
+}
+
+export interface Survey {
+  readonly eligible: number;
+  readonly nonFinite: number;
+  readonly box: Box;
+  readonly reading: Reading;
+  /** The range of the weights as they are used; 1 without any. */
+  readonly lightest: number;
+  readonly heaviest: number;
+  readonly hasBadWeights: boolean;
+}
+
+export interface RunState {
+  readonly plan: Plan;
+  readonly next: "eliminate" | "refine" | "emit";
+  /** The last finished round; ingest and pre-thinning are round 0. */
+  readonly round: number;
+  /** Their live points are those that are left. */
+  readonly pages: readonly Page[];
+  /** Whether the pages' ranks are the live points' costs. */
+  readonly hasCosts: boolean;
+  /** In `fast`, a threshold that should not remove too much. */
+  readonly guess?: Threshold;
+  /** The last round's threshold, as a rank. */
+  readonly limit?: number;
+  /** The denser pages from which refinement chooses again. */
+  readonly candidates?: readonly Page[];
+  /** Finished refinement passes. */
+  readonly pass: number;
+}
+
+/** What a phase returns: the state after one round, and the figures for a kept store's history. */
+export type Step = { readonly state: RunState } & Pick<RoundRecord, "wUp" | "dirty" | "restores">;
+
+export function blobsInUse({ pages, candidates = [] }: RunState): BlobRef[] {
+  return blobsOf([...pages, ...candidates]);
+}

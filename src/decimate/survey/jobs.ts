@@ -1,0 +1,71 @@
+/** The jobs that survey a piece of the source. */
+import { COLOR } from "../../cloud/dimensions.ts";
+import { type Box, boxOf } from "../../kernel/box.ts";
+import { sampleCells } from "../../kernel/cell_census.ts";
+import type { CellGrid } from "../../kernel/cell_grid.ts";
+import { scramble } from "../../kernel/hash.ts";
+import { indicesOf, NON_FINITE } from "../source/eligibility.ts";
+import { type PieceTask, readPoints } from "../source/read_points.ts";
+
+export interface PieceSurvey {
+  readonly eligible: number;
+  readonly nonFinite: number;
+  readonly box: Box;
+  readonly sample: Float64Array;
+  readonly brightest: number;
+  readonly deepColorExtents: number[];
+  readonly heaviest: number;
+  readonly lightest: number;
+}
+
+/** `reading.terms` may ask for the weight alone. Each point is sampled with chance `sampleShare`. */
+export function survey(task: PieceTask & { sampleShare: number }): PieceSurvey {
+  let nonFinite = 0;
+  let brightest = 0;
+  const deepColorExtents = new Set<number>();
+  const { positions, ids, traits } = readPoints(
+    task.piece,
+    task.reading,
+    (batch, slice, statuses) => {
+      if (statuses) nonFinite += indicesOf(statuses, NON_FINITE).length;
+      if (task.reading.colorSigma === undefined || deepColorExtents.has(slice.extent)) return;
+      const level = Math.max(...COLOR.map((name) => rangeIn(batch.column(name))[1]));
+      if (level > 255) deepColorExtents.add(slice.extent);
+      brightest = Math.max(brightest, level);
+    },
+  );
+  const [lightest, heaviest] = rangeIn(traits);
+  return {
+    eligible: ids.length,
+    nonFinite,
+    box: boxOf(positions),
+    sample: Float64Array.from(samplePositions(positions, ids, task.sampleShare)),
+    brightest,
+    deepColorExtents: [...deepColorExtents],
+    heaviest,
+    lightest,
+  };
+}
+
+function samplePositions(positions: Float64Array, ids: Uint32Array, share: number): number[] {
+  const sample: number[] = [];
+  const limit = Math.ceil(share * 2 ** 30);
+  for (let point = 0; point < ids.length; point++) {
+    if (scramble(~ids[point]) >>> 2 >= limit) continue;
+    sample.push(positions[3 * point], positions[3 * point + 1], positions[3 * point + 2]);
+  }
+  return sample;
+}
+
+function rangeIn(values: Float64Array | Float32Array): [number, number] {
+  let lowest = Infinity, highest = 0;
+  for (let index = 0; index < values.length; index++) {
+    if (values[index] < lowest) lowest = values[index];
+    if (values[index] > highest) highest = values[index];
+  }
+  return [lowest, highest];
+}
+
+export function census(task: PieceTask & { grid: CellGrid; share: number }): Int32Array {
+  return sampleCells(readPoints(task.piece, task.reading), task.grid, task.share);
+}

@@ -1,0 +1,108 @@
+/** Decides, from the survey, how many points to keep and on which grids to work. */
+import { UsageError } from "../../cloud/errors.ts";
+import { longestEdge } from "../../kernel/box.ts";
+import type { CellGrid } from "../../kernel/cell_grid.ts";
+import { NO_TERMS } from "../../kernel/cost_terms.ts";
+import { preThin } from "../../kernel/pre_thin.ts";
+import { canNumberVoxels, voxelGrid } from "../../store/voxel_grid.ts";
+import type { Engine } from "../engine.ts";
+import type { Plan, Survey } from "../state.ts";
+import { edgeGuesser, measureEdge } from "./cell_size.ts";
+import { type Sample, surveySource, warnAbout } from "./survey.ts";
+
+/** Pre-thinning that would leave more than this share is not worth its passes. */
+const MOST_LEFT = 0.85;
+/** The census cannot size a grid that leaves less than this share, or so few cells. */
+const LEAST_LEFT = 1 / 256, LEAST_CELLS = 64;
+/** Cells this many radii wide leave about three times the points that the radius will. */
+const EDGE_IN_RADII = 0.7;
+const POINTS_PER_VOXEL = 4096;
+
+/** What ingest needs: the plan, and a sample by which to cut space into blocks. */
+export interface Surveyed {
+  readonly plan: Plan;
+  readonly sample: Sample;
+}
+
+/** The phase. */
+export async function surveyAndPlan(engine: Engine): Promise<Surveyed> {
+  const { survey, sample: withCopies } = await surveySource(engine);
+  warnAbout(survey, engine);
+  const sample = withoutCopies(withCopies);
+  return { plan: await planRun(engine, survey, sample), sample };
+}
+
+async function planRun(engine: Engine, survey: Survey, sample: Sample): Promise<Plan> {
+  const { settings, model: { terms } } = engine;
+  const { eligible, box, heaviest } = survey;
+  const target = targetOf(settings, eligible);
+  const guessEdge = edgeGuesser(sample);
+  // Off the bounds by an odd amount, so that walls at round coordinates do not lie on cell borders.
+  const originFor = (edge: number): [number, number, number] =>
+    [0, 1, 2].map((axis) => (sample.positions[axis] ?? 0) - edge * (0.31 + 0.17 * axis)) as [
+      number,
+      number,
+      number,
+    ];
+  const gridOf = (edge: number): CellGrid => ({ edge, origin: originFor(edge), heaviest, terms });
+
+  let edge = 0;
+  if (settings.mode !== "paper" && target === undefined) edge = EDGE_IN_RADII * settings.radius!;
+  else if (settings.mode !== "paper" && eligible > 0) {
+    const surplus = surplusFor(target!);
+    const cells = Math.max(surplus * target!, LEAST_LEFT * eligible, LEAST_CELLS);
+    if (cells <= MOST_LEFT * eligible) {
+      edge = await measureEdge(engine, survey, gridOf(guessEdge(cells)), cells);
+    }
+  }
+
+  const bounds = eligible > 0 ? box : [0, 0, 0, 0, 0, 0];
+  let voxels = voxelGrid(
+    settings.voxel_size ?? roundEdge(guessEdge(eligible / POINTS_PER_VOXEL)),
+    bounds,
+  );
+  while (!canNumberVoxels(voxels) && settings.voxel_size === undefined) {
+    voxels = voxelGrid(10 * voxels.edge, bounds);
+  }
+  if (!canNumberVoxels(voxels) && engine.history) {
+    throw new UsageError(
+      `voxel_size ${settings.voxel_size} is too small to number the voxels of a cloud ` +
+        `${longestEdge(box).toPrecision(3)} across`,
+    );
+  }
+  return { ...survey, target, voxels, grid: gridOf(edge) };
+}
+
+/**
+ * The multiple of the target that pre-thinning leaves. At 3, the closest pairs in foliage come out
+ * about 3 % closer than without pre-thinning, and surfaces lose less. A small cloud, whose time is
+ * mostly start-up, can afford more.
+ */
+function surplusFor(target: number): number {
+  return Math.min(4.5, Math.max(3, 3 * (1e6 / target) ** 0.14));
+}
+
+function targetOf(
+  { ratio, count }: { ratio?: number; count?: number },
+  eligible: number,
+): number | undefined {
+  if (ratio !== undefined) return Math.min(eligible, Math.max(1, Math.round(ratio * eligible)));
+  return count === undefined ? undefined : Math.min(count, eligible);
+}
+
+/** The nearest of 1, 2 and 5 times a power of ten. */
+function roundEdge(edge: number): number {
+  const exponent = Math.floor(Math.log10(edge));
+  const leading = edge / 10 ** exponent;
+  return Number(`${leading < 1.4 ? 1 : leading < 3.2 ? 2 : leading < 7 ? 5 : 10}e${exponent}`);
+}
+
+/** Coincident points become one in the store, so they must count as one when space is cut up. */
+function withoutCopies({ positions, share }: Sample): Sample {
+  const ids = new Uint32Array(positions.length / 3);
+  const grid: CellGrid = { edge: 0, origin: [0, 0, 0], heaviest: 1, terms: NO_TERMS };
+  const firsts = preThin({ positions, ids, traits: new Float32Array(0) }, grid);
+  const distinct = new Float64Array(3 * firsts.length)
+    .map((_, at) => positions[3 * firsts[Math.floor(at / 3)] + at % 3]);
+  return { positions: distinct, share };
+}
