@@ -2,7 +2,8 @@
  * Every outside import, pinned and typed. Specifiers are written in full because an import map
  * does not apply to a module imported by URL. What not every run needs is loaded on demand.
  */
-export { basename, dirname, extname, isAbsolute, join, resolve } from "node:path";
+// Built into Deno. The standard library's `path` is many modules, and adds 15 ms to every start.
+export { basename, dirname, extname, isAbsolute, join, relative, resolve } from "node:path";
 export { fileURLToPath } from "node:url";
 
 export type * as DuckDb from "npm:@duckdb/node-bindings@1.5.6-r.1";

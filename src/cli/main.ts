@@ -2,6 +2,7 @@
 import type { RunHooks } from "../cloud/context.ts";
 import { causeOf, UsageError } from "../cloud/errors.ts";
 import { didYouMean } from "../cloud/spelling.ts";
+import { stopOnSignals } from "./signals.ts";
 import { openTerminal } from "./terminal.ts";
 
 interface Command {
@@ -74,19 +75,4 @@ export async function main([name, ...args]: string[]): Promise<number> {
   } finally {
     terminal.close();
   }
-}
-
-/** Ctrl-C stops the run, which then cleans up. A second one ends the process at once. */
-function stopOnSignals(): Disposable & { readonly signal: AbortSignal } {
-  const controller = new AbortController();
-  const signals: Deno.Signal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGINT", "SIGTERM"];
-  const stop = (): void => {
-    if (controller.signal.aborted) Deno.exit(1);
-    controller.abort(new DOMException("interrupted; no output was written", "AbortError"));
-  };
-  for (const signal of signals) Deno.addSignalListener(signal, stop);
-  return {
-    signal: controller.signal,
-    [Symbol.dispose]: () => signals.forEach((signal) => Deno.removeSignalListener(signal, stop)),
-  };
 }

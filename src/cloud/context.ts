@@ -1,6 +1,7 @@
 /** What one run shares between its readers, stages and writers. */
 import { join } from "../deps.ts";
 import { fileError, withoutSecrets } from "./errors.ts";
+import { allowanceOfProcess, defaultMemory, defaultThreads } from "./machine.ts";
 import { RunFolder } from "./run_folder.ts";
 
 /** How far a run has come. */
@@ -31,10 +32,8 @@ export interface RunLimits {
 /** Dispose of it with `await using`: that runs the clean-ups and removes the temporary files. */
 export class RunContext implements AsyncDisposable {
   readonly signal: AbortSignal;
-  readonly threads: number;
-  readonly memory: number;
   readonly #hooks: RunHooks;
-  readonly #tempParent?: string;
+  readonly #given: RunLimits;
   readonly #cleanUps = new AsyncDisposableStack();
   readonly #warned = new Set<string>();
   #tempFolder?: RunFolder;
@@ -43,19 +42,26 @@ export class RunContext implements AsyncDisposable {
 
   constructor(settings: RunHooks & RunLimits = {}) {
     this.signal = settings.signal ?? new AbortController().signal;
-    this.threads = settings.threads ?? navigator.hardwareConcurrency;
-    this.memory = settings.memory ?? 1e9;
     this.#hooks = settings;
-    this.#tempParent = settings.tempDir;
+    this.#given = settings;
+  }
+
+  get threads(): number {
+    return this.#given.threads ?? defaultThreads(allowanceOfProcess(), this.#given.memory);
+  }
+
+  /** Bytes for the whole process. */
+  get memory(): number {
+    return this.#given.memory ?? defaultMemory(allowanceOfProcess(), this.#given.threads);
   }
 
   /** A context with some limits of its own, that reports to this one and ends with it at the latest. */
   within(limits: RunLimits): RunContext {
     const inner = new RunContext({
       signal: this.signal,
-      threads: limits.threads ?? this.threads,
-      memory: limits.memory ?? this.memory,
-      tempDir: limits.tempDir ?? this.#tempParent,
+      threads: limits.threads ?? this.#given.threads,
+      memory: limits.memory ?? this.#given.memory,
+      tempDir: limits.tempDir ?? this.#given.tempDir,
       onProgress: ({ phase, fraction }) => this.progress(phase, fraction),
       onWarning: (message) => this.warn(message),
     });
@@ -80,10 +86,10 @@ export class RunContext implements AsyncDisposable {
   tempPath(name: string): string {
     try {
       this.#tempFolder ??= new RunFolder(
-        Deno.makeTempDirSync({ dir: this.#tempParent, prefix: "poissondisk-" }),
+        Deno.makeTempDirSync({ dir: this.#given.tempDir, prefix: "poissondisk-" }),
       );
     } catch (error) {
-      throw fileError("write", `in ${this.#tempParent ?? "the temporary folder"}`, error);
+      throw fileError("write", `in ${this.#given.tempDir ?? "the temporary folder"}`, error);
     }
     return join(this.#tempFolder.path, `${this.#tempFiles++}-${name}`);
   }

@@ -24,6 +24,27 @@ export function writeFully(file: Deno.FsFile, bytes: Uint8Array): void {
   }
 }
 
+/** Whether a failed sync means only that the file system has no such thing. */
+export function cannotSync(error: unknown): boolean {
+  return ["EINVAL", "ENOTSUP", "EOPNOTSUPP", "ENOSYS"].includes(Object(error).code);
+}
+
+/** Stops waiting when the run is stopped. For pipes, on which a system call may wait for ever. */
+export async function untilAborted<Result>(
+  work: Promise<Result>,
+  signal?: AbortSignal,
+): Promise<Result> {
+  const { promise: aborted, reject } = Promise.withResolvers<never>();
+  const giveUp = (): void => reject(signal!.reason);
+  if (signal?.aborted) giveUp();
+  signal?.addEventListener("abort", giveUp);
+  try {
+    return await Promise.race([aborted, work]);
+  } finally {
+    signal?.removeEventListener("abort", giveUp);
+  }
+}
+
 /** Equal for two spellings of one path. Windows and macOS ignore letter case. */
 export function pathKey(path: string, os: string = Deno.build.os): string {
   const absolute = resolve(path);

@@ -1,6 +1,7 @@
 /** Gives finished files their names: all of them, or none. */
 import type { RunContext } from "../cloud/context.ts";
 import { attempt, causeOf, fileError } from "../cloud/errors.ts";
+import { cannotSync } from "../cloud/file_io.ts";
 import { basename, dirname, join } from "../deps.ts";
 import { type PendingFile, replacedBy } from "./pending_file.ts";
 
@@ -19,6 +20,39 @@ export async function publishTogether(
   files: readonly PendingFile[],
   context: RunContext,
 ): Promise<void> {
+  (await publishOnTrial(files, context, files.at(-1)))();
+}
+
+/**
+ * Publishes files, but puts the earlier outputs back when the run ends, unless the function that it
+ * returns has been called by then. What `last` replaces is not kept for that.
+ */
+export async function publishOnTrial(
+  files: readonly PendingFile[],
+  context: RunContext,
+  last?: PendingFile,
+): Promise<() => void> {
+  const replacing = await sealAll(files, context);
+  const undoings = await renameAll(files, (file) => replacing.has(file) && file !== last, context);
+  context.defer(() => undoings.reverse().forEach(attempt));
+  return () => {
+    undoings.length = 0;
+    for (const { partial } of files) {
+      partial.disown();
+      partial[Symbol.dispose]();
+    }
+    for (const folder of new Set(files.map(({ target }) => dirname(target)))) syncFolder(folder);
+    const [first] = replacing;
+    const others = replacing.size > 1 ? ` and ${replacing.size - 1} more` : "";
+    if (first) context.warn(`replaced the existing ${first.finalPath}${others}`);
+  };
+}
+
+/** Returns the files that will replace others. */
+async function sealAll(
+  files: readonly PendingFile[],
+  context: RunContext,
+): Promise<Set<PendingFile>> {
   const replacing = new Set<PendingFile>();
   for (let start = 0; start < files.length; start += SYNCS_AT_ONCE) {
     context.signal.throwIfAborted();
@@ -30,15 +64,7 @@ export async function publishTogether(
     }
   }
   context.signal.throwIfAborted();
-  await renameAll(files, replacing, context);
-  for (const { partial } of files) {
-    partial.disown();
-    partial[Symbol.dispose]();
-  }
-  for (const folder of new Set(files.map(({ target }) => dirname(target)))) syncFolder(folder);
-  const [first] = replacing;
-  const others = replacing.size > 1 ? ` and ${replacing.size - 1} more` : "";
-  if (first) context.warn(`replaced the existing ${first.finalPath}${others}`);
+  return replacing;
 }
 
 /** Puts a file on the disk, with the owner and mode of the one that it replaces where allowed. */
@@ -51,8 +77,7 @@ async function seal({ path, target }: PendingFile): Promise<{ replaces: boolean 
     attempt(() => Deno.chownSync(path, old.uid, null));
   }
   await file.sync().catch((error) => {
-    const cannotSync = ["EINVAL", "ENOTSUP", "EOPNOTSUPP", "ENOSYS"].includes(error.code);
-    if (!cannotSync) throw error;
+    if (!cannotSync(error)) throw error;
   });
   return { replaces: old !== undefined };
 }
@@ -65,22 +90,21 @@ function syncFolder(path: string): void {
   });
 }
 
+/** Returns the steps that undo it, to be taken from the last to the first. */
 async function renameAll(
   files: readonly PendingFile[],
-  replacing: ReadonlySet<PendingFile>,
+  keepsOld: (file: PendingFile) => boolean,
   context: RunContext,
-): Promise<void> {
+): Promise<(() => void)[]> {
   const undoings: (() => void)[] = [];
   for (const file of files) {
     const { path, target, partial, finalPath } = file;
     try {
-      let putBack = (): void => {};
-      if (replacing.has(file) && file !== files.at(-1)) {
+      if (keepsOld(file)) {
         const aside = join(partial.workFolder, `old-${crypto.randomUUID()}`);
         await patiently(() => setAside(target, aside), finalPath, context);
-        putBack = () => Deno.renameSync(aside, target);
+        undoings.push(() => Deno.renameSync(aside, target));
       }
-      undoings.push(putBack);
       await patiently(() => Deno.renameSync(path, target), finalPath, context);
       undoings.push(() => Deno.renameSync(target, path));
     } catch (error) {
@@ -91,6 +115,7 @@ async function renameAll(
       throw fileError("write", finalPath, new Error(`${causeOf(error)}; ${rescued}`));
     }
   }
+  return undoings;
 }
 
 /** By a second link where there can be one, so that the name is never without a file. */

@@ -2,17 +2,21 @@
 import type { CloudHeader } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
 import { fileError, UsageError } from "../cloud/errors.ts";
+import { pathKey, untilAborted } from "../cloud/file_io.ts";
 import type { FormatOptions, PointSink } from "../cloud/format.ts";
-import { basename, dirname, join, resolve } from "../deps.ts";
+import { basename } from "../deps.ts";
 import { createSink } from "../formats/output.ts";
 import { PendingFile, refuseToReplace } from "../formats/pending_file.ts";
-import { publishTogether } from "../formats/publish.ts";
+import { publishOnTrial, publishTogether } from "../formats/publish.ts";
 import type { Format } from "../formats/registry.ts";
 
 export class Outputs {
   readonly #inputs: string[] = [];
   readonly #claimed = new Set<string>();
-  readonly #pending: (() => void | Promise<void>)[] = [];
+  readonly #finished: PendingFile[] = [];
+  /** Temporary files, and the devices that they are for. */
+  readonly #printed: { readonly file: string; readonly device: string }[] = [];
+  readonly #confirmations: (() => void)[] = [];
 
   constructor(readonly context: RunContext) {}
 
@@ -25,10 +29,10 @@ export class Outputs {
   claim(path: string): void {
     if (isDevice(path)) return;
     refuseToReplace(path, this.#inputs);
-    if (this.#claimed.has(resolve(path))) {
+    if (this.#claimed.has(pathKey(path))) {
       throw new UsageError(`cannot write ${path}: the pipeline writes it twice`);
     }
-    this.#claimed.add(resolve(path));
+    this.#claimed.add(pathKey(path));
   }
 
   /** A sink whose `finish` completes and closes the file, and leaves its naming to `publish`. */
@@ -42,52 +46,57 @@ export class Outputs {
     const sink = await createSink(file, header, this.context, options, format);
     const finish = async (): Promise<void> => {
       await sink.finish();
-      this.#pending.push(sink.publish);
-      if (file !== path) this.#pending.push(() => copyToDevice(file, path));
+      if (file === path) this.add(sink.file);
+      else this.#printed.push({ file: sink.file.path, device: path });
     };
     return { write: sink.write, finish };
   }
 
-  /** Starts a text file now, so that a bad path fails early, and takes its text on `publish`. */
-  addText(path: string, text: () => string): void {
+  /** Starts a text file now, so that a bad path fails early. The result takes its text. */
+  startText(path: string): (text: string) => void {
     const pending = isDevice(path) ? undefined : new PendingFile(path, this.context);
     const file = pending?.path ?? this.context.tempPath("text");
-    this.#pending.push(() =>
-      writing(path, () => {
-        Deno.writeTextFileSync(file, text());
-        return pending ? publishTogether([pending], this.context) : copyToDevice(file, path);
-      })
-    );
-  }
-
-  /**
-   * Where another program is to write `path`: in a new folder beside it. Call `finish` once the
-   * program has succeeded, and `publish` will move whatever is in that folder.
-   */
-  stagingFor(path: string): { path: string; finish(): void } {
-    let folder: string;
-    try {
-      folder = Deno.makeTempDirSync({ dir: dirname(path), prefix: ".partial-" });
-    } catch (error) {
-      throw fileError("write", path, error);
-    }
-    this.context.defer(() => Deno.removeSync(folder, { recursive: true }));
-    const finish = (): void => {
-      for (const { name } of Deno.readDirSync(folder)) {
-        const finalPath = join(dirname(path), name);
-        if (name !== basename(path)) this.claim(finalPath);
-        const move = (): void => Deno.renameSync(join(folder, name), finalPath);
-        this.#pending.push(() => writing(finalPath, move));
+    return (text) => {
+      try {
+        Deno.writeTextFileSync(file, text);
+      } catch (error) {
+        throw fileError("write", path, error);
       }
+      if (pending) this.add(pending);
+      else this.#printed.push({ file, device: path });
     };
-    return { path: join(folder, basename(path)), finish };
   }
 
-  /** Gives every finished output its name. */
-  async publish(): Promise<void> {
-    this.context.signal.throwIfAborted();
-    for (const publishOne of this.#pending.splice(0)) await publishOne();
+  /** Takes a file that is complete. */
+  add(file: PendingFile): void {
+    this.#finished.push(file);
   }
+
+  /** Names the finished files for a stage that reads them. A run that then fails takes them back. */
+  async showFinished(): Promise<void> {
+    this.#confirmations.push(await publishOnTrial(this.#finished.splice(0), this.context));
+  }
+
+  /** Leaves all that has been finished so far unpublished. */
+  discard(): void {
+    for (const list of [this.#finished, this.#printed, this.#confirmations]) list.length = 0;
+  }
+
+  /** Prints first, because that can fail and cannot be taken back. Then it names the files. */
+  async publish(): Promise<void> {
+    const { signal } = this.context;
+    for (const { file, device } of this.#printed.splice(0)) {
+      signal.throwIfAborted();
+      await untilAborted(copyToDevice(file, device), signal);
+    }
+    await publishTogether(this.#finished.splice(0), this.context);
+    for (const confirm of this.#confirmations.splice(0)) confirm();
+  }
+}
+
+/** Whether a writer with this filename makes a file for each view. */
+export function isNumbered(filename = ""): boolean {
+  return basename(filename).replaceAll("#uuid#", "").includes("#");
 }
 
 function isStandardOutput(path: string): boolean {
@@ -99,18 +108,12 @@ export function isDevice(path: string): boolean {
   return isStandardOutput(path) || /^\/dev\/(null|stderr|tty|fd\/\d+)$/.test(path);
 }
 
-function copyToDevice(file: string, device: string): Promise<void> {
-  return writing(device, async () => {
+async function copyToDevice(file: string, device: string): Promise<void> {
+  try {
     const preventClose = isStandardOutput(device);
     const target = preventClose ? Deno.stdout : Deno.openSync(device, { write: true });
     await Deno.openSync(file).readable.pipeTo(target.writable, { preventClose });
-  });
-}
-
-async function writing(path: string, action: () => void | Promise<void>): Promise<void> {
-  try {
-    await action();
   } catch (error) {
-    throw fileError("write", path, error);
+    throw fileError("write", device, error);
   }
 }

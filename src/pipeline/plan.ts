@@ -4,6 +4,7 @@ import { typeOfGroup } from "./file_groups.ts";
 import { filenameOf, isReader, isWriter, type StageNode, wireStages } from "./graph.ts";
 import { applyOptionFiles, applyOverrides } from "./json/overrides.ts";
 import { labelOf, parsePipeline, type PipelineSource } from "./json/stage_spec.ts";
+import { SIDE_INPUTS } from "./pdal/catalog.ts";
 import { groupForPdal } from "./pdal/group.ts";
 import { Pdal } from "./pdal/program.ts";
 import { at, mistakeAt } from "./place.ts";
@@ -40,7 +41,7 @@ export async function planPipeline(
   applyOverrides(specs, overrides);
   if (source.path) run.outputs.protect(source.path);
   for (const spec of specs) {
-    for (const path of await applyOptionFiles(spec)) run.outputs.protect(path);
+    for (const path of await applyOptionFiles(spec, run.context.signal)) run.outputs.protect(path);
   }
   const nodes = await wireStages(specs, run.context);
   const pdal = new Pdal(run.context);
@@ -95,9 +96,6 @@ async function reserveFiles(nodes: readonly StageNode[], { outputs }: PipelineRu
     }
   }
 }
-
-/** Options by which PDAL's filters name the files that they read. */
-const SIDE_INPUTS = ["raster", "datasource", "candidate", "script", "trajectory_file"];
 
 async function builtInStep(node: StageNode, stage: Stage, run: PipelineRun): Promise<PlannedStep> {
   const { spec, metadata, inputs, consumers } = node;

@@ -4,7 +4,7 @@ import { RunContext } from "../cloud/context.ts";
 import { speltAlike } from "../crs/same.ts";
 import type { PipelineOptions, PipelineResult } from "./api.ts";
 import type { StageNode } from "./graph.ts";
-import { decodeText, readTextFile } from "./json/document.ts";
+import { decodeText, readTextFile } from "./json/read_text.ts";
 import type { PipelineSource } from "./json/stage_spec.ts";
 import { Outputs } from "./outputs.ts";
 import { at, errorAt, mistakeAt } from "./place.ts";
@@ -24,18 +24,23 @@ export async function runPipeline(
   pipeline: string | object,
   { overrides, signal, onProgress, onWarning }: PipelineOptions = {},
 ): Promise<PipelineResult> {
-  return await runSource(sourceOf(pipeline), { overrides, signal, onProgress, onWarning });
+  return await runSource(await sourceOf(pipeline, signal), {
+    overrides,
+    signal,
+    onProgress,
+    onWarning,
+  });
 }
 
-export function fileSource(path: string): PipelineSource {
-  return { text: readTextFile(path), name: path, path };
+export async function fileSource(path: string, signal?: AbortSignal): Promise<PipelineSource> {
+  return { text: await readTextFile(path, signal), name: path, path };
 }
 
-function sourceOf(pipeline: string | object): PipelineSource {
+async function sourceOf(pipeline: string | object, signal?: AbortSignal): Promise<PipelineSource> {
   if (pipeline instanceof Uint8Array) return { text: decodeText(pipeline), name: "the pipeline" };
   if (typeof pipeline !== "string") return { text: JSON.stringify(pipeline) ?? "" };
   const isText = /^\s*([[{]|\/[/*]|$)/.test(pipeline) && !/^[^\n]*\.json$/i.test(pipeline);
-  return isText ? { text: pipeline, name: "the pipeline" } : fileSource(pipeline);
+  return isText ? { text: pipeline, name: "the pipeline" } : await fileSource(pipeline, signal);
 }
 
 /** Throws as a run would before it reads a point. Tells whether PDAL could stream the pipeline. */
@@ -55,16 +60,15 @@ export async function runSource(
   await using context = new RunContext(options);
   try {
     const { plan, run } = await prepare(source, options, context);
-    const report = new Outputs(context);
-    if (options.metadataFile !== undefined) {
-      run.outputs.claim(options.metadataFile);
-      const text = (): string => JSON.stringify({ stages: metadataOf(plan) }, null, 2) + "\n";
-      report.addText(options.metadataFile, text);
-    }
+    const { outputs } = run;
+    const { metadataFile } = options;
+    if (metadataFile !== undefined) outputs.claim(metadataFile);
+    const finishReport = metadataFile === undefined ? undefined : outputs.startText(metadataFile);
     const paused = await runSteps(plan, context) === "paused";
     for (const { step, output } of plan.steps) Object.assign(output.metadata, step.report?.());
-    if (!paused) await run.outputs.publish();
-    await report.publish();
+    if (paused) outputs.discard();
+    finishReport?.(JSON.stringify({ stages: metadataOf(plan) }, null, 2) + "\n");
+    await outputs.publish();
     if (!paused) context.progress("done", 1);
     return { metadata: metadataOf(plan), paused };
   } catch (error) {

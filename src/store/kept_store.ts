@@ -1,6 +1,7 @@
 /** A store that outlives its run: how it is made, reopened, and told the run's state. */
-import { fileError } from "../cloud/errors.ts";
-import { dirname, resolve } from "../deps.ts";
+import { attempt, fileError } from "../cloud/errors.ts";
+import { PartialFile, removeIfPresent } from "../cloud/partial_file.ts";
+import { dirname, join, resolve } from "../deps.ts";
 import { History } from "./history.ts";
 import { FORMAT_VERSION, SCHEMA } from "./schema.ts";
 import { Session, type SessionSettings } from "./session.ts";
@@ -27,17 +28,7 @@ export class KeptStore implements AsyncDisposable {
     if (dirname(resolve(settings.path)).includes("?")) {
       throw storeError(settings.path, "DuckDB cannot work in a folder whose path holds a ?");
     }
-    const draft = `${settings.path}.poissondisk-partial`;
-    try {
-      removeIfPresent(draft);
-      await writeDraft({ ...settings, path: draft }, identity);
-      // A log that another client left here would be replayed into the new one.
-      removeIfPresent(`${settings.path}.wal`);
-      Deno.renameSync(draft, settings.path);
-    } catch (error) {
-      removeIfPresent(draft);
-      throw fileError("write", `the store ${settings.path}`, error);
-    }
+    using _claim = await createWhole(settings, identity);
     return await KeptStore.open(settings);
   }
 
@@ -90,10 +81,25 @@ export class KeptStore implements AsyncDisposable {
   }
 }
 
+/** Of several runs that make one store only one succeeds, and gets the claim on its name. */
+async function createWhole(settings: SessionSettings, identity: RunIdentity): Promise<Disposable> {
+  const { path } = settings;
+  try {
+    using held = new DisposableStack();
+    const { workFolder } = held.use(new PartialFile(path));
+    if (attempt(() => Deno.lstatSync(path))) throw new Error("another run has just made it");
+    const draft = join(workFolder, `${crypto.randomUUID()}.duckdb`);
+    await writeDraft({ ...settings, path: draft }, identity);
+    // A log that another client left here would be replayed into the new one.
+    removeIfPresent(`${path}.wal`);
+    Deno.renameSync(draft, path);
+    return held.move();
+  } catch (error) {
+    throw fileError("write", `the store ${path}`, error);
+  }
+}
+
 async function writeDraft(settings: SessionSettings, identity: RunIdentity): Promise<void> {
-  // The system words a missing folder or a refusal more plainly than DuckDB does.
-  Deno.createSync(settings.path).close();
-  Deno.removeSync(settings.path);
   await using session = new Session(settings);
   await session.write(async (database) => {
     await database.run(SCHEMA);
@@ -101,12 +107,4 @@ async function writeDraft(settings: SessionSettings, identity: RunIdentity): Pro
     await database.run("INSERT INTO poissondisk VALUES (?, ?, ?)", row);
   });
   await session.checkpoint();
-}
-
-function removeIfPresent(path: string): void {
-  try {
-    Deno.removeSync(path);
-  } catch (error) {
-    if (!(error instanceof Deno.errors.NotFound)) throw fileError("write", path, error);
-  }
 }

@@ -1,6 +1,6 @@
 /** Checks, with clear messages, that a file is a store which this release can open. */
 import { causeOf, PoissonDiskError } from "../cloud/errors.ts";
-import { resolve } from "../deps.ts";
+import { pathKey } from "../cloud/file_io.ts";
 import type { Database } from "../duckdb/database.ts";
 import { FORMAT_VERSION } from "./schema.ts";
 
@@ -9,8 +9,8 @@ const heldPaths = new Set<string>();
 
 /** Marks a store as written by this process until the result is disposed of. */
 export function holdStore(path: string): Disposable {
-  heldPaths.add(resolve(path));
-  return { [Symbol.dispose]: () => heldPaths.delete(resolve(path)) };
+  heldPaths.add(pathKey(path));
+  return { [Symbol.dispose]: () => heldPaths.delete(pathKey(path)) };
 }
 
 export function storeError(path: string, cause: string): PoissonDiskError {
@@ -22,7 +22,7 @@ export async function openingStore<Opened>(
   path: string,
   open: () => Promise<Opened>,
 ): Promise<Opened> {
-  if (heldPaths.has(resolve(path))) throw storeError(path, "it is in use by a run of this process");
+  if (heldPaths.has(pathKey(path))) throw storeError(path, "it is in use by a run of this process");
   try {
     if (!hasDuckDbSignature(path)) throw new Error(NOT_A_STORE);
     return await open();
@@ -42,6 +42,8 @@ const NOT_A_STORE = "it is not a poissondisk store";
 
 /** DuckDB would also open a CSV or Parquet file as if it were a database. */
 function hasDuckDbSignature(path: string): boolean {
+  // Opening a pipe could wait for ever.
+  if (!Deno.statSync(path).isFile) return false;
   using file = Deno.openSync(path);
   const start = new Uint8Array(12);
   file.readSync(start);

@@ -3,6 +3,7 @@ import { PendingFile } from "../../src/formats/pending_file.ts";
 import { publishTogether } from "../../src/formats/publish.ts";
 import { assert } from "../deps.ts";
 import { runProgram, scratchFolder, testContext } from "../support/environment.ts";
+import { intercept } from "./support.ts";
 
 const read = Deno.readTextFileSync;
 const write = Deno.writeTextFileSync;
@@ -11,15 +12,6 @@ function pending(path, context, text = "new") {
   const file = new PendingFile(path, context);
   write(file.path, text);
   return file;
-}
-
-/** Puts `wrapper(original, ...args)` in place of a method. Hold it with `using`. */
-function intercept(object, name, wrapper) {
-  const original = object[name];
-  object[name] = function (...args) {
-    return wrapper(original.bind(this), ...args);
-  };
-  return { [Symbol.dispose]: () => object[name] = original };
 }
 
 function refuseRenamesTo(path, times) {

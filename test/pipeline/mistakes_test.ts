@@ -78,3 +78,22 @@ Deno.test("an option that does nothing here gets a warning", async () => {
   assert.match(space.warnings.join(), /stage 1, readers.las: log has no effect/);
   assert.equal(metadata["readers.las"].user_data, '{"a":1}');
 });
+
+Deno.test("a Windows path with single backslashes, and deep nesting, are explained", async () => {
+  const advice = /line 1: .*write a backslash as \\\\, or use \/$/;
+  for (
+    const stages of [
+      String.raw`"data\tiles\north.las", "o.csv"`,
+      String.raw`"C:\Data\a.las", "o.csv"`,
+      String.raw`"a.las", {"filename": "out\new.las"}`,
+      String.raw`"a.las", {"type": "filters.poissondisk", "store": "runs\first.duckdb"}`,
+    ]
+  ) await assert.rejects(runPipeline(`[${stages}]`), { name: "UsageError", message: advice });
+  for (const [open, close] of [["[", "]"], ['{"a":', "}"]]) {
+    for (const depth of [101, 3000, 200_000]) {
+      const deep = `${open.repeat(depth)}1${close.repeat(depth)}`;
+      const pipeline = `["a.las", {"type": "filters.head", "user_data": ${deep}}]`;
+      await assert.rejects(runPipeline(pipeline), /nested too deeply; the limit is 100 levels/);
+    }
+  }
+});

@@ -2,10 +2,9 @@
 import "../../../plugin/register.ts";
 import type { RunHooks } from "../../cloud/context.ts";
 import { PoissonDiskError, UsageError } from "../../cloud/errors.ts";
-import { decodeText } from "../../pipeline/json/document.ts";
 import { takeOptions } from "../../pipeline/json/overrides.ts";
+import { readStandardInput } from "../../pipeline/json/read_text.ts";
 import type { PipelineSource } from "../../pipeline/json/stage_spec.ts";
-import { at } from "../../pipeline/place.ts";
 import { checkSource, type CommandOptions, fileSource, runSource } from "../../pipeline/run.ts";
 import { parseFlags } from "../arguments.ts";
 
@@ -48,7 +47,7 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   if (flags.validate) {
     return console.log(JSON.stringify(await verdict(operands[0], options), null, 2));
   }
-  const { paused } = await runSource(await readSource(operands[0]), options);
+  const { paused } = await runSource(await readSource(operands[0], options), options);
   if (paused) {
     console.error(
       "paused by max_rounds, so no output was written; " +
@@ -57,17 +56,16 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   }
 }
 
-async function readSource(operand: string): Promise<PipelineSource> {
-  if (operand !== "-" && operand.toUpperCase() !== "STDIN") return fileSource(operand);
+async function readSource(operand: string, { signal }: RunHooks): Promise<PipelineSource> {
+  if (operand !== "-" && operand.toUpperCase() !== "STDIN") return fileSource(operand, signal);
   const name = "standard input";
-  const bytes = await new Response(Deno.stdin.readable).bytes();
-  return { text: await at(name, () => decodeText(bytes)), name };
+  return { text: await readStandardInput(name, signal), name };
 }
 
 /** As in PDAL, an invalid pipeline is an answer and not a failure. */
 async function verdict(operand: string, options: CommandOptions): Promise<object> {
   try {
-    const { streamable } = await checkSource(await readSource(operand), options);
+    const { streamable } = await checkSource(await readSource(operand, options), options);
     return { valid: true, error_detail: "", streamable };
   } catch (error) {
     if (!(error instanceof PoissonDiskError)) throw error;

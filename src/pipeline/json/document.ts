@@ -1,6 +1,7 @@
-/** Reads JSON with comments, as editors on any system save it, and keeps each value's line. */
-import { fileError, UsageError } from "../../cloud/errors.ts";
+/** Parses JSON with comments, and keeps each value's line. */
+import { attempt } from "../../cloud/errors.ts";
 import { loadJsonc } from "../../deps.ts";
+import { SIDE_INPUTS } from "../pdal/catalog.ts";
 import { mistakeAt } from "../place.ts";
 
 type Jsonc = Awaited<ReturnType<typeof loadJsonc>>;
@@ -13,30 +14,10 @@ export interface JsonDocument {
   valueOf(node: JsonNode): unknown;
 }
 
-const MOST_BYTES = 64e6;
-
-export function readTextFile(path: string): string {
-  try {
-    if (Deno.statSync(path).size > MOST_BYTES) throw new Error("it is too large to be JSON");
-    return decodeText(Deno.readFileSync(path));
-  } catch (error) {
-    throw fileError("read", path, error);
-  }
-}
-
-/** UTF-8, or UTF-16 in either byte order. JSON starts in ASCII, so UTF-16 shows without a mark. */
-export function decodeText(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  const encoding = first === 0xfe || first === 0
-    ? "utf-16be"
-    : first === 0xff || second === 0
-    ? "utf-16le"
-    : "utf-8";
-  const text = new TextDecoder(encoding).decode(bytes);
-  const wrong = text.search(/[\0\ufffd]/);
-  if (wrong < 0) return text;
-  throw new UsageError(`line ${lineAt(text, wrong)} is not UTF-8 or UTF-16 text; save it as UTF-8`);
-}
+/** Far more than any pipeline has, and far less than overflows the stack. */
+const MOST_DEPTH = 100;
+const PATH_OPTIONS = ["filename", "option_file", "store", "temp_dir", ...SIDE_INPUTS];
+const BACKSLASH_ADVICE = "write a backslash as \\\\, or use /";
 
 const SYNTAX_PROBLEMS: Readonly<Record<string, string>> = {
   InvalidSymbol: "expected a number, or text between straight double quotes",
@@ -51,8 +32,8 @@ const SYNTAX_PROBLEMS: Readonly<Record<string, string>> = {
   UnexpectedEndOfComment: "a comment is not closed",
   UnexpectedEndOfString: "a quote is not closed",
   UnexpectedEndOfNumber: "a number is cut short",
-  InvalidUnicode: "write a backslash as \\\\, or use /",
-  InvalidEscapeCharacter: "write a backslash as \\\\, or use /",
+  InvalidUnicode: BACKSLASH_ADVICE,
+  InvalidEscapeCharacter: BACKSLASH_ADVICE,
   InvalidCharacter: "write a tab as \\t",
 };
 
@@ -62,12 +43,19 @@ export async function parseDocument(marked: string, name: string): Promise<JsonD
   const text = marked.replace(/^\ufeff+/, "");
   const placeAt = (offset: number): string => `${name}, line ${lineAt(text, offset)}`;
   const errors: NonNullable<Parameters<Jsonc["parseTree"]>[1]> = [];
-  let root: JsonNode | undefined;
-  try {
-    root = jsonc.parseTree(text, errors, { allowEmptyContent: true });
-  } catch {
-    throw mistakeAt(name, "invalid JSON: it is nested too deeply");
-  }
+  let depth = 0;
+  const enter = (offset: number): void => {
+    if (++depth <= MOST_DEPTH) return;
+    throw mistakeAt(placeAt(offset), `it is nested too deeply; the limit is ${MOST_DEPTH} levels`);
+  };
+  const leave = (): void => void depth--;
+  jsonc.visit(text, {
+    onArrayBegin: enter,
+    onObjectBegin: enter,
+    onArrayEnd: leave,
+    onObjectEnd: leave,
+  });
+  const root = jsonc.parseTree(text, errors, { allowEmptyContent: true });
   if (errors.length > 0) {
     const [{ error, offset, length }] = errors;
     const found = text.slice(offset, offset + Math.min(length, 40)).split(/[\r\n]/)[0];
@@ -93,11 +81,27 @@ export function membersOf(object: JsonNode, document: JsonDocument): Map<string,
     if (members.has(key.value)) {
       throw mistakeAt(document.placeOf(key), `${key.value} is given twice; use a list for several`);
     }
+    if (PATH_OPTIONS.includes(key.value)) checkPath(value, document);
     members.set(key.value, value);
   }
   return members;
 }
 
-function lineAt(text: string, offset: number): number {
+/** Refuses a path such as `"data\north.las"`, in which JSON reads `\n` as a line break. */
+export function checkPath(node: JsonNode, document: JsonDocument): void {
+  for (const item of node.type === "array" ? node.children! : [node]) {
+    const [character] = item.type === "string" && /[\b\f\n\r\t]/.exec(item.value) || [];
+    if (!character || attempt(() => Deno.lstatSync(item.value))) continue;
+    const escape = JSON.stringify(character).slice(1, -1);
+    throw mistakeAt(
+      document.placeOf(item),
+      `JSON reads the ${escape} in ${
+        JSON.stringify(item.value)
+      } as a control character; ${BACKSLASH_ADVICE}`,
+    );
+  }
+}
+
+export function lineAt(text: string, offset: number): number {
   return text.slice(0, offset).split(/\r\n?|\n/).length;
 }

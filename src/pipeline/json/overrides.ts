@@ -3,7 +3,8 @@ import { UsageError } from "../../cloud/errors.ts";
 import { didYouMean } from "../../cloud/spelling.ts";
 import type { PipelineOptions } from "../api.ts";
 import { at, mistakeAt } from "../place.ts";
-import { membersOf, parseDocument, readTextFile } from "./document.ts";
+import { membersOf, parseDocument } from "./document.ts";
+import { readTextFile } from "./read_text.ts";
 import { labelOf, optionTexts, type StageSpec } from "./stage_spec.ts";
 
 export function applyOverrides(
@@ -32,11 +33,14 @@ export function applyOverrides(
 }
 
 /** Replaces a stage's `option_file` by the options in it, and returns the files that it read. */
-export async function applyOptionFiles(spec: StageSpec): Promise<readonly string[]> {
+export async function applyOptionFiles(
+  spec: StageSpec,
+  signal: AbortSignal,
+): Promise<readonly string[]> {
   const paths = spec.options.get("option_file") ?? [];
   spec.options.delete("option_file");
   for (const path of paths) {
-    for (const [name, values] of await at(labelOf(spec), () => readOptionFile(path))) {
+    for (const [name, values] of await at(labelOf(spec), () => readOptionFile(path, signal))) {
       if (spec.options.has(name)) continue;
       spec.options.set(name, values);
       spec.optionPlaces.set(name, path);
@@ -45,8 +49,11 @@ export async function applyOptionFiles(spec: StageSpec): Promise<readonly string
   return paths;
 }
 
-async function readOptionFile(path: string): Promise<Iterable<[string, string[]]>> {
-  const text = readTextFile(path);
+async function readOptionFile(
+  path: string,
+  signal: AbortSignal,
+): Promise<Iterable<[string, string[]]>> {
+  const text = await readTextFile(path, signal);
   if (text.trimStart().startsWith("-")) {
     const { options, others } = takeOptions(wordsOf(text), /^--(\w+)/);
     if (others.length === 0) return Object.entries(options);

@@ -1,7 +1,13 @@
 /** Turns pipeline JSON into a list of stages as their author wrote them. */
 import { didYouMean } from "../../cloud/spelling.ts";
 import { mistakeAt } from "../place.ts";
-import { type JsonDocument, type JsonNode, membersOf, parseDocument } from "./document.ts";
+import {
+  checkPath,
+  type JsonDocument,
+  type JsonNode,
+  membersOf,
+  parseDocument,
+} from "./document.ts";
 import { inferType } from "./infer_type.ts";
 
 export interface StageSpec {
@@ -58,6 +64,7 @@ function parseStage(node: JsonNode, document: JsonDocument, endsPipeline: boolea
   if (node.type !== "string" && node.type !== "object") {
     throw mistakeAt(place, "a stage must be a filename or an object");
   }
+  if (node.type === "string") checkPath(node, document);
   const members = node.type === "string"
     ? new Map([["filename", node]])
     : membersOf(node, document);

@@ -6,12 +6,13 @@ import { standardLayout } from "../../formats/las/point_formats.ts";
 import type { StageMetadata } from "../api.ts";
 import { filenameOf, isRemote, isWriter, type StageNode } from "../graph.ts";
 import { labelOf, type StageSpec } from "../json/stage_spec.ts";
-import { isDevice, type Outputs } from "../outputs.ts";
+import { isDevice, isNumbered, type Outputs } from "../outputs.ts";
 import { errorAt } from "../place.ts";
 import { unknownOption } from "../resolve.ts";
 import { headerReaders, writerDefaults } from "./lossless.ts";
 import { readingStages, type SentView } from "./outbound.ts";
 import type { Pdal, PdalOutcome, PdalStage } from "./program.ts";
+import { Staging } from "./staging.ts";
 
 /** These add to a database that may exist already, so they cannot write elsewhere first. */
 const WRITING_IN_PLACE = ["writers.tiledb", "writers.ept_addon", "writers.null"];
@@ -23,7 +24,7 @@ export class PdalCall {
   /** The files that carry the points, and then the user's stages. */
   readonly stages: PdalStage[] = [];
   readonly #nodeOfStage = new Map<PdalStage, StageNode>();
-  readonly #staged: { path: string; filename: string; finish(): void }[] = [];
+  readonly #staged: Staging[] = [];
 
   /** `header` has the dimensions and origins of all the views, and the CRS of the first. */
   constructor(
@@ -42,7 +43,7 @@ export class PdalCall {
     for (const [index, node] of nodes.entries()) {
       const { spec } = node;
       // Left to itself, this writer would keep only the last view.
-      if (spec.type === "writers.copc" && !filenameOf(spec)?.includes("#")) this.stages.push(merge);
+      if (spec.type === "writers.copc" && !isNumbered(filenameOf(spec))) this.stages.push(merge);
       const stage = {
         ...writerDefaults(spec, specs.slice(0, index), header),
         ...optionsOf(spec),
@@ -57,7 +58,7 @@ export class PdalCall {
   /** Whether a writer must see all points before its first, or tell views apart. */
   get needsStandardMode(): boolean {
     return this.stages.filter(({ type }) => type.startsWith("writers.")).some((writer) =>
-      String(writer.filename).includes("#") ||
+      isNumbered(String(writer.filename)) ||
       Object.keys(writer).some((name) => /^(scale|offset)_/.test(name) && writer[name] === "auto")
     );
   }
@@ -76,7 +77,7 @@ export class PdalCall {
 
   /** Hands the finished files to the run's outputs, and each stage its metadata. */
   finish(metadataText: string): void {
-    for (const { finish } of this.#staged) finish();
+    for (const staging of this.#staged) staging.finish();
     const escaped = (path: string): string => JSON.stringify(path).slice(1, -1);
     const byType = parseMetadata(this.inUserTerms(metadataText, escaped));
     const seen = new Map<string, number>();
@@ -126,8 +127,8 @@ export class PdalCall {
     if (!filename || !isWriter(spec) || WRITING_IN_PLACE.includes(spec.type)) return {};
     if (isRemote(filename) || isDevice(filename)) return {};
     try {
-      const staging = outputs.stagingFor(filename);
-      this.#staged.push({ ...staging, filename });
+      const staging = new Staging(spec.type, filename, outputs);
+      this.#staged.push(staging);
       return { filename: staging.path };
     } catch (error) {
       throw errorAt(labelOf(spec), error);

@@ -50,6 +50,15 @@ export const PDAL_OPTIONS: ReadonlyMap<string, readonly string[]> = new Map(
   }).map(([type, options]) => [type, words(options)]),
 );
 
+/** Options by which PDAL's filters name the files that they read. */
+export const SIDE_INPUTS: readonly string[] = [
+  "raster",
+  "datasource",
+  "candidate",
+  "script",
+  "trajectory_file",
+];
+
 /** Other names that PDAL takes for its dimensions, in any case. */
 const DIMENSION_ALIASES: Readonly<Record<string, RegExp>> = {
   Azimuth: /^PlatformHeading$/i,

@@ -65,7 +65,7 @@ export class Pdal {
     const { signal } = this.context;
     signal.throwIfAborted();
     const stdout = printing ? "inherit" : "piped";
-    const output = await new Deno.Command(PROGRAM, { args, signal, stdout }).output();
+    const output = await this.#start({ args, signal, stdout });
     signal.throwIfAborted();
     const decoder = new TextDecoder();
     const messages = decoder.decode(output.stderr).split("\n").map((line) => line.trim())
@@ -75,5 +75,25 @@ export class Pdal {
     }
     const printed = printing ? "" : decoder.decode(output.stdout);
     return { success: output.success, stdout: printed, messages };
+  }
+
+  /**
+   * Under `--allow-run=pdal`, Deno starts a program only without variables such as
+   * `LD_LIBRARY_PATH`, and names those that are in the way.
+   */
+  async #start(options: Deno.CommandOptions): Promise<Deno.CommandOutput> {
+    try {
+      return await new Deno.Command(PROGRAM, options).output();
+    } catch (error) {
+      const names = error instanceof Deno.errors.NotCapable &&
+        error.message.match(/\b(DY)?LD_\w+/g);
+      if (!names) throw error;
+      this.context.warn(
+        `pdal runs without ${names.join(", ")}, as --allow-run=pdal demands; ` +
+          "if PDAL needs that, give Deno a plain --allow-run",
+      );
+      const env = Object.fromEntries(names.map((name) => [name, ""]));
+      return await new Deno.Command(PROGRAM, { ...options, env }).output();
+    }
   }
 }

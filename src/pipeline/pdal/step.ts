@@ -6,10 +6,10 @@ import { isText, POSITION } from "../../cloud/dimensions.ts";
 import { mergeHeaders } from "../../cloud/merge.ts";
 import { sameCrs, speltAlike } from "../../crs/same.ts";
 import { wholeText } from "../../crs/text.ts";
-import { dirname } from "../../deps.ts";
+import { dirname, join } from "../../deps.ts";
 import { withoutText } from "../../formats/losses.ts";
 import { filenameOf, isReader, isWriter, type StageNode } from "../graph.ts";
-import { Outputs } from "../outputs.ts";
+import { isNumbered, Outputs } from "../outputs.ts";
 import type { PipelineRun, Step } from "../stage.ts";
 import { commonHeader, emptyView, type View } from "../views.ts";
 import { PdalCall } from "./call.ts";
@@ -24,6 +24,8 @@ import {
 import { surveyGrids } from "./lossless.ts";
 import { sendView, sentDimensions, type SentView } from "./outbound.ts";
 import type { Pdal, PdalStage } from "./program.ts";
+import { tempFolderForPdal } from "./staging.ts";
+import { checkWritten } from "./written.ts";
 
 const BARE_HEADER: CloudHeader = {
   dimensions: POSITION.map((name) => ({ name, type: "double" })),
@@ -60,13 +62,12 @@ export class PdalStep implements Step {
     const { context, outputs } = this.run;
     const header = commonHeader(views);
     const call = await this.#call(views, views, outputs);
-    if (this.group.opensOutputs) await outputs.publish();
+    if (this.group.opensOutputs) await outputs.showFinished();
     const streams = this.streamable && !call.needsStandardMode &&
       (this.run.streamMode || this.#sameInBothModes(views));
     const returned = this.#returned(call, header);
     const passesOn = this.#last.consumers.length > 0;
-    const [folder, metadataFile] = [context.tempPath("from-pdal"), context.tempPath("metadata")];
-    Deno.mkdirSync(folder);
+    const [folder, metadataFile] = [tempFolderForPdal(context), context.tempPath("metadata")];
 
     context.progress("running PDAL", 0);
     const outcome = await this.pdal.runPipeline(
@@ -76,8 +77,13 @@ export class PdalStep implements Step {
     );
     if (!outcome.success) throw await call.failure(outcome, this.pdal);
     for (const message of outcome.messages) context.warn(`PDAL: ${call.inUserTerms(message)}`);
-    for (const { reader } of call.sent) Deno.removeSync(reader.filename);
+    // Before any space is freed, which would hide that the disk was full.
+    for (const { name } of Deno.readDirSync(folder)) {
+      checkWritten(join(folder, name), "writers.las", join(folder, name));
+    }
+    checkWritten(metadataFile, "", metadataFile);
     call.finish(Deno.readTextFileSync(metadataFile));
+    for (const { reader } of call.sent) Deno.removeSync(reader.filename);
     if (!passesOn) return [];
     const after = {
       ...header,
@@ -147,7 +153,7 @@ export class PdalStep implements Step {
       options.has("where") || (type === "filters.crop" && [...options.values()].flat().length > 1)
     );
     const viewsAreMerged = this.#last.consumers.every(({ spec }) =>
-      spec.type === "filters.merge" || (isWriter(spec) && !filenameOf(spec)?.includes("#"))
+      spec.type === "filters.merge" || (isWriter(spec) && !isNumbered(filenameOf(spec)))
     );
     const isOneView = views.length + specs.filter(isReader).length === 1;
     return !specs.some(isWriter) && !makesViews && (isOneView || viewsAreMerged);

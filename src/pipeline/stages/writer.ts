@@ -5,7 +5,7 @@ import { UsageError } from "../../cloud/errors.ts";
 import type { FormatOptions, PointSink } from "../../cloud/format.ts";
 import { basename, dirname, join } from "../../deps.ts";
 import type { Format } from "../../formats/registry.ts";
-import { Outputs } from "../outputs.ts";
+import { isNumbered, Outputs } from "../outputs.ts";
 import type { Stage, StageSetup, Step } from "../stage.ts";
 import { required } from "../stage_options.ts";
 import { drain, mergeViews, repeatable, type View, viewWhere } from "../views.ts";
@@ -79,7 +79,7 @@ class FileWriter implements Writer {
   ) {
     this.#template = required("filename", setup.options.text("filename"));
     const marks = basename(this.#template).replaceAll("#uuid#", "");
-    this.numbered = marks.includes("#");
+    this.numbered = isNumbered(this.#template);
     if (/#.*#|\.[^.]*#[^.]*$/.test(marks)) {
       throw new UsageError(`filename may hold one #, before its extension: ${this.#template}`);
     }
