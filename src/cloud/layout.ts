@@ -1,10 +1,15 @@
 /** Where each dimension lies in a fixed-size, little-endian point record. */
-import { type Dimension, textDimension, widthOf } from "./dimensions.ts";
+import { type Dimension, type ScalarType, textDimension, widthOf } from "./dimensions.ts";
 
 export interface Field extends Dimension {
   readonly byteOffset: number;
   /** For a `uint8` that shares its byte with others: its lowest bit and its width. */
   readonly bits?: { readonly shift: number; readonly count: number };
+  /**
+   * Where the record holds the value as its file has it, such as the float from which a colour
+   * level was made. Whatever replaces or repacks the field forgets this, so it is never stale.
+   */
+  readonly source?: { readonly type: ScalarType; readonly byteOffset: number };
 }
 
 /** Plain data, so that it crosses threads. Bytes that no field covers still travel with a record. */

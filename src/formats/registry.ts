@@ -40,7 +40,7 @@ export const FORMATS: readonly Format[] = [
   { name: "pts", extensions: [".pts"], reader: () => import("./pts/reader.ts") },
   {
     name: "text",
-    extensions: [".txt", ".csv", ".xyz"],
+    extensions: [".txt", ".csv", ".xyz", ".tsv", ".asc", ".neu", ".xyzrgb", ".xyzn"],
     reader: () => import("./text/reader.ts"),
     writer: () => import("./text/writer.ts"),
   },

@@ -5,11 +5,9 @@
 import { batchLength, emptyBatch, type PointBatch } from "../../cloud/batch.ts";
 import type { Extent } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import { sizeOf } from "../../cloud/dimensions.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { copyStrided, viewOf } from "../../cloud/field_codec.ts";
 import { readExactly, stayResponsive, writeFully } from "../../cloud/file_io.ts";
-import type { Layout } from "../../cloud/layout.ts";
 import { ByteCursor } from "../tabular/byte_cursor.ts";
 import type { Body } from "../tabular/file_cloud.ts";
 import { byteSizeOf, PADDING, type PcdField } from "./header.ts";
@@ -108,26 +106,28 @@ export function compressedBody(
   };
 }
 
-/** Appends the body for `count` points that all have one packed layout. */
+/** Appends the body for `count` points whose records are these fields. */
 export async function writeCompressed(
   file: Deno.FsFile,
   batches: AsyncIterable<PointBatch>,
-  { fields, recordSize }: Layout,
+  fields: readonly PcdField[],
   count: number,
   context: RunContext,
 ): Promise<void> {
+  const recordSize = fields.reduce((sum, field) => sum + byteSizeOf(field), 0);
   const total = count * recordSize;
   const tooLarge = "a compressed PCD file holds at most 4 GiB; use compression=binary";
   if (total > MOST_BODY_BYTES) throw new PoissonDiskError(tooLarge);
   using columns = scratchSpace(total, context);
   let done = 0;
   for await (const { bytes, length } of batches) {
-    for (const { type, byteOffset } of fields) {
-      const size = sizeOf(type);
+    let byteOffset = 0;
+    for (const size of fields.map(byteSizeOf)) {
       const column = new Uint8Array(length * size);
       const records = { view: viewOf(bytes), start: byteOffset, stride: recordSize };
       copyStrided(records, { view: viewOf(column), start: 0, stride: size }, size, length);
       columns.write(count * byteOffset + done * size, column);
+      byteOffset += size;
     }
     done += length;
   }

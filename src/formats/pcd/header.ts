@@ -1,6 +1,7 @@
 /** The header of a PCD file, the Point Cloud Library's format. */
 import { isInteger, type ScalarType, sizeOf } from "../../cloud/dimensions.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
+import type { DeclaredForm } from "../tabular/declared.ts";
 import { excerpt, lineError, type LineSource } from "../tabular/line_source.ts";
 import { MOST_COLUMNS } from "../tabular/row_scanner.ts";
 
@@ -20,7 +21,16 @@ export interface PcdHeader {
   readonly encoding: Encoding;
   /** The sensor's position and quaternion. */
   readonly viewpoint?: string;
+  /** Whole lines. */
+  readonly comments: readonly string[];
+  /** The width and height of a cloud that is organised in rows. It is read, but never written. */
+  readonly grid?: string;
 }
+
+/** The `details` of a PCD file's origin. */
+export type PcdForm = PcdHeader & DeclaredForm;
+
+export const NO_VIEWPOINT = "0 0 0 1 0 0 0";
 
 /** The label of bytes that only align the other fields. */
 export const PADDING = "_";
@@ -51,16 +61,29 @@ export function isPackedColor(field: PcdField): boolean {
 
 /** The channels of a packed colour, by their byte. */
 export const PACKED_CHANNELS = { Red: 2, Green: 1, Blue: 0, Alpha: 3 } as const;
+export type Channel = keyof typeof PACKED_CHANNELS;
+
+/** Of `rgb` or `rgba`. */
+export function channelsOf(label: string): Channel[] {
+  return (Object.keys(PACKED_CHANNELS) as Channel[]).slice(0, label.length);
+}
+
+/** An array's values are `name_0`, `name_1` and so on. */
+export function cellLabels({ label, count }: PcdField): string[] {
+  return Array.from({ length: count }, (_, index) => count > 1 ? `${label}_${index}` : label);
+}
 
 /** Leaves `source` after the header. */
 export function readHeader(source: LineSource): PcdHeader {
   const entries = new Map<string, string[]>();
+  const comments: string[] = [];
   while (!entries.has("DATA")) {
     const { number, text } = source.headerLine();
     const [first, ...words] = text.trim().split(/\s+/);
     const keyword = first.toUpperCase().replace("COLUMNS", "FIELDS");
     if (KEYWORDS.includes(keyword)) entries.set(keyword, words);
-    else if (first !== "" && !first.startsWith("#") && !source.endedMidLine) {
+    else if (first.startsWith("#")) comments.push(text.trimStart());
+    else if (first !== "" && !source.endedMidLine) {
       throw lineError(number, `${excerpt(text)} is not a line of a PCD header`);
     }
   }
@@ -70,7 +93,10 @@ export function readHeader(source: LineSource): PcdHeader {
     throw new PoissonDiskError(`DATA is ${excerpt(data)}, not one of ${ENCODINGS.join(", ")}`);
   }
   const viewpoint = entries.get("VIEWPOINT")?.map(Number).filter(Number.isFinite);
+  const [width, height] = ["WIDTH", "HEIGHT"].map((keyword) => Number(entries.get(keyword)?.[0]));
   return {
+    comments,
+    grid: width > 1 && height > 1 ? `${width} by ${height}` : undefined,
     fields: fieldsOf(entries),
     points: pointsOf(entries),
     encoding,
@@ -120,10 +146,10 @@ function pointsOf(entries: ReadonlyMap<string, string[]>): number {
   throw new PoissonDiskError(`POINTS is ${points}, but WIDTH times HEIGHT is ${cells}`);
 }
 
-export function formatHeader({ fields, points, encoding, viewpoint }: PcdHeader): string {
+export function formatHeader({ fields, points, encoding, viewpoint, comments }: PcdHeader): string {
   const kindOf = (type: ScalarType): string => isInteger(type) ? type[0].toUpperCase() : "F";
   return [
-    "# .PCD v0.7",
+    ...comments,
     "VERSION 0.7",
     `FIELDS ${fields.map(({ label }) => label).join(" ")}`,
     `SIZE ${fields.map(({ type }) => sizeOf(type)).join(" ")}`,
@@ -131,7 +157,7 @@ export function formatHeader({ fields, points, encoding, viewpoint }: PcdHeader)
     `COUNT ${fields.map(({ count }) => count).join(" ")}`,
     `WIDTH ${points}`,
     "HEIGHT 1",
-    `VIEWPOINT ${viewpoint ?? "0 0 0 1 0 0 0"}`,
+    `VIEWPOINT ${viewpoint ?? NO_VIEWPOINT}`,
     `POINTS ${points}`,
     `DATA ${encoding}\n`,
   ].join("\n");

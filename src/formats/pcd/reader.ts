@@ -6,7 +6,9 @@ import type { FormatOptions } from "../../cloud/format.ts";
 import type { Field, Layout } from "../../cloud/layout.ts";
 import {
   countedRows,
+  type Declared,
   declaredCloud,
+  markedIfWidened,
   recordsInPlace,
   surplusWarning,
   typeInText,
@@ -18,13 +20,25 @@ import { dimensionNames } from "../tabular/names.ts";
 import { END_OF_FILE } from "../tabular/row_scanner.ts";
 import { type Slot, type Table, tableBatches } from "../tabular/table.ts";
 import { compressedBody } from "./compressed.ts";
-import { isPackedColor, PACKED_CHANNELS, PADDING, type PcdHeader, readHeader } from "./header.ts";
+import {
+  cellLabels,
+  channelsOf,
+  isPackedColor,
+  NO_VIEWPOINT,
+  PACKED_CHANNELS,
+  PADDING,
+  type PcdForm,
+  type PcdHeader,
+  readHeader,
+} from "./header.ts";
+import { bitsOfFloatColor } from "./packed_color.ts";
 
 export const OPTIONS: readonly string[] = [];
 
 /** One value of a point, other than padding. */
 interface Value extends Slot {
   readonly isPacked: boolean;
+  readonly declared: Declared;
 }
 
 interface Records {
@@ -39,7 +53,7 @@ export async function open(
 ): Promise<PointCloud> {
   using source = new LineSource(path);
   const header = readHeader(source);
-  const { fields, points, encoding, viewpoint } = header;
+  const { fields, points, encoding, viewpoint, comments } = header;
   const records = recordsOf(header);
   const { layout } = records;
   withPosition(layout.fields, path, context);
@@ -49,39 +63,46 @@ export async function open(
     : encoding === "binary"
     ? recordsInPlace(extent, source.fileSize)
     : compressedBody(extent, fields, source.fileSize, context);
-  return await declaredCloud(
-    { path, format: "pcd", layout, expectedCount: points, details: viewpoint, ...body },
+  const values = records.values.filter(({ isPacked }) => !isPacked).map(({ declared }) => declared);
+  const extras = [
+    ...comments.some((line) => !/^#\s*\.PCD/i.test(line)) ? ["comments"] : [],
+    ...viewpoint !== undefined && viewpoint !== NO_VIEWPOINT ? ["viewpoint"] : [],
+  ];
+  const details = { ...header, values };
+  return await declaredCloud<PcdForm>(
+    { path, format: "pcd", layout, expectedCount: points, extras, details, ...body },
     context,
   );
 }
 
-/** An array's values become `name_0`, `name_1`..., and a packed colour's bytes its channels. */
+/** Each value of an array is a dimension, and so is each byte of a packed colour. */
 function recordsOf({ fields, encoding }: PcdHeader): Records {
-  const cells = fields.flatMap((field) =>
-    Array.from({ length: field.count }, (_, index) => ({
-      field,
-      label: field.count > 1 ? `${field.label}_${index}` : field.label,
-    }))
-  );
+  const cells = fields.flatMap((field) => cellLabels(field).map((label) => ({ field, label })));
   const names = dimensionNames(cells.map(({ label }) => label));
   const values: Value[] = [];
   let recordSize = 0;
-  cells.forEach(({ field }, column) => {
+  cells.forEach(({ field, label }, column) => {
     const name = names[column];
     const type = encoding === "ascii" ? typeInText(name, field.type) : field.type;
     if (field.label !== PADDING) {
-      values.push({ name, type, column, byteOffset: recordSize, isPacked: isPackedColor(field) });
+      const declared = { name, label, type: field.type };
+      const isPacked = isPackedColor(field);
+      values.push({ name, type, column, byteOffset: recordSize, isPacked, declared });
     }
     recordSize += sizeOf(type);
   });
   const taken = new Set(names);
-  const layoutFields = values.flatMap(({ name, type, byteOffset, isPacked }): Field[] => {
-    if (!isPacked) return [{ name, type, byteOffset }];
+  const layoutFields = values.flatMap(({ name, type, byteOffset, isPacked, declared }): Field[] => {
+    if (!isPacked) return [markedIfWidened({ name, type, byteOffset }, declared.type)];
     // A channel that has a field of its own may have more bits there.
-    const channels = Object.entries(PACKED_CHANNELS).slice(0, name.length)
-      .filter(([channel]) => !taken.has(channel));
-    for (const [channel] of channels) taken.add(channel);
-    return channels.map(([name, byte]) => ({ name, type: "uint8", byteOffset: byteOffset + byte }));
+    const channels = channelsOf(name).filter((channel) => !taken.has(channel));
+    for (const channel of channels) taken.add(channel);
+    return channels.map((name) => ({
+      name,
+      type: "uint8",
+      byteOffset: byteOffset + PACKED_CHANNELS[name],
+      source: { type: "uint32", byteOffset },
+    }));
   });
   return { values, layout: { recordSize, fields: layoutFields } };
 }
@@ -118,15 +139,4 @@ function textBody(
     value.isPacked && value.type === "float" ? { ...value, type: "uint32" } : value
   );
   return { batches: () => tableBatches(table, slots, layout) };
-}
-
-const FLOAT = new Float32Array(1);
-const FLOAT_BITS = new Uint32Array(FLOAT.buffer);
-const OPAQUE_BLACK = 0xff000000;
-
-/** Opaque colours can be NaN as floats, so some writers print the integer whatever the TYPE. */
-function bitsOfFloatColor(value: number): number {
-  if (Number.isInteger(value) && value >= OPAQUE_BLACK && value < 2 ** 32) return value;
-  FLOAT[0] = value;
-  return Number.isNaN(value) ? 0 : FLOAT_BITS[0];
 }

@@ -2,10 +2,10 @@
 import { PointBatch } from "../../cloud/batch.ts";
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import { COLOR } from "../../cloud/dimensions.ts";
+import { copyStrided, type Strided, viewOf } from "../../cloud/field_codec.ts";
 import { writeFully } from "../../cloud/file_io.ts";
 import type { FormatOptions, PointSink, WriteTarget } from "../../cloud/format.ts";
-import { type Field, findField, type Layout, packedLayout } from "../../cloud/layout.ts";
+import { type Field, findField, packedLayout } from "../../cloud/layout.ts";
 import {
   type Gathered,
   gatheringSink,
@@ -23,15 +23,25 @@ import {
   asOneWord,
   chooseColumns,
   type ColumnRequest,
+  detailsOfAll,
   lowerCaseIfStandard,
   mendLabels,
-  type OutputColumn,
   warnOfLostCrs,
 } from "../tabular/output_columns.ts";
 import { openOutput, writeText } from "../tabular/output_file.ts";
-import { RowPrinter } from "../tabular/row_printer.ts";
+import { firstDeclared, redeclared, sharedEncoding } from "../tabular/redeclare.ts";
+import { type PrintedColumn, RowPrinter } from "../tabular/row_printer.ts";
 import { writeCompressed } from "./compressed.ts";
-import { type Encoding, formatHeader, PACKED_CHANNELS, type PcdField } from "./header.ts";
+import {
+  type Encoding,
+  formatHeader,
+  NO_VIEWPOINT,
+  PACKED_CHANNELS,
+  type PcdForm,
+  type PcdHeader,
+} from "./header.ts";
+import { type OutputField, outputFields } from "./output_fields.ts";
+import { floatColorOf } from "./packed_color.ts";
 
 export const OPTIONS: readonly string[] = ["compression", "order", "keep_unspecified", "precision"];
 
@@ -44,48 +54,49 @@ const COMPRESSIONS: Readonly<Record<string, Encoding>> = {
 
 const LABELS = new Map([["NormalX", "normal_x"], ["NormalY", "normal_y"], ["NormalZ", "normal_z"]]);
 
-/** Stands for the packed colour among the columns. No dimension has this name. */
-const PACKED: OutputColumn = { name: "\0packed colour", type: "uint32" };
-
-type Channel = keyof typeof PACKED_CHANNELS;
-
 export function create(
   target: WriteTarget,
   header: CloudHeader,
   options: FormatOptions,
   context: RunContext,
 ): Promise<PointSink> {
-  const chosen = chooseColumns(
-    header,
-    listOption(options, "order").map(parseRequest),
-    switchOption(options, "keep_unspecified"),
-    parsePrecision(options.precision),
-  );
+  const forms = detailsOfAll<PcdForm>(header, "pcd");
+  const requests = listOption(options, "order").map(parseRequest);
+  const keepsOthers = switchOption(options, "keep_unspecified");
+  const chosen = chooseColumns(header, requests, keepsOthers, parsePrecision(options.precision));
   const encoding = choiceOption(options, "compression", COMPRESSIONS) ??
-    (chosen.some(({ decimals }) => decimals !== undefined) ? "ascii" : "binary");
-  const wanted = chosen.map(({ name }) => LABELS.get(name) ?? lowerCaseIfStandard(name));
+    (chosen.some(({ decimals }) => decimals !== undefined)
+      ? "ascii"
+      : sharedEncoding(forms) ?? "binary");
+  const wanted = chosen.map(({ name }) =>
+    firstDeclared(forms, name)?.label ?? LABELS.get(name) ?? lowerCaseIfStandard(name)
+  );
   const mend = (label: string): string => asOneWord(label).replace(/^(_|rgba?)$/i, "$1_field");
   const labels = mendLabels(wanted, mend, target, context);
+  const labelOf = (name: string): string => labels[chosen.findIndex((each) => each.name === name)];
   warnOfLostCrs(header, target, context);
+  const warn = (change: string): void => context.warn(`${target.name} ${change}`);
+  const inherited = inheritedHeader(header, warn);
 
   return Promise.resolve(gatheringSink(header, context, async (points) => {
-    const { columns, channels } = packColor(points.narrowed(chosen));
-    const fields = columns.map(({ name, type }): PcdField =>
-      name === PACKED.name
-        ? packedField(channels, encoding)
-        : { label: labels[chosen.findIndex((column) => column.name === name)], type, count: 1 }
+    const columns = points.narrowed(redeclared(chosen, forms, points, encoding === "ascii"), warn);
+    const fields = outputFields(
+      columns,
+      labelOf,
+      encoding,
+      requests.length > 0 ? undefined : forms[0],
     );
     using file = openOutput(target.path);
-    const viewpoint = sharedViewpoint(header);
-    writeText(file, formatHeader({ fields, points: points.count, encoding, viewpoint }));
-    const layout = packedLayout(columns);
-    const layoutOf = (batch: PointBatch): Layout =>
-      encoding === "ascii" ? printableLayout(columns, batch) : layout;
-    const batches = convertedBatches(points, layoutOf, channels);
+    writeText(file, formatHeader({ ...inherited, fields, points: points.count, encoding }));
+    const batches = convertedBatches(points, fields, encoding);
     if (encoding === "binary_compressed") {
-      return await writeCompressed(file, batches, layout, points.count, context);
+      return await writeCompressed(file, batches, fields, points.count, context);
     }
-    const printer = new RowPrinter(file, spacedColumns(columns), "\n");
+    const printer = new RowPrinter(
+      (bytes) => writeFully(file, bytes),
+      printedColumns(fields),
+      "\n",
+    );
     for await (const batch of batches) {
       if (encoding === "ascii") printer.print(batch);
       else writeFully(file, batch.bytes);
@@ -100,50 +111,72 @@ function parseRequest(entry: string): ColumnRequest {
   return { name, type: parseType(type), decimals: parsePrecision(decimals) };
 }
 
-/**
- * PCL and its viewers know colour only packed, at 8 bits, and PDAL only as a field a channel, so a
- * file has both. Channels that `order` names are not packed.
- */
-function packColor(
-  columns: readonly OutputColumn[],
-): { columns: readonly OutputColumn[]; channels: Channel[] } {
-  const typeOf = (channel: string): string | undefined =>
-    columns.find(({ name, listed }) => name === channel && !listed)?.type;
-  if (!COLOR.every((channel) => typeOf(channel) === "uint8" || typeOf(channel) === "uint16")) {
-    return { columns, channels: [] };
-  }
-  const channels: Channel[] = typeOf("Alpha") === "uint8" ? [...COLOR, "Alpha"] : [...COLOR];
+/** What the PCD files among the inputs say of themselves, as far as it holds for the output. */
+function inheritedHeader(
+  { origins }: CloudHeader,
+  warn: (change: string) => void,
+): Pick<PcdHeader, "comments" | "viewpoint"> {
+  const forms = origins.map(({ format, details }) =>
+    format === "pcd" ? details as PcdForm : undefined
+  );
+  const grid = forms.find((form) => form?.grid)?.grid;
+  if (grid) warn(`is a list of points, no longer a grid of ${grid}`);
+  const viewpoints = new Set(forms.map((form) => form?.viewpoint ?? NO_VIEWPOINT));
+  if (viewpoints.size > 1) warn("has no viewpoint, since those of its inputs differ");
   return {
-    channels,
-    columns: columns.flatMap((column) => column.name === "Red" ? [PACKED, column] : column),
+    viewpoint: viewpoints.size === 1 ? [...viewpoints][0] : undefined,
+    comments: forms.some(Boolean)
+      ? [...new Set(forms.flatMap((form) => form?.comments ?? []))]
+      : ["# .PCD v0.7"],
   };
 }
 
-/** The types that PCL gives it. */
-function packedField(channels: readonly Channel[], encoding: Encoding): PcdField {
-  const label = channels.includes("Alpha") ? "rgba" : "rgb";
-  return { label, type: label === "rgb" && encoding !== "ascii" ? "float" : "uint32", count: 1 };
+function printedColumns(fields: readonly OutputField[]): PrintedColumn[] {
+  const floatColors = fields.filter(({ channels, type }) => channels && type === "float")
+    .map(({ columns }) => columns[0].name);
+  return spacedColumns(fields.flatMap(({ columns }) => columns)).map((column) =>
+    floatColors.includes(column.name)
+      ? {
+        ...column,
+        isSingle: true,
+        values: (batch) => batch.column(column.name).map(floatColorOf),
+      }
+      : column
+  );
 }
 
 async function* convertedBatches(
   points: Gathered,
-  layoutOf: (batch: PointBatch) => Layout,
-  channels: readonly Channel[],
+  fields: readonly OutputField[],
+  encoding: Encoding,
 ): AsyncIterable<PointBatch> {
+  const columns = fields.flatMap(({ columns }) => columns);
+  const packed = fields.filter(({ channels }) => channels);
+  const binaryLayout = packedLayout(columns);
   for await (const batch of points.batches()) {
-    const layout = layoutOf(batch);
-    const channelFields = channels.map((name): Field => ({
-      name,
-      type: "uint8",
-      byteOffset: findField(layout, PACKED.name)!.byteOffset + PACKED_CHANNELS[name],
-    }));
-    const fields = [...layout.fields, ...channelFields];
-    yield new PointBatch(layout, points.convert(batch, { ...layout, fields }).bytes);
+    const layout = encoding === "ascii" ? printableLayout(columns, batch) : binaryLayout;
+    const startOf = ({ columns }: OutputField): number =>
+      findField(layout, columns[0].name)!.byteOffset;
+    const channelFields = packed.flatMap((field) =>
+      field.channels!.map((name): Field => (
+        { name, type: "uint8", byteOffset: startOf(field) + PACKED_CHANNELS[name] }
+      ))
+    );
+    const withChannels = { ...layout, fields: [...layout.fields, ...channelFields] };
+    const converted = new PointBatch(layout, points.convert(batch, withChannels, columns).bytes);
+    for (const field of packed.filter(({ channels }) => !channels!.includes("Alpha"))) {
+      copySpareByte(batch, converted, startOf(field));
+    }
+    yield converted;
   }
 }
 
-function sharedViewpoint({ origins }: CloudHeader): string | undefined {
-  const viewpoints = new Set(origins.map(({ format, details }) => format === "pcd" && details));
-  const [only] = viewpoints;
-  return viewpoints.size === 1 && typeof only === "string" ? only : undefined;
+/** The fourth byte of `rgb` is no dimension, but PCL reads it as alpha. */
+function copySpareByte(from: PointBatch, to: PointBatch, packedAt: number): void {
+  const source = findField(from.layout, "Red")?.source;
+  if (source?.type !== "uint32") return;
+  const spare = ({ bytes, layout }: PointBatch, start: number): Strided => (
+    { view: viewOf(bytes), start: start + PACKED_CHANNELS.Alpha, stride: layout.recordSize }
+  );
+  copyStrided(spare(from, source.byteOffset), spare(to, packedAt), 1, from.length);
 }

@@ -1,6 +1,7 @@
 /** The header of a PLY file: its elements and their properties. */
 import { isInteger, type ScalarType } from "../../cloud/dimensions.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
+import type { Declared, DeclaredForm } from "../tabular/declared.ts";
 import { excerpt, type Line, lineError, type LineSource } from "../tabular/line_source.ts";
 import { typeNamed } from "../tabular/options.ts";
 import { MOST_COLUMNS } from "../tabular/row_scanner.ts";
@@ -11,6 +12,8 @@ export type Encoding = typeof ENCODINGS[number];
 export interface Property {
   readonly name: string;
   readonly type: ScalarType;
+  /** The type as the file spells it. */
+  readonly typeName: string;
   /** For a list: the type of the count that comes before its values. */
   readonly countType?: ScalarType;
 }
@@ -23,11 +26,17 @@ export interface Element {
 
 export interface PlyHeader {
   readonly encoding: Encoding;
-  /** The elements that lie before the vertices, and hold something. */
+  /** The elements that hold something, before and after the vertices. */
   readonly before: readonly Element[];
   readonly vertices: Element;
-  /** Whether nothing should follow the vertices. */
-  readonly endsWithVertices: boolean;
+  readonly after: readonly Element[];
+  /** The whole lines that start with `comment` or `obj_info`. */
+  readonly comments: readonly string[];
+}
+
+/** The `details` of a PLY file's origin. */
+export interface PlyForm extends DeclaredForm, Pick<PlyHeader, "encoding" | "comments"> {
+  readonly values: readonly (Declared & Pick<Property, "typeName">)[];
 }
 
 /** Leaves `source` after the header. */
@@ -37,13 +46,15 @@ export function readHeader(source: LineSource): PlyHeader {
   }
   let encoding: Encoding | undefined;
   const elements: Element[] = [];
+  const comments: string[] = [];
   for (;;) {
     const line = source.headerLine();
     const [first, ...words] = line.text.trim().split(/\s+/);
     const keyword = first.toLowerCase();
     if (keyword === "end_header") break;
-    if (source.endedMidLine || ["", "comment", "obj_info"].includes(keyword)) continue;
-    if (keyword === "format") {
+    if (source.endedMidLine || keyword === "") continue;
+    if (keyword === "comment" || keyword === "obj_info") comments.push(line.text.trimStart());
+    else if (keyword === "format") {
       encoding = ENCODINGS.find((known) => known === words[0]?.toLowerCase());
       if (!encoding) throw malformed(line, `the formats are ${ENCODINGS.join(", ")}`);
     } else if (keyword === "element") {
@@ -67,7 +78,8 @@ export function readHeader(source: LineSource): PlyHeader {
     encoding,
     before: elements.slice(0, position).filter(holdsData),
     vertices: elements[position],
-    endsWithVertices: !elements.slice(position + 1).some(holdsData),
+    after: elements.slice(position + 1).filter(holdsData),
+    comments,
   };
 }
 
@@ -79,7 +91,7 @@ function parseProperty(words: readonly string[], line: Line): Property {
   if (!type || nameWords.length === 0 || (isList && !(countType && isInteger(countType)))) {
     throw malformed(line, "a property needs a known type and a name");
   }
-  return { name: nameWords.join(" "), type, countType };
+  return { name: nameWords.join(" "), type, typeName, countType };
 }
 
 function malformed({ number, text }: Line, expectation: string): PoissonDiskError {

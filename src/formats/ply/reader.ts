@@ -1,4 +1,4 @@
-/** Reads the vertices of a PLY file. Faces and other elements are skipped. */
+/** Reads the vertices of a PLY file. Faces and other elements are skipped, with a warning. */
 import type { PointBatch } from "../../cloud/batch.ts";
 import type { PointCloud } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
@@ -9,6 +9,7 @@ import { ByteCursor } from "../tabular/byte_cursor.ts";
 import {
   countedRows,
   declaredCloud,
+  markedIfWidened,
   recordsInPlace,
   surplusWarning,
   typeInText,
@@ -21,7 +22,8 @@ import { isColor } from "../tabular/ranges.ts";
 import { END_OF_FILE, type RowScanner } from "../tabular/row_scanner.ts";
 import { type Table, tableBatches } from "../tabular/table.ts";
 import { hasLists, skipElement, swapByteOrder, verticesWithoutLists } from "./binary.ts";
-import { type PlyHeader, type Property, readHeader } from "./header.ts";
+import { readCrsComments } from "./crs_comments.ts";
+import { type PlyForm, type PlyHeader, type Property, readHeader } from "./header.ts";
 
 export const OPTIONS: readonly string[] = [];
 
@@ -42,22 +44,52 @@ export async function open(
   const { count, properties } = header.vertices;
   const isText = header.encoding === "ascii";
   const scalars = properties.filter(({ countType }) => !countType);
-  const dimensions = dimensionNames(scalars.map(({ name }) => name)).map((name, index) => ({
+  const values = dimensionNames(scalars.map(({ name }) => name)).map((name, index) => {
+    const { name: label, type, typeName } = scalars[index];
+    return { name, label, type, typeName };
+  });
+  const dimensions = values.map(({ name, type }) => ({
     name,
-    type: storedType(name, scalars[index].type, isText),
+    type: storedType(name, type, isText),
   }));
   withPosition(dimensions, path, context);
-  for (const { name } of properties.filter(({ countType }) => countType)) {
+  warnOfSkipped(header, path, context);
+  const { recordSize, fields } = packedLayout(dimensions);
+  const layout = {
+    recordSize,
+    fields: fields.map((field, index) => markedIfWidened(field, values[index].type)),
+  };
+  const warn = (): void => context.warn(surplusWarning(path, count));
+  const file = { ...header, path, layout, onSurplus: header.after.length === 0 ? warn : undefined };
+  const { encoding, comments } = header;
+  const { crs, others } = readCrsComments(comments);
+  return await declaredCloud<PlyForm>({
+    path,
+    format: "ply",
+    layout,
+    expectedCount: count,
+    crs,
+    extras: others.length > 0 ? ["comments"] : [],
+    details: { values, encoding, comments },
+    ...isText ? textBody(file, source) : binaryBody(file, source),
+  }, context);
+}
+
+function warnOfSkipped(
+  { before, vertices, after }: PlyHeader,
+  path: string,
+  context: RunContext,
+): void {
+  for (const { name } of vertices.properties.filter(({ countType }) => countType)) {
     context.warn(`${path}: the list ${excerpt(name)} of each vertex is skipped`);
   }
-  const layout = packedLayout(dimensions);
-  const warn = (): void => context.warn(surplusWarning(path, count));
-  const file = { ...header, path, layout, onSurplus: header.endsWithVertices ? warn : undefined };
-  const body = isText ? textBody(file, source) : binaryBody(file, source);
-  return await declaredCloud(
-    { path, format: "ply", layout, expectedCount: count, ...body },
-    context,
-  );
+  const skipped = [...before, ...after].map(({ name, count }) => {
+    const noun = name === "face" || name === "edge" ? name : `${excerpt(name)} element`;
+    return `${count} ${noun}${count > 1 ? "s" : ""}`;
+  });
+  if (skipped.length > 0) {
+    context.warn(`${path}: only the vertices are read, which leaves out ${skipped.join(", ")}`);
+  }
 }
 
 /** Some programs declare colour as `char` and mean `uchar`. */

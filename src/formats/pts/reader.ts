@@ -6,31 +6,37 @@ import type { FormatOptions } from "../../cloud/format.ts";
 import { splitCells, withoutEmptyEnd } from "../tabular/cells.ts";
 import { surplusWarning, truncated } from "../tabular/declared.ts";
 import { fileCloud } from "../tabular/file_cloud.ts";
+import { HINT_OPTIONS, parseHints } from "../tabular/hints.ts";
 import { type IntensityPlan, planIntensity } from "../tabular/intensity.ts";
 import { END_OF_FILE, type RowScanner } from "../tabular/row_scanner.ts";
 import { noRowsError, type SniffedTable, sniffTable } from "../tabular/sniff.ts";
-import { surveyedRecords, surveyTable } from "../tabular/survey.ts";
+import { surveyTable } from "../tabular/survey.ts";
+import { surveyedRecords } from "../tabular/surveyed_records.ts";
 import type { NextRow } from "../tabular/table.ts";
+import { findTextColumns } from "../tabular/text_columns.ts";
 
-export const OPTIONS: readonly string[] = [];
+export const OPTIONS: readonly string[] = HINT_OPTIONS;
 
 export async function open(
   path: string,
-  _options: FormatOptions,
+  options: FormatOptions,
   context: RunContext,
 ): Promise<PointCloud> {
-  const sniffed = sniffTable(path, {}, context);
+  const sniffed = sniffTable(path, parseHints("pts", options), context);
   const firstCount = sniffed.preamble
     .map(({ text }) => withoutEmptyEnd(splitCells(text, sniffed.dialect.separator)).join(" "))
     .filter((text) => /^\d+$/.test(text)).map(Number).at(-1);
   if (sniffed.names.length === 0 && firstCount === undefined) throw noRowsError(sniffed);
-  const names = sniffed.names.length > 0 ? sniffed.names : POSITION;
-  const survey = await surveyTable(sniffed, names, context.signal);
+  const named = sniffed.names.length > 0 ? sniffed : { ...sniffed, names: POSITION };
+  const survey = await surveyTable(named, named.names, context.signal);
+  const { names, textBytes } = await findTextColumns(named, survey, [], context);
   const intensity = planIntensity(names, survey.ranges, false);
-  const rows = (scanner: RowScanner): NextRow =>
-    ptsRows(scanner, { ...sniffed, names }, firstCount, intensity, context);
+  const rows = (scanner: RowScanner): NextRow => {
+    scanner.expectColumns(names, textBytes.keys());
+    return ptsRows(scanner, named, firstCount, intensity, context);
+  };
   const table = { ...sniffed, rows };
-  const records = surveyedRecords(table, intensity.names, survey, context, intensity.types);
+  const records = surveyedRecords(table, { ...intensity, textBytes }, survey, context);
   return fileCloud({ ...records, format: "pts" });
 }
 
@@ -43,7 +49,6 @@ function ptsRows(
 ): NextRow {
   let announced = firstCount;
   let found = 0;
-  scanner.ignoreUnnamed(names);
   return () => {
     for (;;) {
       const count = scanner.next();

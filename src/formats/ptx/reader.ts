@@ -11,7 +11,8 @@ import { planIntensity } from "../tabular/intensity.ts";
 import { LineSource } from "../tabular/line_source.ts";
 import { switchOption } from "../tabular/options.ts";
 import { END_OF_FILE, RowScanner } from "../tabular/row_scanner.ts";
-import { surveyedRecords, surveyTable } from "../tabular/survey.ts";
+import { surveyTable } from "../tabular/survey.ts";
+import { surveyedRecords } from "../tabular/surveyed_records.ts";
 import type { NextRow } from "../tabular/table.ts";
 import { readScanHeader, type ScanHeader, transform } from "./scan_header.ts";
 
@@ -74,6 +75,6 @@ export async function open(
   }
 
   const table = { path, dialect, headerLines: 0, rows };
-  const records = surveyedRecords(table, intensity.names, survey, context, intensity.types);
+  const records = surveyedRecords(table, intensity, survey, context);
   return fileCloud({ ...records, format: "ptx" });
 }

@@ -30,9 +30,13 @@ export function splitCells(text: string, separator: string): string[] {
 }
 
 export function unquote(cell: string): string {
-  const text = cell.trim();
+  return unquoteExactly(cell.trim()).trim();
+}
+
+/** Keeps the blanks within the quotes. */
+export function unquoteExactly(text: string): string {
   const isQuoted = text.length > 1 && text.startsWith('"') && text.endsWith('"');
-  return isQuoted ? text.slice(1, -1).replaceAll('""', '"').trim() : text;
+  return isQuoted ? text.slice(1, -1).replaceAll('""', '"') : text;
 }
 
 export function withoutEmptyEnd(cells: readonly string[]): string[] {
@@ -42,6 +46,25 @@ export function withoutEmptyEnd(cells: readonly string[]): string[] {
 /** `#` and `//` start a comment, but a spreadsheet's `#N/A` or `#DIV/0!` is a cell. */
 export function isComment(text: string): boolean {
   return /^\s*(\/\/|#(?!N\/A|NV\b|[A-Z/0]+[!?]))/.test(text);
+}
+
+/** Whether a line that looks like a comment starts as a point named `#4` would. */
+export function mayBeHashName(text: string): boolean {
+  return /^\s*#[\p{L}\d]/u.test(text);
+}
+
+/** Whether a row's label says that it sums up the others. `Total station` is a point. */
+export function isSummaryLabel(cell: string): boolean {
+  return SUMMARY_LABEL.test(cell);
+}
+
+const SUMMARY_LABEL =
+  /^((grand |sub)?totals?|totale|totaal|sum|summe|somme|gesamt|average|mean|mittelwert) ?(\(.*\))?:?$/i;
+const NO_VALUE = /^(|[?*.-]+|n\/?a|null|none|nodata|#N\/A|#NV|#[A-Z/0]+[!?])$/i;
+
+/** Whether a cell is text: neither a number nor a mark for a missing one. */
+export function isWord(cell: string): boolean {
+  return !NO_VALUE.test(cell) && !looksNumeric(cell);
 }
 
 const LONGEST_NUMBER = 1100;

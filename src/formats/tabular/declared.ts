@@ -1,20 +1,37 @@
 /** Clouds whose header declares the fields and the number of points, as PLY and PCD do. */
-import { PointBatch, repack } from "../../cloud/batch.ts";
+import { emptyBatch, type PointBatch } from "../../cloud/batch.ts";
 import type { Extent, PointCloud } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import { isInteger, POSITION, type ScalarType } from "../../cloud/dimensions.ts";
+import { type Dimension, isInteger, POSITION, type ScalarType } from "../../cloud/dimensions.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { extentBatches } from "../../cloud/extents.ts";
-import { encodeField, viewOf } from "../../cloud/field_codec.ts";
+import { copyStrided, encodeField, viewOf } from "../../cloud/field_codec.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
-import { findField, packedLayout } from "../../cloud/layout.ts";
+import { appendField, type Field, findField, type Layout } from "../../cloud/layout.ts";
 import { type Body, fileCloud, type FileRecords, withPosition } from "./file_cloud.ts";
 import { colorLevel, colorScales, isColor, ValueRange } from "./ranges.ts";
 import { END_OF_FILE, type RowScanner } from "./row_scanner.ts";
 
-/** The records as a cloud: as they are if possible, else with colour converted or Z added. */
-export async function declaredCloud(
-  records: FileRecords,
+/** A value of each point, as a header declares it. */
+export interface Declared {
+  readonly name: string;
+  readonly label: string;
+  readonly type: ScalarType;
+}
+
+/** What the `details` of both formats have. */
+export interface DeclaredForm {
+  readonly values: readonly Declared[];
+  /** What each colour that is not stored as a level was multiplied by. */
+  readonly colorFactors?: ReadonlyMap<string, number>;
+}
+
+/**
+ * The records as a cloud: as they are if possible, else with colour levels or Z added after the
+ * file's own bytes.
+ */
+export async function declaredCloud<Form extends DeclaredForm>(
+  records: FileRecords & { readonly details: Form },
   context: RunContext,
 ): Promise<PointCloud> {
   const { fields, recordSize } = records.layout;
@@ -29,21 +46,31 @@ export async function declaredCloud(
     await stayResponsive(context.signal);
   }
   const scales = colorScales(ranges, colors.some(({ type }) => !isInteger(type)));
-  const layout = packedLayout(
-    dimensions.map(({ name, type }) => ({ name, type: scales.get(name)?.type ?? type })),
-  );
-  const copied = { recordSize, fields: fields.filter(({ name }) => !scales.has(name)) };
+  const added = [...scales].map(([name, { type }]): Dimension => ({ name, type }));
+  const wider = [...added, ...dimensions.slice(fields.length)].reduce(appendField, records.layout);
+  const layout: Layout = {
+    recordSize: wider.recordSize,
+    fields: dimensions.map(({ name }) => {
+      if (!scales.has(name)) return findField(wider, name)!;
+      const { type, byteOffset } = findField(records.layout, name)!;
+      return { ...findField(wider, name)!, source: { type, byteOffset } };
+    }),
+  };
+  const colorFactors = new Map([...scales].map(([name, { factor }]) => [name, factor]));
   return fileCloud({
     ...records,
     layout,
+    details: { ...records.details, colorFactors },
     extents: undefined,
     async *batches(): AsyncIterable<PointBatch> {
       for await (const batch of records.batches()) {
-        const converted = repack(new PointBatch(copied, batch.bytes), layout);
-        for (const [name, { factor }] of scales) {
-          const levels = batch.column(name);
-          for (let at = 0; at < levels.length; at++) levels[at] = colorLevel(levels[at], factor);
-          encodeField(viewOf(converted.bytes), layout.recordSize, findField(layout, name)!, levels);
+        const converted = emptyBatch(layout, batch.length);
+        const view = viewOf(converted.bytes);
+        const from = { view: viewOf(batch.bytes), start: 0, stride: recordSize };
+        copyStrided(from, { view, start: 0, stride: layout.recordSize }, recordSize, batch.length);
+        for (const [name, factor] of colorFactors) {
+          const levels = batch.column(name).map((value) => colorLevel(value, factor));
+          encodeField(view, layout.recordSize, findField(layout, name)!, levels);
         }
         yield converted;
       }
@@ -70,6 +97,14 @@ export function recordsInPlace(
 /** Text can hold more digits than the `float` that it declares, and survey coordinates need them. */
 export function typeInText(name: string, type: ScalarType): ScalarType {
   return type === "float" && (POSITION as readonly string[]).includes(name) ? "double" : type;
+}
+
+/** Marks a field that holds all the digits of a `float` in text, as its own source. */
+export function markedIfWidened<Each extends Field>(field: Each, declared: ScalarType): Each {
+  const { type, byteOffset } = field;
+  return declared === "float" && type === "double"
+    ? { ...field, source: { type, byteOffset } }
+    : field;
 }
 
 /** Steps through `count` rows. Gives each one's number of cells, then `END_OF_FILE`. */

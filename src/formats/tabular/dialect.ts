@@ -4,6 +4,7 @@ import {
   type Dialect,
   isComment,
   looksNumeric,
+  mayBeHashName,
   type Notation,
   parseCell,
   POINT_NOTATION,
@@ -21,10 +22,12 @@ const SAMPLE_CHARACTERS = 8192;
 export function detectDialect(
   lines: readonly Line[],
   separators: readonly string[] = SEPARATORS,
+  decimalMark?: Notation["decimalMark"],
 ): Dialect {
-  const sample = lastLines(lines.filter(({ text }) => !isComment(text)));
+  const sample = lastLines(lines.filter(({ text }) => mayBeRow(text)));
   const scores = separators.map((separator) => scoreOf(sample, separator));
   const separator = separators[scores.indexOf(Math.max(...scores))];
+  if (decimalMark) return { separator, decimalMark, grouped: true };
   return { separator, ...detectNotation(lines, separator) };
 }
 
@@ -55,6 +58,10 @@ export function joinQuotedLines(lines: readonly Line[], separator: string): Line
   return joined;
 }
 
+function mayBeRow(text: string): boolean {
+  return !isComment(text) || (mayBeHashName(text) && /^\s*#\S*?[\s,;|]+[+-]?\d/.test(text));
+}
+
 /** The end of a sample is the part least likely to be a title. */
 function lastLines(lines: readonly Line[]): Line[] {
   let start = lines.length;
@@ -82,7 +89,7 @@ function detectNotation(lines: readonly Line[], separator: string): Notation {
   const mayHoldComma = separator === "," ? '"' : ",";
   if (!lines.some(({ text }) => text.includes(mayHoldComma))) return { decimalMark: "." };
   for (const { number, text } of lines) {
-    const cells = isComment(text) ? [] : splitCells(text, separator).filter(looksNumeric);
+    const cells = mayBeRow(text) ? splitCells(text, separator).filter(looksNumeric) : [];
     for (const cell of cells.length >= 2 ? cells.filter((cell) => /[.,]/.test(cell)) : []) {
       const fitsPoint = parseCell(cell, POINT_NOTATION) !== undefined;
       if (fitsPoint && parseCell(cell, COMMA_NOTATION) !== undefined) {
@@ -103,7 +110,7 @@ function detectNotation(lines: readonly Line[], separator: string): Notation {
     throw lineError(
       comma.number,
       `${excerpt(comma.text)} may have a decimal comma or a thousands separator; ` +
-        "save the numbers with decimal points and without separators",
+        "say which mark is the decimal one, as in --readers.text.decimal_mark=.",
     );
   }
   // Semicolons separate cells just where commas are decimal marks.

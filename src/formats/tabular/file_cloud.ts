@@ -2,6 +2,7 @@
 import type { PointBatch } from "../../cloud/batch.ts";
 import type { Extent, PointCloud } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
+import type { Crs } from "../../cloud/crs.ts";
 import type { Dimension } from "../../cloud/dimensions.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { dimensionOf, type Layout } from "../../cloud/layout.ts";
@@ -13,6 +14,9 @@ export interface FileRecords {
   readonly format: string;
   readonly layout: Layout;
   readonly expectedCount?: number;
+  readonly crs?: Crs;
+  /** See `Origin`. */
+  readonly extras?: readonly string[];
   readonly details?: unknown;
   readonly extents?: readonly Extent[];
   batches(): Iterable<PointBatch> | AsyncIterable<PointBatch>;
@@ -22,10 +26,11 @@ export interface FileRecords {
 export type Body = Pick<FileRecords, "batches" | "extents">;
 
 export function fileCloud(records: FileRecords): PointCloud {
-  const { path, format, layout, expectedCount, details, extents } = records;
+  const { path, format, layout, expectedCount, crs, extras, details, extents } = records;
   const dimensions = layout.fields.map(dimensionOf);
+  const origins = [{ path, format, dimensions, extras, details }];
   return {
-    header: { dimensions, expectedCount, origins: [{ path, format, dimensions, details }] },
+    header: { dimensions, crs, expectedCount, origins },
     extents,
     async *batches(): AsyncIterable<PointBatch> {
       yield* records.batches();
@@ -38,15 +43,16 @@ export function withPosition(
   dimensions: readonly Dimension[],
   path: string,
   context: RunContext,
+  advice = "",
 ): readonly Dimension[] {
   const names = dimensions.map(({ name }) => name);
-  requireDistinct(names);
+  requireDistinct(names, advice);
   if (!names.includes("X") || !names.includes("Y")) {
     throw new PoissonDiskError(
       `it has no X and Y coordinates; its fields are ${excerpt(names.join(" "))}`,
     );
   }
   if (names.includes("Z")) return dimensions;
-  context.warn(`${path} has no Z coordinate; it is taken as 0`);
+  context.warn(`${path} has no Z coordinate; it is taken as 0${advice}`);
   return [...dimensions, { name: "Z", type: "double" }];
 }

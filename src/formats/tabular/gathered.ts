@@ -2,7 +2,7 @@
 import { PointBatch, repack } from "../../cloud/batch.ts";
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import { isInteger } from "../../cloud/dimensions.ts";
+import { COLOR, isInteger } from "../../cloud/dimensions.ts";
 import { extentBatches, Spool } from "../../cloud/extents.ts";
 import { encodeField, viewOf } from "../../cloud/field_codec.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
@@ -13,6 +13,7 @@ import type { OutputColumn } from "./output_columns.ts";
 import { heldForRun } from "./output_file.ts";
 import { isColor } from "./ranges.ts";
 import type { PrintedColumn } from "./row_printer.ts";
+import { sourceColors } from "./source_values.ts";
 
 /** Finds out whether 16-bit fields hold colour that 8 bits hold as well. */
 class ColorDepth {
@@ -47,9 +48,14 @@ class ColorDepth {
 /** The points of a whole cloud, waiting in a temporary file. */
 export class Gathered {
   count = 0;
+  /** Whether every Z is 0. */
+  isFlat = true;
+  /** The dimensions whose fields have a `source` in every batch, so that nothing changed them. */
+  readonly untouched: Set<string>;
   readonly #depths = new Map<string, ColorDepth>();
 
   constructor(readonly header: CloudHeader, readonly spool: Spool, readonly signal: AbortSignal) {
+    this.untouched = new Set(header.dimensions.map(({ name }) => name));
     const shared = new ColorDepth();
     for (const { name, type } of header.dimensions) {
       if (!isColor(name) || type !== "uint16") continue;
@@ -60,16 +66,23 @@ export class Gathered {
   add(batch: PointBatch): void {
     this.spool.append(batch);
     this.count += batch.length;
+    this.isFlat &&= batch.column("Z").every((z) => z === 0);
+    for (const name of this.untouched) {
+      if (!findField(batch.layout, name)?.source) this.untouched.delete(name);
+    }
     for (const [name, depth] of this.#depths) depth.add(sixteenBitLevels(batch, name));
   }
 
   /** The columns, with colour narrowed to 8 bits where that loses nothing. */
-  narrowed(columns: readonly OutputColumn[]): OutputColumn[] {
-    return columns.map((column) =>
-      !column.typed && this.#depths.get(column.name)?.isEightBit
-        ? { ...column, type: "uint8" }
-        : column
-    );
+  narrowed(columns: readonly OutputColumn[], warn: (change: string) => void): OutputColumn[] {
+    return columns.map((column) => {
+      const depth = this.#depths.get(column.name);
+      if (column.typed || !depth?.isEightBit) return column;
+      if (depth.divisor > 1 && COLOR.some((name) => name === column.name)) {
+        warn(`has the colours divided by ${depth.divisor}, in the 8 bits that they fill`);
+      }
+      return { ...column, type: "uint8" };
+    });
   }
 
   async *batches(): AsyncIterable<PointBatch> {
@@ -80,11 +93,20 @@ export class Gathered {
   }
 
   /** A batch in a layout of the output, where a name may occur twice with different types. */
-  convert(batch: PointBatch, layout: Layout): PointBatch {
+  convert(batch: PointBatch, layout: Layout, columns: readonly OutputColumn[]): PointBatch {
     const isNarrowed = ({ name, type }: Field): boolean =>
       type === "uint8" && this.#depths.has(name);
-    const fields = layout.fields.filter((field) => !isNarrowed(field));
+    const factorOf = (field: Field): number | undefined =>
+      columns.find(({ name, type }) => name === field.name && type === field.type)?.colorFactor;
+    const rescaled = layout.fields.filter((field) =>
+      !isNarrowed(field) && isColor(field.name) && factorOf(field)
+    );
+    const fields = layout.fields.filter((field) => !isNarrowed(field) && !rescaled.includes(field));
     const { bytes } = repack(batch, { ...layout, fields });
+    for (const field of rescaled) {
+      const values = sourceColors(batch, field.name, factorOf(field)!);
+      encodeField(viewOf(bytes), layout.recordSize, field, values);
+    }
     for (const field of layout.fields.filter(isNarrowed)) {
       const levels = sixteenBitLevels(batch, field.name);
       const { divisor } = this.#depths.get(field.name)!;

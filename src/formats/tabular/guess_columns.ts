@@ -1,24 +1,38 @@
 /** Names the columns of a table without a header, by the habits of the programs that write them. */
 import { COLOR, NORMAL, POSITION } from "../../cloud/dimensions.ts";
-import { lineError } from "./line_source.ts";
 
 /** One column's values in the sampled rows. */
 type Values = readonly number[];
 
+export interface SampledColumn {
+  readonly values: Values;
+  /** Whether no cell has a decimal mark: `431000.000` is whole, but no counter. */
+  readonly isWrittenWhole: boolean;
+}
+
+export interface Guess {
+  /** Undefined for a column that follows no habit. */
+  readonly names: readonly (string | undefined)[];
+  /** Whether no other reading is likely. */
+  readonly isSure: boolean;
+  /** Whether X looks like a northing and Y like an easting. */
+  readonly seemsSwapped: boolean;
+  /** Columns before the coordinates. If there are any, the names are only a proposal. */
+  readonly leading: number;
+}
+
 /** Wider tables follow no habit. */
 const MOST_GUESSED_COLUMNS = 11;
 
-export const HEADER_ADVICE = 'add a line that names the columns, such as "X Y Z Intensity"';
-
 /**
  * X, Y and Z come first. Three columns of unit length are a normal, three of levels a colour, and
- * a single other one is the intensity. `isDoubtful` says that the colour could lie elsewhere too.
+ * a single other one is the intensity, which only `expectsIntensity` makes sure.
  */
-export function guessColumns(
-  columns: readonly Values[],
-  firstLine: number,
-): { names: string[]; isDoubtful: boolean } {
-  const names: (string | undefined)[] = columns.map((_, index) => POSITION[index]);
+export function guessColumns(sampled: readonly SampledColumn[], expectsIntensity: boolean): Guess {
+  const columns = sampled.map(({ values }) => values);
+  const hasNormalFirst = columns.length >= 6 && isNormal(columns.slice(3, 6));
+  const leading = hasNormalFirst ? 0 : columnsBeforeMapGrid(columns) || countersBefore(sampled);
+  const names: (string | undefined)[] = columns.map((_, index) => POSITION[index - leading]);
   const freeTriples = (fits: (triple: Values[]) => boolean): number[] =>
     [...columns.keys()].filter((start) =>
       columns.length <= MOST_GUESSED_COLUMNS &&
@@ -28,22 +42,20 @@ export function guessColumns(
 
   const normalStart = freeTriples(isNormal).at(-1);
   if (normalStart !== undefined) names.splice(normalStart, 3, ...NORMAL);
-  if (normalStart !== 3 && startsWithNumbering(columns)) {
-    throw lineError(
-      firstLine,
-      `the rows seem to start with a point number, so X, Y and Z are unclear; ${HEADER_ADVICE}`,
-    );
-  }
   const colorStarts = [areLevels(255), areLevels(65535), areShares].map(freeTriples)
     .find((starts) => starts.length > 0) ?? [];
   // Leica's order, with the intensity before the colour, is the usual one.
-  const colorStart = colorStarts.includes(4) ? 4 : colorStarts[0];
+  const colorStart = colorStarts.includes(leading + 4) ? leading + 4 : colorStarts[0];
   if (colorStart !== undefined) names.splice(colorStart, 3, ...COLOR);
-  const hasOneLeft = names.filter((name) => !name).length === 1;
-  return {
-    names: names.map((name, index) => name ?? (hasOneLeft ? "Intensity" : `Column${index + 1}`)),
-    isDoubtful: colorStarts.length > 1,
-  };
+  const left = [...names.keys()].filter((column) => column >= leading && !names[column]);
+  if (left.length === 1) names[left[0]] = "Intensity";
+
+  const [x, y] = columns.slice(leading).map(middleSize);
+  const seemsSwapped = x >= 1e6 && x < 1e7 && y >= 1e5 && y < 1e6 && !isGeocentric(columns);
+  const mayBeNumbered = columns.length === 3 && isCounter(sampled[0]) && !sampled[1].isWrittenWhole;
+  const isLeicaOrder = expectsIntensity && left.length === 1 && left[0] === 3;
+  const isKnown = isLeicaOrder || (left.length === 0 && colorStarts.length <= 1);
+  return { names, isSure: isKnown && !seemsSwapped && !mayBeNumbered, seemsSwapped, leading };
 }
 
 function isWhole(values: Values): boolean {
@@ -67,12 +79,35 @@ function areShares(triple: Values[]): boolean {
   return allWithin(triple, 1);
 }
 
+function isCounter({ values, isWrittenWhole }: SampledColumn): boolean {
+  return isWrittenWhole && values.length > 1 && new Set(values).size === values.length;
+}
+
 /** Surveyors put a point's number first, and some scanners its row and column. */
-function startsWithNumbering(columns: readonly Values[]): boolean {
-  const counters = columns.findIndex((values) => !isWhole(values));
-  if (counters < 1 || counters > 2 || columns[0].length < 2) return false;
-  const position = columns.slice(counters, counters + 3);
-  if (position.length < 3 || position.slice(0, 2).some(isWhole)) return false;
-  const [numbers] = columns;
-  return counters === 2 ? !isWhole(position[2]) : new Set(numbers).size === numbers.length;
+function countersBefore(columns: readonly SampledColumn[]): number {
+  const counters = columns.findIndex(({ isWrittenWhole }) => !isWrittenWhole);
+  if (counters < 1 || counters > 2 || columns[0].values.length < 2) return 0;
+  const [, y, z] = columns.slice(counters);
+  if (!z || y.isWrittenWhole) return 0;
+  return (counters === 2 ? !z.isWrittenWhole : isCounter(columns[0])) ? counters : 0;
+}
+
+function middleSize(values: Values): number {
+  const sizes = Float64Array.from(values.filter(Number.isFinite), Math.abs).sort();
+  return sizes[sizes.length >> 1];
+}
+
+function isGeocentric(columns: readonly Values[]): boolean {
+  return Math.abs(Math.hypot(...columns.slice(0, 3).map(middleSize)) - 6.37e6) < 3e4;
+}
+
+/** No height is as large as a map grid's coordinates: a time or a number has pushed them along. */
+function columnsBeforeMapGrid(columns: readonly Values[]): number {
+  const sizes = columns.map(middleSize);
+  const [first] = columns;
+  const rises = first.every((value, row) => row === 0 || value >= first[row - 1]);
+  if (!(sizes[2] >= 1e5) || !(rises || sizes[0] < 1e4) || isGeocentric(columns)) return 0;
+  const startsGrid = (start: number): boolean =>
+    sizes[start] >= 1e5 && sizes[start + 1] >= 1e5 && sizes[start + 2] < 1e4;
+  return [1, 2].find(startsGrid) ?? 0;
 }

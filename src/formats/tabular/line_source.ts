@@ -11,6 +11,17 @@ export const SAMPLE_LINES = 500;
 const CHUNK_BYTES = 1 << 16;
 const STRICT_UTF8 = new TextDecoder("utf-8", { fatal: true });
 
+export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";
+
+/** How a file's characters are stored. */
+export interface Storage {
+  /** It turns to Windows-1252 once bytes are met that are not UTF-8. */
+  encoding: Encoding;
+  readonly hasByteOrderMark: boolean;
+  /** Known once a line is read. */
+  newline?: string;
+}
+
 export interface Line {
   /** Counted from 1. */
   readonly number: number;
@@ -27,15 +38,6 @@ export function excerpt(text: string): string {
   return `"${printable.length > 60 ? `${printable.slice(0, 60)}...` : printable}"`;
 }
 
-/** Reads bytes as UTF-8 or, where they are not that, as Windows-1252. */
-export function decodeText(bytes: Uint8Array): string {
-  try {
-    return STRICT_UTF8.decode(bytes);
-  } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
-  }
-}
-
 export class LineSource implements Disposable {
   /** From `position` to `end` it holds whole lines, each with its line end. `fill` may replace it. */
   bytes: Uint8Array = new Uint8Array(2 * CHUNK_BYTES);
@@ -44,6 +46,7 @@ export class LineSource implements Disposable {
   /** The number of the line that was read last. */
   line = 0;
   readonly fileSize: number;
+  readonly storage: Storage;
   readonly #file: Deno.FsFile;
   readonly #utf16?: TextDecoder;
   #filled = 0;
@@ -58,6 +61,7 @@ export class LineSource implements Disposable {
       const head = new Uint8Array(4).fill(1);
       this.#file.readSync(head);
       const { encoding, markSize } = encodingOf(head);
+      this.storage = { encoding, hasByteOrderMark: markSize > 0 };
       if (encoding !== "utf-8") this.#utf16 = new TextDecoder(encoding);
       this.#fileOffset = this.#file.seekSync(markSize, Deno.SeekMode.Start);
     } catch (error) {
@@ -111,9 +115,21 @@ export class LineSource implements Disposable {
   nextLine(): Line | undefined {
     if (this.position === this.end && !this.fill()) return undefined;
     const lineEnd = this.#lineEndFrom(this.position);
-    const text = decodeText(this.bytes.subarray(this.position, lineEnd));
+    const text = this.decode(this.position, lineEnd);
     this.finishLine(lineEnd);
+    this.storage.newline ??= this.decode(lineEnd, this.position);
     return { number: this.line, text };
+  }
+
+  /** Reads some of `bytes` as UTF-8 or, where they are not that, as Windows-1252. */
+  decode(start: number, end: number): string {
+    const bytes = this.bytes.subarray(start, end);
+    try {
+      return STRICT_UTF8.decode(bytes);
+    } catch {
+      this.storage.encoding = "windows-1252";
+      return new TextDecoder("windows-1252").decode(bytes);
+    }
   }
 
   /** The next line of a header that starts the file. Throws if there is none. */
@@ -192,7 +208,7 @@ function isLineEnd(byte: number): boolean {
 }
 
 /** Without a byte-order mark, UTF-16 shows in the zero halves of its first characters. */
-function encodingOf([a, b, c, d]: Uint8Array): { encoding: string; markSize: number } {
+function encodingOf([a, b, c, d]: Uint8Array): { encoding: Encoding; markSize: number } {
   if (a === 0xef && b === 0xbb && c === 0xbf) return { encoding: "utf-8", markSize: 3 };
   if ((a === 0xff && b === 0xfe && c + d === 0) || (a + b === 0 && c === 0xfe && d === 0xff)) {
     throw new PoissonDiskError("it is UTF-32 text; save it as UTF-8 or UTF-16");

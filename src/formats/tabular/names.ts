@@ -47,10 +47,12 @@ export function dimensionNames(columns: readonly string[], moreAliases: Aliases 
   return names;
 }
 
-export function requireDistinct(names: readonly string[]): void {
+export function requireDistinct(names: readonly string[], advice = ""): void {
   const seen = new Set<string>();
   for (const name of names) {
-    if (seen.has(name)) throw new PoissonDiskError(`two fields are named ${excerpt(name)}`);
+    if (seen.has(name)) {
+      throw new PoissonDiskError(`two fields are named ${excerpt(name)}${advice}`);
+    }
     seen.add(name);
   }
 }

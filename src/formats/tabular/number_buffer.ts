@@ -2,6 +2,7 @@
 import { MINUS, POWERS_OF_TEN, ZERO } from "./scan_number.ts";
 
 const POINT = 46;
+const ENCODER = new TextEncoder();
 /** Two decimals of up to 15 digits never round to the same double. */
 const DISTINCT_BELOW = 1e15;
 const MOST_FAST_DECIMALS = 15;
@@ -43,6 +44,26 @@ export class NumberBuffer {
 
   addAscii(text: string): void {
     for (let at = 0; at < text.length; at++) this.bytes[this.length++] = text.charCodeAt(at);
+  }
+
+  addText(text: string): void {
+    this.length += ENCODER.encodeInto(text, this.bytes.subarray(this.length)).written;
+  }
+
+  /** Fills the number that begins at `start` with zeros, and gives it another decimal mark. */
+  restyle(start: number, fewestDecimals: number, decimalMark: number): void {
+    const { bytes } = this;
+    let point = -1;
+    let isPlain = true;
+    for (let at = start; at < this.length; at++) {
+      if (bytes[at] === POINT) point = at;
+      else if (bytes[at] > ZERO + 9) isPlain = false;
+    }
+    if (isPlain && fewestDecimals > 0) {
+      if (point < 0) point = this.length++;
+      while (this.length <= point + fewestDecimals) bytes[this.length++] = ZERO;
+    }
+    if (point >= 0) bytes[point] = decimalMark;
   }
 
   /** Adds the shortest text that reads back as `value`. Returns the guess for the next value. */

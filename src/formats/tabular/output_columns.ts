@@ -20,10 +20,14 @@ export interface OutputColumn {
   readonly type: ScalarType;
   /** Whether an option named it. */
   readonly listed?: boolean;
-  /** Whether an option gave its type. */
+  /** Whether an option or the input gave its type. */
   readonly typed?: boolean;
   /** Fixed decimals in text. Without them it is the shortest text that keeps the value. */
   readonly decimals?: number;
+  /** For text: see `Dimension`. */
+  readonly textBytes?: number;
+  /** For a colour that is written on its file's scale: what the reader multiplied it by. */
+  readonly colorFactor?: number;
 }
 
 /** One entry of an option such as `order`. */
@@ -43,6 +47,7 @@ export function chooseColumns(
   const plain = (dimension: Dimension): OutputColumn => ({
     name: dimension.name,
     type: isScaled(dimension) ? "double" : dimension.type,
+    textBytes: dimension.textBytes,
     decimals,
   });
   const columns: OutputColumn[] = [];
@@ -58,6 +63,7 @@ export function chooseColumns(
     columns.push({
       name,
       type: request.type ?? plain(dimension).type,
+      textBytes: dimension.textBytes,
       decimals: request.decimals ?? decimals,
       listed: true,
       typed: request.type !== undefined,
@@ -69,6 +75,12 @@ export function chooseColumns(
     return axis < 0 ? POSITION.length : axis;
   };
   return [...columns, ...dimensions.filter(isNew).sort((a, b) => rank(a) - rank(b)).map(plain)];
+}
+
+/** The `details` of the inputs, if there are any and all have this format. */
+export function detailsOfAll<Details>({ origins }: CloudHeader, format: string): Details[] {
+  const areAlike = origins.every((origin) => origin.format === format && origin.details);
+  return areAlike ? origins.map(({ details }) => details as Details) : [];
 }
 
 /** Makes labels acceptable and distinct, and warns of those that it had to change. */

@@ -5,6 +5,7 @@ export class ValueRange {
   low = Infinity;
   high = -Infinity;
   whole = true;
+  count = 0;
   /** Whether some values were not finite. They count for nothing else. */
   hasGaps = false;
 
@@ -13,6 +14,7 @@ export class ValueRange {
       this.hasGaps = true;
       return;
     }
+    this.count++;
     if (value < this.low) this.low = value;
     if (value > this.high) this.high = value;
     if (!Number.isInteger(value)) this.whole = false;

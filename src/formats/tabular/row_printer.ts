@@ -2,7 +2,6 @@
 import type { PointBatch } from "../../cloud/batch.ts";
 import { isInteger, isScaled, sizeOf } from "../../cloud/dimensions.ts";
 import { viewOf } from "../../cloud/field_codec.ts";
-import { writeFully } from "../../cloud/file_io.ts";
 import { type Field, findField } from "../../cloud/layout.ts";
 import { decimalsOf, MOST_NUMBER_BYTES, NumberBuffer } from "./number_buffer.ts";
 
@@ -13,10 +12,28 @@ export interface PrintedColumn {
   readonly isSingle?: boolean;
   /** The text before each value. */
   readonly prefix: string;
+  /** For a column of text: its room in a record, and how a cell is escaped. */
+  readonly text?: { readonly bytes: number; escape(text: string): string };
+  readonly habits?: NumberHabits;
+  /** Takes the place of the dimension's own values. */
+  values?(batch: PointBatch): Float64Array;
 }
 
+/** How a column's numbers were written in their file. */
+export interface NumberHabits {
+  readonly fewestDecimals: number;
+  readonly decimalMark: string;
+  readonly isQuoted: boolean;
+  /** In place of NaN. */
+  readonly gap: string;
+}
+
+/** JSON's escapes are the longest. */
+const MOST_BYTES_FOR_A_BYTE = 6;
+const QUOTE = 34;
+
 const FLUSH_BYTES = 1 << 18;
-const [SHORTEST, ROUNDED, FIXED, SINGLE, LONG] = [0, 1, 2, 3, 4];
+const [SHORTEST, ROUNDED, FIXED, SINGLE, LONG, TEXT] = [0, 1, 2, 3, 4, 5];
 
 export class RowPrinter {
   readonly #buffer: NumberBuffer;
@@ -26,7 +43,8 @@ export class RowPrinter {
   #rows = 0;
 
   constructor(
-    readonly file: Deno.FsFile,
+    /** Gets whole rows as UTF-8. */
+    readonly write: (bytes: Uint8Array) => void,
     readonly columns: readonly PrintedColumn[],
     rowEnd: string,
     betweenRows = "",
@@ -36,7 +54,9 @@ export class RowPrinter {
     this.#rowEnd = encoder.encode(rowEnd);
     this.#betweenRows = encoder.encode(betweenRows);
     const longestRow = this.#prefixes.reduce(
-      (size, prefix) => size + prefix.length + MOST_NUMBER_BYTES,
+      (size, prefix, index) =>
+        size + prefix.length + MOST_NUMBER_BYTES +
+        MOST_BYTES_FOR_A_BYTE * (columns[index].text?.bytes ?? 0),
       this.#rowEnd.length + this.#betweenRows.length,
     );
     this.#buffer = new NumberBuffer(FLUSH_BYTES + longestRow);
@@ -48,22 +68,37 @@ export class RowPrinter {
     const { recordSize } = batch.layout;
     const columns = this.columns.map((column, index) => {
       const field = findField(batch.layout, column.name);
-      const [style, decimals] = styleOf(field, column);
+      const [style, decimals] = styleOf(column.values ? undefined : field, column);
       const prefix = this.#prefixes[index];
-      return { field, style, decimals, prefix, values: batch.column(column.name) };
+      const { name, text, habits } = column;
+      const texts = text && batch.text(name).map(text.escape);
+      const values = text
+        ? new Float64Array(batch.length)
+        : column.values?.(batch) ?? batch.column(name);
+      return { field, style, decimals, prefix, values, texts, habits };
     });
     for (let point = 0; point < batch.length; point++) {
       if (this.#rows++ > 0) buffer.addBytes(this.#betweenRows);
       for (let index = 0; index < columns.length; index++) {
         const column = columns[index];
-        const { style, decimals } = column;
+        const { style, decimals, habits } = column;
         const value = column.values[point];
         buffer.addBytes(column.prefix);
+        if (habits !== undefined && Number.isNaN(value)) {
+          buffer.addAscii(habits.gap);
+          continue;
+        }
+        if (habits?.isQuoted) buffer.bytes[buffer.length++] = QUOTE;
+        const start = buffer.length;
         if (style === ROUNDED) buffer.addRounded(value, decimals);
         else if (style === SHORTEST) column.decimals = buffer.addShortest(value, decimals);
         else if (style === FIXED) buffer.addFixed(value, decimals);
         else if (style === SINGLE) buffer.addSingle(value);
+        else if (style === TEXT) buffer.addText(column.texts![point]);
         else buffer.addAscii(longText(records, point * recordSize, column.field!, decimals));
+        if (habits === undefined) continue;
+        buffer.restyle(start, habits.fewestDecimals, habits.decimalMark.charCodeAt(0));
+        if (habits.isQuoted) buffer.bytes[buffer.length++] = QUOTE;
       }
       buffer.addBytes(this.#rowEnd);
       if (buffer.length >= FLUSH_BYTES) this.#flush();
@@ -72,7 +107,7 @@ export class RowPrinter {
   }
 
   #flush(): void {
-    writeFully(this.file, this.#buffer.bytes.subarray(0, this.#buffer.length));
+    this.write(this.#buffer.bytes.subarray(0, this.#buffer.length));
     this.#buffer.length = 0;
   }
 }
@@ -80,8 +115,9 @@ export class RowPrinter {
 /** A scaled integer has the decimals of its scale and offset, whatever noise the product has. */
 function styleOf(
   field: Field | undefined,
-  { decimals: fixed, isSingle }: PrintedColumn,
+  { decimals: fixed, isSingle, text }: PrintedColumn,
 ): [style: number, decimals: number] {
+  if (text) return [TEXT, 0];
   const isWhole = field !== undefined && isInteger(field.type);
   if (isWhole && sizeOf(field.type) === 8 && !isScaled(field)) return [LONG, fixed ?? 0];
   if (fixed !== undefined) return [FIXED, fixed];

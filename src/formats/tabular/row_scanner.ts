@@ -1,14 +1,15 @@
 /** Splits lines into numbers, on bytes. Only unusual cells become strings. */
+import { isStandardName, POSITION } from "../../cloud/dimensions.ts";
 import type { PoissonDiskError } from "../../cloud/errors.ts";
-import { type Dialect, isComment, parseCell, unquote } from "./cells.ts";
 import {
-  CARRIAGE_RETURN,
-  decodeText,
-  excerpt,
-  LINE_FEED,
-  lineError,
-  type LineSource,
-} from "./line_source.ts";
+  type Dialect,
+  isComment,
+  mayBeHashName,
+  parseCell,
+  unquote,
+  unquoteExactly,
+} from "./cells.ts";
+import { CARRIAGE_RETURN, excerpt, LINE_FEED, lineError, type LineSource } from "./line_source.ts";
 import { scanNumber } from "./scan_number.ts";
 
 export const MOST_COLUMNS = 4096;
@@ -16,6 +17,8 @@ export const END_OF_FILE = -1;
 
 const QUOTE = 34;
 const DOS_END_OF_FILE = 26;
+const NO_BYTES = new Uint8Array();
+const ENCODER = new TextEncoder();
 const [ORDINARY, BLANK, SEPARATOR, LINE_END] = [0, 1, 2, 3];
 
 export class RowScanner {
@@ -23,10 +26,17 @@ export class RowScanner {
   readonly cells: Float64Array = new Float64Array(MOST_COLUMNS);
   /** The row's number of cells, counting empty ones at its end. */
   width = 0;
-  /** The row's first cell that is neither empty, ignored nor a number, or -1. */
+  /** The row's first cell that is neither empty, a number nor expected to be text, or -1. */
   firstText = -1;
+  /** Called with the row still current, for a comment and for a point that looks like one. */
+  onComment?: (isPoint: boolean) => void;
+  /** The columns of the coordinates, where the first column may hold a name that starts with `#`. */
+  #axesAfterName: readonly number[] = [];
+  /** The last column, whose text runs to the end of the row. */
+  #lastColumn = -1;
+  #count = 0;
   readonly #cellStarts = new Int32Array(MOST_COLUMNS);
-  readonly #ignored = new Uint8Array(MOST_COLUMNS);
+  readonly #holdsText = new Uint8Array(MOST_COLUMNS);
   readonly #kinds = new Uint8Array(256);
   readonly #decimalMark: number;
   readonly #spaced: boolean;
@@ -49,24 +59,46 @@ export class RowScanner {
   next(): number {
     const { source } = this;
     while (source.position < source.end || source.fill()) {
-      const count = this.#scanRow();
-      if (count > 0 && !(this.firstText === 0 && isComment(this.rowText()))) return count;
+      const count = this.#count = this.#scanRow();
+      if (count === 0) continue;
+      if (this.firstText !== 0 || !isComment(this.rowText())) return count;
+      const isPoint = this.#isNamedWithHash();
+      this.onComment?.(isPoint);
+      if (isPoint) return count;
     }
     return END_OF_FILE;
   }
 
-  /** Lets the columns without a name hold anything. */
-  ignoreUnnamed(names: readonly (string | undefined)[]): void {
-    names.forEach((name, column) => this.#ignored[column] = Number(name === undefined));
+  /** Says what the columns are called, and which hold text. */
+  expectColumns(names: readonly (string | undefined)[], texts: Iterable<number> = []): void {
+    for (const column of texts) this.#holdsText[column] = 1;
+    this.#lastColumn = names.length - 1;
+    const axes = POSITION.map((axis) => names.indexOf(axis)).filter((column) => column >= 0);
+    this.#axesAfterName = isStandardName(names[0] ?? "") ? [] : axes;
   }
 
   rowText(): string {
-    return decodeText(this.source.bytes.subarray(this.#rowStart, this.#rowEnd));
+    return this.source.decode(this.#rowStart, this.#rowEnd);
   }
 
   cellText(column: number): string {
     const start = this.#cellStarts[column];
-    return unquote(decodeText(this.source.bytes.subarray(start, this.#endOfCell(start))));
+    return unquote(this.source.decode(start, this.#endOfCell(start)));
+  }
+
+  /** A cell of text as UTF-8, until the next row is read. */
+  textBytes(column: number): Uint8Array {
+    if (column >= this.#count) return NO_BYTES;
+    const { bytes } = this.source;
+    const start = this.#cellStarts[column];
+    const takesRest = column === this.#lastColumn && this.#count > column + 1;
+    let end = this.#endOfCell(takesRest ? this.#cellStarts[this.#count - 1] : start);
+    while (end > start && this.#kinds[bytes[end - 1]] === BLANK) end--;
+    let allBits = 0;
+    for (let at = start; at < end; at++) allBits |= bytes[at];
+    if (allBits < 128 && bytes[start] !== QUOTE) return bytes.subarray(start, end);
+    const text = this.source.decode(start, end);
+    return ENCODER.encode(text.startsWith('"') ? unquoteExactly(text) : text);
   }
 
   error(cause: string): PoissonDiskError {
@@ -83,6 +115,12 @@ export class RowScanner {
     throw this.error(
       `${isCut ? "the file is truncated: " : ""}expected ${expected} values, found ${count}`,
     );
+  }
+
+  #isNamedWithHash(): boolean {
+    const axes = this.#axesAfterName;
+    return axes.length > 0 && mayBeHashName(this.rowText()) &&
+      axes.every((column) => column < this.#count && !Number.isNaN(this.cells[column]));
   }
 
   #scanRow(): number {
@@ -162,8 +200,8 @@ export class RowScanner {
     // Organised clouds are full of these, so they get no string.
     const isNan = end === start + 3 && (bytes[start] | 32) === 110 &&
       (bytes[start + 1] | 32) === 97 && (bytes[start + 2] | 32) === 110;
-    if (isNan || (this.#ignored[column] && (column > 0 || !this.#startsComment()))) return true;
-    const text = unquote(decodeText(bytes.subarray(start, end)));
+    if (isNan || (this.#holdsText[column] && (column > 0 || !this.#startsComment()))) return true;
+    const text = unquote(this.source.decode(start, end));
     const value = parseCell(text, this.dialect);
     if (value !== undefined) this.cells[column] = value;
     else if (text !== "" && this.firstText < 0) this.firstText = column;

@@ -1,14 +1,11 @@
-/** Chooses types for the columns of a table that declares none, from the values in them. */
-import type { RunContext } from "../../cloud/context.ts";
-import { type Dimension, POSITION, type ScalarType } from "../../cloud/dimensions.ts";
+/** Finds out what the columns of a table hold, without reading all of a large one. */
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
-import { findField, packedLayout } from "../../cloud/layout.ts";
-import { type FileRecords, withPosition } from "./file_cloud.ts";
+import { isSummaryLabel, isWord } from "./cells.ts";
 import { LineSource } from "./line_source.ts";
-import { colorScales, isColor, ValueRange } from "./ranges.ts";
+import { isColor, ValueRange } from "./ranges.ts";
 import { END_OF_FILE, RowScanner } from "./row_scanner.ts";
-import { type Table, tableBatches } from "./table.ts";
+import type { Table } from "./table.ts";
 
 const PROBES = 32;
 const PROBE_BYTES = 1 << 16;
@@ -16,6 +13,8 @@ const PROBE_BYTES = 1 << 16;
 export interface Survey {
   /** By column. */
   readonly ranges: readonly ValueRange[];
+  /** By column, the cells that hold text. */
+  readonly words: readonly number[];
   /** About how many rows the file has. */
   readonly rows: number;
 }
@@ -33,17 +32,18 @@ export async function surveyTable(
   signal: AbortSignal,
 ): Promise<Survey> {
   const ranges = names.map(() => new ValueRange());
+  const words = names.map(() => 0);
   using source = new LineSource(table.path);
   source.skipLines(table.headerLines);
   const scanner = new RowScanner(source, table.dialect);
-  scanner.ignoreUnnamed(names);
+  scanner.expectColumns(names);
   const start = source.offset;
   const size = source.fileSize - start;
   const probe = (offset: number, length: number): number => {
     if (offset > start) source.jumpTo(offset);
-    return probeRows(scanner, ranges, offset + length);
+    return probeRows(scanner, names, ranges, words, offset + length);
   };
-  if (size <= PROBES * PROBE_BYTES) return { ranges, rows: probe(start, Infinity) };
+  if (size <= PROBES * PROBE_BYTES) return { ranges, words, rows: probe(start, Infinity) };
 
   let rows = 0;
   for (let index = 0; index < PROBES; index++) {
@@ -56,57 +56,39 @@ export async function surveyTable(
     probe(offset, step + PROBE_BYTES);
     await stayResponsive(signal);
   }
-  return { ranges, rows: Math.round(rows * size / (PROBES * PROBE_BYTES)) };
+  return { ranges, words, rows: Math.round(rows * size / (PROBES * PROBE_BYTES)) };
 }
 
-function probeRows(scanner: RowScanner, ranges: readonly ValueRange[], stop: number): number {
+/** Tells points from repeated headers and rows of totals. */
+export function isPointRow(scanner: RowScanner, names: ColumnNames): boolean {
+  const { firstText } = scanner;
+  if (firstText < 0) return true;
+  return !Number.isNaN(scanner.cells[names.indexOf("X")]) &&
+    !(firstText === 0 && isSummaryLabel(scanner.cellText(0)));
+}
+
+function probeRows(
+  scanner: RowScanner,
+  names: ColumnNames,
+  ranges: readonly ValueRange[],
+  words: number[],
+  stop: number,
+): number {
   let rows = 0;
   try {
     for (let count; scanner.source.offset < stop && (count = scanner.next()) !== END_OF_FILE;) {
-      if (count < 2 || scanner.firstText === 0) continue;
+      if (count < 2 || !isPointRow(scanner, names)) continue;
       rows++;
-      const columns = Math.min(count, ranges.length);
-      for (let column = 0; column < columns; column++) ranges[column].add(scanner.cells[column]);
+      for (let column = 0; column < ranges.length; column++) {
+        const value = column < count ? scanner.cells[column] : NaN;
+        ranges[column].add(value);
+        const mayBeWord = Number.isNaN(value) && column < count && scanner.firstText >= 0;
+        if (mayBeWord && isWord(scanner.cellText(column))) words[column]++;
+      }
     }
   } catch (error) {
     // A probe may start inside a quoted cell. Real faults are met again, with their line number.
     if (!(error instanceof PoissonDiskError)) throw error;
   }
   return rows;
-}
-
-/** Values are doubles, but for colour, integers too long for a double, and those in `types`. */
-export function surveyedRecords(
-  table: Table,
-  names: ColumnNames,
-  { ranges, rows }: Survey,
-  context: RunContext,
-  types: Readonly<Record<string, ScalarType>> = {},
-): Omit<FileRecords, "format"> {
-  const columns = names.flatMap((name, column) =>
-    name === undefined ? [] : { name, column, range: ranges[column] ?? new ValueRange() }
-  );
-  const colors = columns.filter(({ name }) => isColor(name));
-  const scales = colorScales(new Map(colors.map(({ name, range }) => [name, range])), false);
-  const dimensions = columns.map(({ name, range }): Dimension => ({
-    name,
-    type: Object.hasOwn(types, name) ? types[name] : scales.get(name)?.type ?? typeOf(name, range),
-  }));
-  const layout = packedLayout(withPosition(dimensions, table.path, context));
-  const slots = columns.map(({ name, column }) => ({
-    ...findField(layout, name)!,
-    column,
-    colorFactor: scales.get(name)?.factor,
-  }));
-  const batches = (): ReturnType<typeof tableBatches> => tableBatches(table, slots, layout);
-  return { path: table.path, layout, expectedCount: rows, batches };
-}
-
-function typeOf(name: string, range: ValueRange): ScalarType {
-  const isSafe = range.within(Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
-  if (isSafe || !range.whole || range.hasGaps || POSITION.some((axis) => axis === name)) {
-    return "double";
-  }
-  if (range.within(0, 2 ** 64)) return "uint64";
-  return range.within(-(2 ** 63), 2 ** 63) ? "int64" : "double";
 }

@@ -1,6 +1,6 @@
 /** Rows of text as point records. */
 import { batchLength, PointBatch } from "../../cloud/batch.ts";
-import { isInteger, rangeOf } from "../../cloud/dimensions.ts";
+import { isInteger, isText, rangeOf } from "../../cloud/dimensions.ts";
 import { viewOf } from "../../cloud/field_codec.ts";
 import type { Field, Layout } from "../../cloud/layout.ts";
 import type { Dialect } from "./cells.ts";
@@ -40,7 +40,7 @@ export function* tableBatches(
   const size = batchLength(layout.recordSize) * layout.recordSize;
   for (let filled = size; filled === size;) {
     const bytes = new Uint8Array(size);
-    filled = packer.fill(viewOf(bytes), layout.recordSize, nextRow);
+    filled = packer.fill(bytes, layout.recordSize, nextRow);
     if (source.endedMidLine) refuseCutNumber(table.path, source.line);
     if (filled > 0) yield new PointBatch(layout, filled < size ? bytes.slice(0, filled) : bytes);
   }
@@ -85,16 +85,22 @@ const STORAGE_OF_TYPE = {
 class RowPacker {
   /** The slots in one shape, which keeps the loop over them fast. */
   readonly #steps;
+  readonly #numbers: readonly Slot[];
+  readonly #texts: readonly Slot[];
 
-  constructor(readonly scanner: RowScanner, readonly slots: readonly Slot[]) {
-    this.#steps = slots.map(({ column, byteOffset, type, colorFactor = 0 }) => {
+  constructor(readonly scanner: RowScanner, slots: readonly Slot[]) {
+    this.#numbers = slots.filter((slot) => !isText(slot));
+    this.#texts = slots.filter(isText);
+    this.#steps = this.#numbers.map(({ column, byteOffset, type, colorFactor = 0 }) => {
       const [low, high] = isInteger(type) ? rangeOf(type) : [0, 0];
       return { column, byteOffset, storage: STORAGE_OF_TYPE[type], colorFactor, low, high };
     });
   }
 
   /** Packs rows until `records` is full or they end, and returns the bytes used. */
-  fill(records: DataView, recordSize: number, nextRow: NextRow): number {
+  fill(bytes: Uint8Array, recordSize: number, nextRow: NextRow): number {
+    const records = viewOf(bytes);
+    const hasTexts = this.#texts.length > 0;
     const steps = this.#steps;
     const { cells } = this.scanner;
     const size = records.byteLength;
@@ -115,12 +121,23 @@ class RowPacker {
           else records.setBigInt64(at, this.#exactInteger(index), true);
         }
       }
+      if (hasTexts) this.#packTexts(bytes, record);
     }
     return record;
   }
 
+  /** A text that outgrows its field is cut between two characters. */
+  #packTexts(bytes: Uint8Array, record: number): void {
+    for (const { column, byteOffset, textBytes } of this.#texts) {
+      const text = this.scanner.textBytes(column);
+      let length = Math.min(text.length, textBytes!);
+      while (length < text.length && (text[length] & 0xc0) === 0x80) length--;
+      for (let at = 0; at < length; at++) bytes[record + byteOffset + at] = text[at];
+    }
+  }
+
   #exactInteger(index: number): bigint {
-    const { column, type } = this.slots[index];
+    const { column, type } = this.#numbers[index];
     const value = this.scanner.cells[column];
     if (Number.isSafeInteger(value)) return BigInt(value);
     const text = this.scanner.cellText(column);
@@ -130,7 +147,7 @@ class RowPacker {
   }
 
   #refuse(index: number): never {
-    const { name, column, type, colorFactor } = this.slots[index];
+    const { name, column, type, colorFactor } = this.#numbers[index];
     const expected = colorFactor
       ? `the range of the file's colours, 0 to ${rangeOf(type)[1] / colorFactor}`
       : `its type, ${type}`;

@@ -4,36 +4,71 @@ import type { RunContext } from "../../cloud/context.ts";
 import { UsageError } from "../../cloud/errors.ts";
 import type { FormatOptions } from "../../cloud/format.ts";
 import { fileCloud } from "../tabular/file_cloud.ts";
-import { HEADER_ADVICE } from "../tabular/guess_columns.ts";
+import { HINT_OPTIONS, parseHints } from "../tabular/hints.ts";
 import { excerpt } from "../tabular/line_source.ts";
-import { parseWhole } from "../tabular/options.ts";
-import { noRowsError, sniffTable } from "../tabular/sniff.ts";
-import { surveyedRecords, surveyTable } from "../tabular/survey.ts";
+import { headerFlag } from "../tabular/name_columns.ts";
+import { listOption } from "../tabular/options.ts";
+import { noRowsError, type SniffedTable, sniffTable } from "../tabular/sniff.ts";
+import { surveyTable } from "../tabular/survey.ts";
+import { surveyedRecords } from "../tabular/surveyed_records.ts";
 import type { Table } from "../tabular/table.ts";
-import { textRows } from "./rows.ts";
+import { findTextColumns } from "../tabular/text_columns.ts";
+import { formOf } from "./form.ts";
+import { doubtOfHeights, noDataTest } from "./no_data.ts";
+import { type RowRules, textRows } from "./rows.ts";
 
-export const OPTIONS: readonly string[] = ["header", "separator", "skip"];
+export const OPTIONS: readonly string[] = [...HINT_OPTIONS, "nodata", "text_columns"];
+
+const MOST_COMMENT_CHARACTERS = 1 << 20;
 
 export async function open(
   path: string,
   options: FormatOptions,
   context: RunContext,
 ): Promise<PointCloud> {
-  const { header, separator, skip = "0" } = options;
-  if (separator !== undefined && (!/^[\t -~]$/.test(separator) || /[\d"+.-]/.test(separator))) {
-    throw new UsageError(
-      `separator must be one ASCII character that no number holds, not ${excerpt(separator)}`,
-    );
-  }
-  const hints = { header: header || undefined, separator, skip: parseWhole(skip, "skip") };
-  const sniffed = sniffTable(path, hints, context);
-  const { names } = sniffed;
-  if (names.length === 0) throw noRowsError(sniffed);
-  if (sniffed.isDoubtful) {
-    const guess = names.map((name) => name ?? "-").join(" ");
-    context.warn(`${path}: the columns are taken as ${guess}; if they are not, ${HEADER_ADVICE}`);
-  }
-  const survey = await surveyTable(sniffed, names, context.signal);
-  const table: Table = { ...sniffed, rows: (scanner) => textRows(scanner, sniffed, context) };
-  return fileCloud({ ...surveyedRecords(table, names, survey, context), format: "text" });
+  const isNoData = noDataTest(options.nodata);
+  const sniffed = sniffTable(path, parseHints("text", options), context);
+  if (sniffed.names.length === 0) throw noRowsError(sniffed);
+  const survey = await surveyTable(sniffed, sniffed.names, context.signal);
+  const heights = survey.ranges[sniffed.names.indexOf("Z")];
+  const doubt = heights && options.nodata === undefined && doubtOfHeights(heights);
+  if (doubt) context.warn(`${path}: ${doubt}`);
+  const declared = listOption(options, "text_columns").map((entry) => columnOf(entry, sniffed));
+  const { names, textBytes } = await findTextColumns(sniffed, survey, declared, context);
+
+  const lastNumbers = survey.ranges.findLastIndex((range, column) =>
+    (!range.isEmpty && !textBytes.has(column)) || /^[XYZ]$/.test(sniffed.names[column])
+  );
+  let commentCharacters = 0;
+  const rules: RowRules = {
+    texts: [...textBytes.keys()],
+    needed: lastNumbers + 1,
+    isNoData,
+    onComment(line, text): void {
+      if (form.laterComments.has(line)) return;
+      commentCharacters += text.length;
+      if (commentCharacters <= MOST_COMMENT_CHARACTERS) form.laterComments.set(line, text);
+      else context.warn(`${path}: only the first 1 MiB of comments among the rows can be kept`);
+    },
+  };
+  const table: Table = {
+    ...sniffed,
+    rows: (scanner) => textRows(scanner, sniffed, rules, context),
+  };
+  const advice = `; the columns can be named as in ${headerFlag("text", sniffed.names)}`;
+  const plan = { names, textBytes, keepsSources: true, advice };
+  const records = surveyedRecords(table, plan, survey, context);
+  const form = formOf(sniffed, names, records.colorScales);
+  const extras = form.top.some(({ kind }) => kind === "comment") ? ["comments"] : [];
+  return fileCloud({ ...records, format: "text", extras, details: form });
+}
+
+/** A column given by its label, or by its number from 1. */
+function columnOf(entry: string, { labels, names }: SniffedTable): number {
+  const wanted = entry.trim();
+  const column = names.findIndex((name, column) =>
+    [labels[column], name, `${column + 1}`].includes(wanted)
+  );
+  if (column >= 0) return column;
+  throw new UsageError(`text_columns names ${excerpt(wanted)}, which is no column`);
 }

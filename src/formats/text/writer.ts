@@ -2,19 +2,20 @@
 import { type PointBatch, repack } from "../../cloud/batch.ts";
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import { POSITION } from "../../cloud/dimensions.ts";
+import { writeFully } from "../../cloud/file_io.ts";
 import type { FormatOptions, PointSink, WriteTarget } from "../../cloud/format.ts";
 import { findField, packedLayout } from "../../cloud/layout.ts";
+import { gatheringSink } from "../tabular/gathered.ts";
 import { choiceOption, listOption, parsePrecision, switchOption } from "../tabular/options.ts";
-import {
-  chooseColumns,
-  mendLabels,
-  type OutputColumn,
-  warnOfLostCrs,
-} from "../tabular/output_columns.ts";
-import { heldForRun, openOutput, writeText } from "../tabular/output_file.ts";
+import { chooseColumns, type OutputColumn, warnOfLostCrs } from "../tabular/output_columns.ts";
+import { heldForRun, openOutput } from "../tabular/output_file.ts";
 import { isColor } from "../tabular/ranges.ts";
-import { type PrintedColumn, RowPrinter } from "../tabular/row_printer.ts";
+import { RowPrinter } from "../tabular/row_printer.ts";
+import { encoderTo } from "./encode.ts";
+import { CellEscaper } from "./escape.ts";
+import { newTable } from "./new_table.ts";
+import { type Census, formsToFollow, needsCensus, rewrittenTable } from "./rewritten_table.ts";
+import { geoJsonTemplate, type Template } from "./template.ts";
 
 export const OPTIONS: readonly string[] = [
   "format",
@@ -25,16 +26,10 @@ export const OPTIONS: readonly string[] = [
   "newline",
   "write_header",
   "quote_header",
+  "escape_formulas",
 ];
 
-/** All the text of a file but its numbers. */
-interface Template {
-  readonly start: string;
-  readonly columns: readonly PrintedColumn[];
-  readonly rowEnd: string;
-  readonly betweenRows?: string;
-  readonly end: string;
-}
+export const HOLDS_TEXT = true;
 
 export function create(
   target: WriteTarget,
@@ -53,24 +48,64 @@ export function create(
     switchOption(options, "keep_unspecified"),
     decimals,
   );
-  const template = choiceOption(options, "format", { csv: false, geojson: true })
-    ? geoJsonTemplate(columns, decimals)
-    : csvTemplate(columns, options, target, context);
-  const start = switchOption(options, "write_header") ? template.start : "";
+  const isGeoJson = choiceOption(options, "format", { csv: false, geojson: true });
+  const writesHeader = switchOption(options, "write_header");
+  const escaper = new CellEscaper(options, target, context);
+  const forms = isGeoJson ? [] : formsToFollow(header, target.name, options);
   warnOfLostCrs(header, target, context);
+  if (forms.length === 0 || !writesHeader) warnOfLostComments(header, target, context);
 
+  const start = (census?: Census): PointSink => {
+    const template = isGeoJson
+      ? geoJsonTemplate(columns, decimals)
+      : forms.length > 0
+      ? rewrittenTable(forms, columns, options, escaper, census)
+      : newTable(columns, options, escaper);
+    return printingSink(
+      target,
+      writesHeader ? template : { ...template, start: "" },
+      columns,
+      context,
+    );
+  };
+  if (forms.length === 0 || !needsCensus(forms)) return Promise.resolve(start());
+  return Promise.resolve(gatheringSink(header, context, async (points) => {
+    const sink = start(points);
+    for await (const batch of points.batches()) sink.write(batch);
+    sink.finish();
+  }));
+}
+
+function printingSink(
+  target: WriteTarget,
+  template: Template,
+  columns: readonly OutputColumn[],
+  context: RunContext,
+): PointSink {
   const file = openOutput(target.path);
   const held = heldForRun(file, context);
-  const printer = new RowPrinter(file, template.columns, template.rowEnd, template.betweenRows);
+  const { encoding = "utf-8", hasByteOrderMark } = template.storage ?? {};
+  const encode = encoderTo(encoding);
+  const write = (utf8: Uint8Array): void => writeFully(file, encode(utf8));
+  const printer = new RowPrinter(write, template.columns, template.rowEnd, template.betweenRows);
   const deepColors = columns.filter(({ name, type }) => isColor(name) && type === "uint16");
-  writeText(file, start);
-  return Promise.resolve({
+  write(new TextEncoder().encode((hasByteOrderMark ? "\ufeff" : "") + template.start));
+  return {
     write: (batch) => printer.print(withColorDepth(batch, deepColors)),
     finish(): void {
-      writeText(file, template.end);
+      write(new TextEncoder().encode(template.end()));
       held.dispose();
     },
-  });
+  };
+}
+
+function warnOfLostComments(
+  { origins }: CloudHeader,
+  target: WriteTarget,
+  context: RunContext,
+): void {
+  const commented = origins.find(({ format, extras }) => format === "text" && extras?.length);
+  if (commented) context.warn(`${target.name} lacks the comments of ${commented.path}`);
 }
 
 /** Where inputs with 8-bit and 16-bit colour were merged, all rows get 16 bits. */
@@ -81,50 +116,4 @@ function withColorDepth(batch: PointBatch, colors: readonly OutputColumn[]): Poi
     colors.find(({ name }) => name === field.name) ?? field
   );
   return repack(batch, packedLayout(deepened));
-}
-
-function csvTemplate(
-  columns: readonly OutputColumn[],
-  options: FormatOptions,
-  target: WriteTarget,
-  context: RunContext,
-): Template {
-  const { delimiter = ",", newline = "\n" } = options;
-  const quotesAll = switchOption(options, "quote_header");
-  const labels = mendLabels(columns.map(({ name }) => name), asPlainCell, target, context)
-    .map((label) =>
-      quotesAll || /[",;]/.test(label) || label.includes(delimiter)
-        ? `"${label.replaceAll('"', '""')}"`
-        : label
-    );
-  return {
-    start: labels.join(delimiter) + newline,
-    columns: columns.map((column, index) => ({ ...column, prefix: index > 0 ? delimiter : "" })),
-    rowEnd: newline,
-    end: "",
-  };
-}
-
-/** A spreadsheet runs a cell that starts like a formula, even in quotes. */
-function asPlainCell(label: string): string {
-  return label.replace(/\p{Cc}/gu, " ").trim().replace(/^(?=[=+@-])/, "'");
-}
-
-function geoJsonTemplate(columns: readonly OutputColumn[], decimals?: number): Template {
-  const coordinates = POSITION.map((name, axis) => ({
-    name,
-    decimals: columns.find((column) => column.name === name)?.decimals ?? decimals,
-    prefix: axis > 0 ? "," : '{"type":"Feature","geometry":{"type":"Point","coordinates":[',
-  }));
-  const properties = columns.map((column, index) => ({
-    ...column,
-    prefix: `${index > 0 ? '",' : ']},"properties":{'}${JSON.stringify(column.name)}:"`,
-  }));
-  return {
-    start: '{"type":"FeatureCollection","features":[',
-    columns: [...coordinates, ...properties],
-    rowEnd: '"}}',
-    betweenRows: ",\n",
-    end: "]}\n",
-  };
 }

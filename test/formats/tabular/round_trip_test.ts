@@ -35,7 +35,8 @@ for (const [extension, options] of WRITERS) {
       fc.asyncProperty(clouds, fc.nat(12), async (points, cut) => {
         const { bytes, warnings } = await write(extension, points, options);
         assert.equal(warnings, "");
-        assert.deepEqual((await read(extension, bytes)).columns, asArrays(points));
+        const { columns } = await read(extension, bytes, { nodata: "none" });
+        assert.deepEqual(columns, asArrays(points));
         const whole = PointBatch.fromColumns(points);
         const parts = [whole.slice(0, cut), whole.slice(cut)];
         assert.deepEqual((await write(extension, parts, options)).bytes, bytes);
@@ -64,8 +65,9 @@ for (const [extension, options] of WRITERS) {
   Deno.test(`${way} names what it cannot hold`, async () => {
     const points = surveyPoints(1, { "a b": Uint8Array.of(1), a_b: Uint8Array.of(2) });
     const { bytes, warnings } = await write(extension, points, options, { text: "EPSG:25831" });
-    assert.match(warnings, /cannot hold the coordinate system \(CRS\), EPSG:25831/);
-    const { columns } = await read(extension, bytes);
+    const { cloud, columns } = await read(extension, bytes);
+    if (extension === "ply") assert.deepEqual(cloud.header.crs, { text: "EPSG:25831" });
+    else assert.match(warnings, /cannot hold the coordinate system \(CRS\), EPSG:25831/);
     assert.deepEqual([columns[/"a b" as "(.*)"/.exec(warnings)?.[1] ?? "a b"], columns.a_b], [[1], [
       2,
     ]]);

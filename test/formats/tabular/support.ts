@@ -1,7 +1,7 @@
 /** Reads and writes small clouds as plain arrays and bytes. */
 import { PointBatch } from "../../../src/cloud/batch.ts";
 import { dimensionOf } from "../../../src/cloud/layout.ts";
-import { mergeHeaders } from "../../../src/cloud/merge.ts";
+import { mergeClouds, mergeHeaders } from "../../../src/cloud/merge.ts";
 import { openCloud } from "../../../src/formats/input.ts";
 import { writeCloud } from "../../../src/formats/output.ts";
 import { assert, Buffer } from "../../deps.ts";
@@ -22,6 +22,7 @@ export async function readPath(path, options = {}) {
     cloud,
     batches,
     columns: each(({ name }) => batches.flatMap((batch) => [...batch.column(name)])),
+    texts: each(({ name }) => batches.flatMap((batch) => batch.text(name))),
     types: each(({ type }) => type),
     warnings: context.warnings.join("\n"),
   };
@@ -50,6 +51,31 @@ export async function write(extension, points, options = {}, crs = undefined) {
   const path = scratch.path(`out.${extension}`);
   await writeCloud(path, { header, batches: () => batches }, context, options);
   const bytes = Deno.readFileSync(path);
+  return { bytes, text: textOf(bytes), warnings: context.warnings.join("\n") };
+}
+
+/** Converts files, given by name and content, to `output`. `change` may alter each batch. */
+export async function convert(
+  inputs,
+  output,
+  { reading, writing, change = (batch) => batch } = {},
+) {
+  using scratch = scratchFolder();
+  await using context = testContext();
+  const clouds = [];
+  for (const [name, content] of Object.entries(inputs)) {
+    Deno.writeFileSync(
+      scratch.path(name),
+      typeof content === "string" ? bytesOf(content) : content,
+    );
+    clouds.push(await openCloud(scratch.path(name), context, reading));
+  }
+  const cloud = mergeClouds(clouds);
+  async function* batches() {
+    for await (const batch of cloud.batches()) yield change(batch);
+  }
+  await writeCloud(scratch.path(output), { header: cloud.header, batches }, context, writing);
+  const bytes = Deno.readFileSync(scratch.path(output));
   return { bytes, text: textOf(bytes), warnings: context.warnings.join("\n") };
 }
 

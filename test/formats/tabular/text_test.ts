@@ -57,14 +57,15 @@ for (const [way, content] of Object.entries(SAVED_AS)) {
   });
 }
 
-Deno.test("columns are found by name, and text ones are named in a warning", async () => {
-  const { columns, warnings } = await read(
+Deno.test("columns are found by name, and text ones are kept", async () => {
+  const { columns, texts, warnings } = await read(
     "csv",
     'Id,Northing,Note,Easting,Z,Height,r,g,b\nP1,2,"oak, ""old""\ntree",1,3,7,4,5,6\nP2,2,,1,3,,4,5,6\n',
   );
-  assert.deepEqual(Object.keys(columns), ["Y", "X", "Z", "Height", "Red", "Green", "Blue"]);
+  assert.equal(Object.keys(columns).join(" "), "Id Y Note X Z Height Red Green Blue");
   assert.deepEqual([columns.X, columns.Y, columns.Height], [[1, 1], [2, 2], [7, NaN]]);
-  assert.match(warnings, /"Id" holds text.*\n.*"Note" holds text/);
+  assert.deepEqual([texts.Id, texts.Note], [["P1", "P2"], ['oak, "old"\ntree', ""]]);
+  assert.equal(warnings, "");
 });
 
 Deno.test("columns without a header are told by their values", async () => {
