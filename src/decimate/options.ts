@@ -154,7 +154,7 @@ export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
       v.minValue(LEAST_MEMORY),
     ),
     placeholder: "SIZE",
-    help: "the budget of the whole process (1GB)",
+    help: "the budget of the whole process (1GB, more on over 2 cores)",
   },
   threads: { ...whole(1, 1024), help: "worker threads (one for each core)" },
   temp_dir: { ...text("FOLDER"), help: "where temporary files go (the system's folder)" },

@@ -56,7 +56,8 @@ Deno.test("the documented permissions", async (t) => {
     name: "are enough for a stage that PDAL runs",
     ignore: !hasPdal,
     async fn() {
-      const flags = [...documentedFlags("`pipeline`"), ...documentedFlags("installed PDAL")];
+      const row = Deno.env.get("LD_LIBRARY_PATH") ? "LD_LIBRARY_PATH" : "installed PDAL";
+      const flags = [...documentedFlags("`pipeline`"), ...documentedFlags(row)];
       assert.equal(await runPipeline(flags, { type: "filters.sort", dimension: "X" }), 70);
     },
   });
@@ -68,4 +69,23 @@ Deno.test("the documented permissions", async (t) => {
     await Deno.writeTextFile(scratch.path("job.ts"), script);
     assert.match(await run(documentedFlags("`thinArrays`"), "job.ts"), /30/);
   });
+});
+
+Deno.test("pdal starts under both documented flags when LD_LIBRARY_PATH is set", async () => {
+  using scratch = scratchFolder();
+  const reporter = '#!/bin/sh\necho "libraries=$LD_LIBRARY_PATH." >&2; exit 1\n';
+  Deno.writeTextFileSync(scratch.path("pdal"), reporter, { mode: 0o755 });
+  Deno.writeTextFileSync(scratch.path("job.json"), '["a.las", {"type": "filters.sort"}]');
+  const libraries = [Deno.env.get("LD_LIBRARY_PATH") ?? [], "/cluster/lib"].flat().join(":");
+  const env = { PATH: scratch.folder, LD_LIBRARY_PATH: libraries };
+  async function stderrWith(row) {
+    const flags = ["--no-prompt", ...documentedFlags("`pipeline`"), ...documentedFlags(row)];
+    const args = ["run", ...flags, MOD, "pipeline", "job.json"];
+    return (await runProgram(Deno.execPath(), args, { cwd: scratch.folder, env })).stderr;
+  }
+  assert.match(
+    await stderrWith("installed PDAL"),
+    /runs without .*LD_LIBRARY_PATH.*\n.*libraries=\./,
+  );
+  assert.match(await stderrWith("LD_LIBRARY_PATH"), /^[^\n]*libraries=.*\/cluster\/lib\./);
 });

@@ -1,6 +1,7 @@
+import { join } from "../../src/deps.ts";
 import { assert } from "../deps.ts";
-import { MOD, runCommand, runProgram } from "../support/environment.ts";
-import { range, workspace } from "./support.ts";
+import { MOD, ROOT, runCommand, runProgram } from "../support/environment.ts";
+import { range, scanColumns, workspace, writeColumns } from "./support.ts";
 
 const HEAD = ["a.las", { type: "filters.head", tag: "first" }, "out.las"];
 
@@ -82,4 +83,20 @@ Deno.test("a pause says so and exits 0", async () => {
   assert.equal(code, 0);
   assert.match(stderr, /paused/);
   assert.deepEqual(space.names(), ["a.las", "b.las", "p.json", "run.duckdb"]);
+});
+
+Deno.test("the manual's first pipeline drops the noise and keeps a tenth of the rest", async () => {
+  using space = await workspace();
+  Deno.mkdirSync(space.path("tiles"));
+  for (const first of [0, 600]) {
+    const Classification = Uint8Array.from(range(0, 600), (point) => point % 6 ? 2 : 7);
+    await writeColumns(space.path(`tiles/${first}.laz`), {
+      ...scanColumns(600, first),
+      Classification,
+    });
+  }
+  const manual = Deno.readTextFileSync(join(ROOT, "docs/pipelines.md"));
+  const { stderr } = await run(space, JSON.parse(/```json\n([^`]*)/.exec(manual)[1]));
+  assert.equal(stderr, "");
+  assert.deepEqual((await space.read("thin.laz")).columns.Classification, Array(100).fill(2));
 });
