@@ -1,5 +1,5 @@
 /** A run: its phases, called in turn. */
-import type { PointBatch } from "../cloud/batch.ts";
+import type { NumberedBatch } from "../cloud/cloud.ts";
 import { eliminate } from "./eliminate/round.ts";
 import { emit } from "./emit/emit.ts";
 import { recordStep } from "./emit/history.ts";
@@ -14,7 +14,7 @@ import { warnAbout } from "./survey/survey.ts";
 export interface Outcome {
   readonly summary: ThinSummary;
   /** Reads the source again. Absent if `max_rounds` paused the run. */
-  readonly records?: () => AsyncIterable<PointBatch>;
+  readonly records?: () => AsyncIterable<NumberedBatch>;
 }
 
 /** Starts afresh, or goes on from a `saved` state. */

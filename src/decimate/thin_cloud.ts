@@ -1,6 +1,6 @@
 /** Thins a cloud out of core, through a DuckDB store. */
 import type { PointBatch } from "../cloud/batch.ts";
-import type { PointCloud } from "../cloud/cloud.ts";
+import type { NumberedBatch, PointCloud } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
 import type { ThinSummary } from "./emit/summary.ts";
 import type { Settings } from "./options.ts";
@@ -17,7 +17,10 @@ export { thinnedHeader, type ThinSummary };
 export interface Thinned {
   readonly summary: ThinSummary;
   /** It can be read once, until `context` ends. Absent if `max_rounds` paused the run. */
-  readonly cloud?: PointCloud;
+  readonly cloud?: PointCloud & {
+    /** The same reading as `batches`, with where in the input each record was. */
+    numbered(): AsyncIterable<NumberedBatch>;
+  };
 }
 
 export async function thinCloud(
@@ -66,7 +69,7 @@ export async function thinCloud(
   const { summary, records } = await thinSource(run).catch(blameInput);
   if (!records) return { summary };
 
-  async function* batches(): AsyncIterable<PointBatch> {
+  async function* numbered(): AsyncIterable<NumberedBatch> {
     try {
       yield* records!();
     } catch (error) {
@@ -76,8 +79,11 @@ export async function thinCloud(
     watch.check();
     context.progress("writing", 1);
   }
+  async function* batches(): AsyncIterable<PointBatch> {
+    for await (const { batch } of numbered()) yield batch;
+  }
   const expectedCount = settings.dimension === undefined
     ? summary.kept + summary.bypassed
     : summary.input - summary.dropped;
-  return { summary, cloud: { header: { ...outputHeader, expectedCount }, batches } };
+  return { summary, cloud: { header: { ...outputHeader, expectedCount }, batches, numbered } };
 }

@@ -44,7 +44,7 @@ export async function thinArrays(
   });
   const kept = new Uint32Array(summary.kept + summary.bypassed);
   let filled = 0;
-  for await (const chosen of records!()) {
+  for await (const { batch: chosen } of records!()) {
     kept.set(chosen.column(INDEX), filled);
     filled += chosen.length;
   }

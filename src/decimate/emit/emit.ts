@@ -1,5 +1,6 @@
 /** The output's records, in input or progressive order. */
-import { type PointBatch, repack } from "../../cloud/batch.ts";
+import { repack } from "../../cloud/batch.ts";
+import type { NumberedBatch } from "../../cloud/cloud.ts";
 import { packedLayout, sameLayout } from "../../cloud/layout.ts";
 import { liveIn } from "../blocks/block.ts";
 import type { Engine } from "../engine.ts";
@@ -14,14 +15,14 @@ import { type Choice, copiesToKeep, selectRecords } from "./selection.ts";
 export async function emit(
   engine: Engine,
   state: RunState,
-): Promise<() => AsyncIterable<PointBatch>> {
+): Promise<() => AsyncIterable<NumberedBatch>> {
   if (engine.settings.order === "progressive") {
     await orderProgressively(engine, state.plan, state.pages, blobsInUse(state));
   }
   return () => emitRecords(engine, state);
 }
 
-async function* emitRecords(engine: Engine, choice: Choice): AsyncIterable<PointBatch> {
+async function* emitRecords(engine: Engine, choice: Choice): AsyncIterable<NumberedBatch> {
   const { settings: { dimension, order }, source, progress } = engine;
   const others = [KEPT_COPY, BYPASSED, ...dimension === undefined ? [] : [ELIGIBLE]];
   if (order === "input") {
@@ -33,7 +34,8 @@ async function* emitRecords(engine: Engine, choice: Choice): AsyncIterable<Point
   const hasOthers = copiesToKeep(choice) > 0 || dimension !== undefined ||
     choice.plan.eligible + choice.plan.nonFinite < source.count;
   progress.begin("writing", hasOthers ? 0.5 : 1, source.count);
-  yield* reorder(engine, recordsOf(engine, choice, [KEPT], true), count);
+  const kept = recordsOf(engine, choice, [KEPT], true);
+  for await (const batch of reorder(engine, kept, count)) yield { batch };
   if (!hasOthers) return;
   progress.begin("writing", 1, source.count);
   yield* recordsOf(engine, choice, others);
@@ -45,16 +47,17 @@ async function* recordsOf(
   choice: Choice,
   wanted: readonly number[],
   inOneLayout = false,
-): AsyncIterable<PointBatch> {
+): AsyncIterable<NumberedBatch> {
   const { settings: { dimension }, source: { extents } } = engine;
   const commonLayout =
     inOneLayout && !extents.every(({ layout }) => sameLayout(layout, extents[0].layout))
       ? packedLayout(engine.dimensions)
       : undefined;
-  for await (const { batch, fates } of selectRecords(engine, choice, wanted)) {
+  for await (const { batch, ids, fates } of selectRecords(engine, choice, wanted)) {
     const records = commonLayout ? repack(batch, commonLayout) : batch;
-    yield dimension === undefined
+    const marked = dimension === undefined
       ? records
       : records.withColumn(dimension, fates.map((fate) => +(fate >= KEPT)));
+    yield { batch: marked, ids };
   }
 }

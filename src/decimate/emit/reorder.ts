@@ -1,5 +1,6 @@
 /** Puts records in the store's progressive order, through temporary files if they are many. */
 import { BATCH_POINTS, emptyBatch, PointBatch } from "../../cloud/batch.ts";
+import type { NumberedBatch } from "../../cloud/cloud.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { extentBatches, Spool } from "../../cloud/extents.ts";
 import { copyBytes, viewOf } from "../../cloud/field_codec.ts";
@@ -14,7 +15,7 @@ const STRETCH_SHARE = 0.05;
 /** `records` are the `count` ordered points by rising id, all in one layout. */
 export async function* reorder(
   engine: Engine,
-  records: AsyncIterable<PointBatch>,
+  records: AsyncIterable<NumberedBatch>,
   count: number,
 ): AsyncIterable<PointBatch> {
   const { context, source } = engine;
@@ -22,7 +23,7 @@ export async function* reorder(
   using files = new DisposableStack();
   const spools: Spool[] = [];
   let first: PointBatch | undefined;
-  for await (const batch of records) {
+  for await (const { batch } of records) {
     // Points that came in memory need no file.
     const most = source.extents[0] instanceof PointBatch
       ? count
