@@ -16,22 +16,27 @@ import type { Column } from "./src/cloud/dimensions.ts";
 import type { ThinOptions } from "./src/decimate/options.ts";
 import type { ThinSummary } from "./src/decimate/emit/summary.ts";
 import type { FileOptions } from "./src/delivery/overrides.ts";
+import type { FilesSummary } from "./src/library/file_job.ts";
 
 export * from "./plugin/register.ts";
 export { PointBatch } from "./src/cloud/batch.ts";
 export type { Progress } from "./src/cloud/context.ts";
 export { PoissonDiskError, UsageError } from "./src/cloud/errors.ts";
-export type { Column, FileOptions, RunHooks, ThinOptions, ThinSummary };
+export type { Column, FileOptions, FilesSummary, RunHooks, ThinOptions, ThinSummary };
 
 /** Typed arrays of one length, keyed by dimension name: `{ X, Y, Z, Intensity }`. */
 export type Columns = Readonly<Record<string, Column>>;
 
-/** Thins files as one cloud. Formats follow the extensions. The output appears only when complete. */
+/**
+ * Thins files as one cloud. An input is a file, a folder, a pattern, `@LIST` or a `.vpc` index. The
+ * output is a file, or `FOLDER/` or `NAME.vpc` for a tile from each input. Formats follow the
+ * extensions. Nothing appears until all is complete.
+ */
 export async function thinFiles(
   inputs: string | readonly string[],
   output: string,
   options: ThinOptions & FileOptions & RunHooks,
-): Promise<ThinSummary> {
+): Promise<FilesSummary> {
   const library = await import("./src/library/thin_files.ts");
   return await library.thinFiles([inputs].flat(), output, options);
 }

@@ -40,6 +40,13 @@ export interface Extent {
   readonly layout: Layout;
 }
 
+/** Some of a cloud's records, which can be traced to the file that each came from. */
+export interface NumberedBatch {
+  readonly batch: PointBatch;
+  /** Each record's ordinal in the cloud, rising. Absent where records are out of their order. */
+  readonly ids?: Uint32Array;
+}
+
 export interface PointCloud {
   readonly header: CloudHeader;
   /** The points in order. Readers can be asked again; other clouds promise one reading only. */

@@ -32,6 +32,8 @@ export interface RunLimits {
 /** Dispose of it with `await using`: that runs the clean-ups and removes the temporary files. */
 export class RunContext implements AsyncDisposable {
   readonly signal: AbortSignal;
+  /** The context that this one was made `within`. */
+  readonly outer?: RunContext;
   readonly #hooks: RunHooks;
   readonly #given: RunLimits;
   readonly #cleanUps = new AsyncDisposableStack();
@@ -40,7 +42,8 @@ export class RunContext implements AsyncDisposable {
   #tempFiles = 0;
   #fraction = 0;
 
-  constructor(settings: RunHooks & RunLimits = {}) {
+  constructor(settings: RunHooks & RunLimits = {}, outer?: RunContext) {
+    this.outer = outer;
     this.signal = settings.signal ?? new AbortController().signal;
     this.#hooks = settings;
     this.#given = settings;
@@ -64,7 +67,7 @@ export class RunContext implements AsyncDisposable {
       tempDir: limits.tempDir ?? this.#given.tempDir,
       onProgress: ({ phase, fraction }) => this.progress(phase, fraction),
       onWarning: (message) => this.warn(message),
-    });
+    }, this);
     this.defer(() => inner[Symbol.asyncDispose]());
     return inner;
   }

@@ -9,20 +9,32 @@ import type { Format } from "../formats/registry.ts";
 import { eachInput, type InputFile } from "./input_file.ts";
 import { checkFileOptions, type FileOptions, optionsFor } from "./overrides.ts";
 
-/** One cloud for each file. `writers` are the formats that the run writes. */
+/** Fewer points are decoded before workers would have started. */
+const LEAST_POINTS_FOR_WORKERS = 300_000;
+
+/** One cloud for each file, to be read in their order. `writers` are the formats that the run writes. */
 export async function openInputs(
   inputs: readonly InputFile[],
   writers: readonly Format[],
   options: FileOptions,
-  context: RunContext,
+  outer: RunContext,
 ): Promise<PointCloud[]> {
+  const context = outer.within({});
   const readers = inputs.map(({ path }) => readableFormat(path));
   await checkFileOptions(options, { readers, writers });
-  const clouds = await eachInput(inputs, async (input) => {
+  const opened = await eachInput(inputs, async (input) => {
     await stayResponsive(context.signal);
     return await openInput(input, options, context);
   });
-  return await speltAlike(clouds);
+  const clouds = await speltAlike(opened);
+  const compressed = clouds.filter(isLaz);
+  const points = compressed.reduce((sum, { header }) => sum + (header.expectedCount ?? 0), 0);
+  if (compressed.length < 2 || points < LEAST_POINTS_FOR_WORKERS) return clouds;
+  return (await import("./read_ahead.ts")).readingAhead(clouds, isLaz, context);
+}
+
+function isLaz({ header, extents }: PointCloud): boolean {
+  return !extents && header.origins[0]?.format === "las";
 }
 
 export function openInput(

@@ -15,6 +15,8 @@ export interface FileOptions {
   readonly overrides?: Readonly<
     Record<string, string | number | boolean | readonly (string | number)[]>
   >;
+  /** The type of the tiles written to a folder, such as `laz`. Without it each keeps its own. */
+  readonly format?: string;
 }
 
 type Role = "readers" | "writers";

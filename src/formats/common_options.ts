@@ -1,6 +1,8 @@
 /** The options that every reader takes, whatever its format. */
 import type { PointBatch } from "../cloud/batch.ts";
 import type { Extent, PointCloud } from "../cloud/cloud.ts";
+import type { RunContext } from "../cloud/context.ts";
+import type { Crs } from "../cloud/crs.ts";
 import { UsageError } from "../cloud/errors.ts";
 import type { FormatOptions } from "../cloud/format.ts";
 
@@ -28,11 +30,25 @@ export function parseCommonOptions(options: FormatOptions): CommonOptions {
   return { count, crsText: srsOption && options[srsOption], replacesCrs };
 }
 
-export function withCommonOptions(whole: PointCloud, options: CommonOptions): PointCloud {
-  const { count, crsText, replacesCrs } = options;
+export async function withCommonOptions(
+  whole: PointCloud,
+  { count, crsText, replacesCrs }: CommonOptions,
+  context: RunContext,
+): Promise<PointCloud> {
   const cloud = count === undefined ? whole : firstPoints(whole, count);
   if (!crsText || (cloud.header.crs && !replacesCrs)) return cloud;
-  return { ...cloud, header: { ...cloud.header, crs: { text: crsText } } };
+  return { ...cloud, header: { ...cloud.header, crs: await assignedCrs(crsText, context) } };
+}
+
+/** Thousands of tiles are given one system, which is looked up once. */
+const lastAssigned = new WeakMap<RunContext, { readonly text: string; readonly crs: Crs }>();
+
+async function assignedCrs(text: string, context: RunContext): Promise<Crs> {
+  const last = lastAssigned.get(context);
+  if (last?.text === text) return last.crs;
+  const crs = await (await import("../crs/parse.ts")).parseCrs(text);
+  lastAssigned.set(context, { text, crs });
+  return crs;
 }
 
 function firstPoints(cloud: PointCloud, most: number): PointCloud {

@@ -65,7 +65,7 @@ export async function openCloud(
     // A system that is replaced is not read: it may be damaged, and no point has left it.
     const own = common.replacesCrs ? { ...options, nosrs: "true" } : options;
     const whole = await openInBounds(path, readableFormat(path, format), own, context);
-    const cloud = withCommonOptions(whole, common);
+    const cloud = await withCommonOptions(whole, common, context);
     return {
       ...cloud,
       async *batches(): AsyncIterable<PointBatch> {

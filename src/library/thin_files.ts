@@ -1,33 +1,37 @@
-import type { RunHooks } from "../cloud/context.ts";
+import type { RunContext, RunHooks } from "../cloud/context.ts";
 import { UsageError } from "../cloud/errors.ts";
 import { mergeClouds } from "../cloud/merge.ts";
+import type { Settings } from "../decimate/options.ts";
 import { thinCloud, thinnedHeader, type ThinSummary } from "../decimate/thin_cloud.ts";
 import { listIn, listInputs } from "../delivery/inputs.ts";
 import { openInputs } from "../delivery/open_inputs.ts";
 import { type FileOptions, optionsFor } from "../delivery/overrides.ts";
+import { isTiled } from "../delivery/tile_plan.ts";
+import { extname } from "../deps.ts";
 import { createSink, writableFormat } from "../formats/output.ts";
 import { refuseToReplace } from "../formats/pending_file.ts";
+import type { FileJob, FilesSummary } from "./file_job.ts";
 import { startRun } from "./start_run.ts";
 
-/** `spell` writes an option's name in messages the way its user does. */
 export async function thinFiles(
   names: readonly string[],
   output: string,
-  options: RunHooks & FileOptions,
-  spell?: (name: string) => string,
-): Promise<ThinSummary> {
-  const { crs, bounds, overrides, ...thinning } = options ?? {};
+  given: RunHooks & FileOptions,
+  spell: FileJob["spell"] = (name) => name,
+): Promise<FilesSummary> {
+  const { crs, bounds, overrides, format, ...thinning } = given ?? {};
   const run = startRun(thinning, spell);
   await using context = run.context;
   const { settings } = run;
   if (names.length === 0) throw new UsageError("give at least one input file");
-  const format = writableFormat(output);
   const listed = await listInputs(names, context);
-  const read = [...listed.map(({ path }) => path), ...names.flatMap((name) => listIn(name) ?? [])];
-  refuseToReplace(output, read);
+  const spared = [
+    ...listed.map(({ path }) => path),
+    ...names.flatMap((name) => listIn(name) ?? []),
+  ];
   if (settings.store !== undefined) {
-    refuseToReplace(settings.store, read);
-    refuseToReplace(output, [settings.store]);
+    refuseToReplace(settings.store, spared);
+    spared.push(settings.store);
   }
   const inputs = bounds === undefined
     ? listed
@@ -36,10 +40,32 @@ export async function thinFiles(
       `${bounds}`,
       context,
     );
-  const cloud = mergeClouds(
-    await openInputs(inputs, [format], { crs, bounds, overrides }, context),
-    context,
-  );
+  const job = { inputs, output, options: { crs, bounds, overrides, format }, spared, spell };
+  return isTiled(output)
+    ? await (await import("./thin_tiles.ts")).thinTiles(job, settings, context)
+    : await thinToOneFile(job, settings, context);
+}
+
+async function thinToOneFile(
+  { inputs, output, options, spared, spell }: FileJob,
+  settings: Settings,
+  context: RunContext,
+): Promise<ThinSummary> {
+  if (extname(output) === "") {
+    throw new UsageError(
+      `cannot write ${output}: unknown format; give a file an extension such as .laz, ` +
+        `or end a folder for tiles with a slash: ${output}/`,
+    );
+  }
+  if (options.format !== undefined) {
+    throw new UsageError(
+      `${spell("format")} is for tiles, written to a folder or a .vpc; ` +
+        `the type of ${output} follows its extension`,
+    );
+  }
+  const format = writableFormat(output);
+  refuseToReplace(output, spared);
+  const cloud = mergeClouds(await openInputs(inputs, [format], options, context), context);
   // Before the work, so that an output which cannot be written fails at once.
   const header = thinnedHeader(cloud.header, settings);
   const sink = await createSink(output, header, context, optionsFor("writers", format, options));

@@ -5,7 +5,7 @@
  */
 import { causeOf, PoissonDiskError } from "../cloud/errors.ts";
 
-type Handlers = Record<string, (input: never) => unknown>;
+export type Handlers = Record<string, (input: never) => unknown>;
 
 export interface JobModule<Jobs extends Handlers> {
   readonly url: string;

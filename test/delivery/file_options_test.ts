@@ -1,14 +1,9 @@
 import { thinFiles } from "../../mod.ts";
 import { loadZlib } from "../../src/deps.ts";
-import { openCloud } from "../../src/formats/input.ts";
 import { assert, Buffer } from "../deps.ts";
-import { runCommand, scratchFolder, testContext } from "../support/environment.ts";
+import { runCommand, scratchFolder } from "../support/environment.ts";
 import { readRows, writeScan } from "../support/scan_files.ts";
-
-async function headerOf(path) {
-  await using context = testContext();
-  return (await openCloud(path, context)).header;
-}
+import { headerOf } from "./support.ts";
 
 Deno.test("thin and info take readers' and writers' options", async () => {
   using scratch = scratchFolder();
@@ -30,6 +25,7 @@ Deno.test("an option that nothing would take is refused", async () => {
     const [options, message] of [
       [{ overrides: { "readers.text.skip": 1 } }, /no file of this run uses readers.text/],
       [{ overrides: { "writers.las.scal_x": 1 } }, /did you mean "scale_x"/],
+      [{ crs: "EPSG:1" }, /not a known coordinate system/],
       [{ overrides: { "filters.poissondisk.k": 1 } }, /expected a name like/],
       [{ overrides: { "readers.las.count": -1 } }, /count must be a whole number/],
       [{ overrides: { "readers.las.default_srs": "EPSG:2056" }, crs: "EPSG:2056" }, /not both/],
@@ -66,9 +62,9 @@ Deno.test("gzipped inputs are read, and damaged ones refused by name", async () 
     ]);
     const packed = scratch.path(`${name}.GZ`);
     Deno.writeFileSync(packed, members);
-    await thinFiles(packed, scratch.path("packed.las"), { count: 50 });
-    await thinFiles(scratch.path(name), scratch.path("plain.las"), { count: 50 });
-    const [fromPacked, fromPlain] = ["packed.las", "plain.las"].map((name) => scratch.path(name));
+    const [fromPacked, fromPlain] = [`${packed}.las`, scratch.path(`${name}.las`)];
+    await thinFiles(packed, fromPacked, { count: 50 });
+    await thinFiles(scratch.path(name), fromPlain, { count: 50 });
     assert.deepEqual(Deno.readFileSync(fromPacked), Deno.readFileSync(fromPlain));
     for (const damaged of [members.subarray(0, -20), bytes]) {
       Deno.writeFileSync(packed, damaged);

@@ -8,6 +8,7 @@ import { wholeText } from "../../crs/text.ts";
 import { listInputs } from "../../delivery/inputs.ts";
 import { openInputs } from "../../delivery/open_inputs.ts";
 import { parseFlags, takeOverrides } from "../arguments.ts";
+import { withFewerRepeats } from "../repeated_warnings.ts";
 
 export const HELP =
   `Usage: poissondisk info IN... [--json] [--crs CRS] [--readers.TYPE.OPTION=VALUE]
@@ -29,7 +30,8 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const { options: overrides, others } = await takeOverrides(args);
   const { operands, flags } = parseFlags(others, { values: ["crs"], switches: ["json"] });
   if (operands.length === 0) throw new UsageError("info needs an input file; see info --help");
-  await using context = new RunContext(hooks);
+  using calmer = withFewerRepeats(hooks);
+  await using context = new RunContext(calmer.hooks);
   const options = { crs: flags.crs as string | undefined, overrides };
   const inputs = await listInputs(operands, context);
   const cloud = mergeClouds(await openInputs(inputs, [], options, context));

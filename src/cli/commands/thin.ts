@@ -1,9 +1,10 @@
 import type { RunHooks } from "../../cloud/context.ts";
 import { UsageError } from "../../cloud/errors.ts";
 import { OPTION_RULES } from "../../decimate/options.ts";
-import type { ThinSummary } from "../../decimate/emit/summary.ts";
+import type { FilesSummary } from "../../library/file_job.ts";
 import { thinFiles } from "../../library/thin_files.ts";
 import { parseFlags, takeOverrides } from "../arguments.ts";
+import { withFewerRepeats } from "../repeated_warnings.ts";
 
 const flagName = (option: string): string => option.replaceAll("_", "-");
 const OPTIONS = Object.entries(OPTION_RULES);
@@ -15,10 +16,14 @@ const optionLines = OPTIONS.map(([name, { placeholder = "", help }]) =>
 export const HELP =
   `Usage: poissondisk thin IN... -o OUT (--ratio SHARE | --count N | --radius DISTANCE) [options]
 
-Thins the inputs as one cloud. Formats follow the extensions.
+Thins the inputs as one cloud. Formats follow the extensions. An input is a file, a folder,
+a quoted pattern such as "tiles/*.laz", @LIST.txt with a name on each line, or INDEX.vpc.
 
 Options:
   -o, --output FILE               the file to write
+  -o FOLDER/                      write a tile for each input, under the input's name
+  -o FOLDER/NAME.vpc              write the tiles, and an index of them for QGIS and PDAL wrench
+  --format EXTENSION              the tiles' type, such as laz, if not that of each input
 ${optionLines.join("\n")}
   --bounds BOX                    thin only the points in "([xmin, xmax], [ymin, ymax])"
   --crs CRS                       the inputs' coordinate system, if theirs is missing or wrong
@@ -27,6 +32,7 @@ ${optionLines.join("\n")}
 
 Examples:
   poissondisk thin scan.laz -o thin.laz --ratio 0.1
+  poissondisk thin tiles/ -o thinned/ --ratio 0.1
   poissondisk thin east.e57 west.e57 -o site.las --count 5000000 --mode best
   poissondisk thin fresco.ply -o thin.ply --ratio 0.05 --normals unsigned --color-sigma 10
   poissondisk thin big.laz -o thin.laz --radius 0.02 --store run.duckdb --resume`;
@@ -38,7 +44,7 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
     );
   const { options: overrides, others } = await takeOverrides(args);
   const { operands, flags: { output, ...flags } } = parseFlags(others, {
-    values: ["output", "crs", "bounds", ...flagsWhere(true)],
+    values: ["output", "format", "crs", "bounds", ...flagsWhere(true)],
     switches: flagsWhere(false),
     aliases: { o: "output" },
   });
@@ -47,12 +53,10 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const options = Object.fromEntries(OPTIONS.map(([name]) => [name, flags[flagName(name)]]));
   const started = performance.now();
   const spell = (name: string): string => `--${flagName(name)}`;
-  const files = {
-    crs: flags.crs as string | undefined,
-    bounds: flags.bounds as string | undefined,
-    overrides,
-  };
-  const summary = await thinFiles(operands, output, { ...options, ...files, ...hooks }, spell);
+  const { format, crs, bounds } = flags as Record<string, string | undefined>;
+  using calmer = withFewerRepeats(hooks);
+  const given = { ...options, format, crs, bounds, overrides, ...calmer.hooks };
+  const summary = await thinFiles(operands, output, given, spell);
   hooks.onProgress?.({ phase: "done", fraction: 1 });
   console.log(
     summary.paused
@@ -61,15 +65,16 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   );
 }
 
-function summaryLine(summary: ThinSummary, output: string, seconds: number): string {
-  const { kept, input, bypassed, dropped, rounds, spacing } = summary;
+function summaryLine(summary: FilesSummary, output: string, seconds: number): string {
+  const { kept, input, bypassed, dropped, rounds, spacing, tiles } = summary;
+  const parts = tiles ? ` (${tiles.length} tile${tiles.length === 1 ? "" : "s"})` : "";
   const passed = bypassed > 0 ? ` and passed on ${bypassed} that fail --where` : "";
   return `kept ${kept} of ${input - bypassed - dropped} points${passed}, ` +
     `spacing ${Number(spacing.toPrecision(3))}, ${rounds} round${rounds === 1 ? "" : "s"}, ` +
-    `${seconds.toFixed(1)} s: ${output}`;
+    `${seconds.toFixed(1)} s: ${output}${parts}`;
 }
 
-function pauseLine({ rounds, kept }: ThinSummary, store: string): string {
+function pauseLine({ rounds, kept }: FilesSummary, store: string): string {
   return `paused after round ${rounds} with ${kept} points left, and wrote no output; ` +
     `query ${store} with the sql command, or go on with --resume`;
 }

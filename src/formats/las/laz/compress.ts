@@ -1,7 +1,7 @@
 /** Writes records as LAZ chunks, compressing several at once. */
 import type { RunContext } from "../../../cloud/context.ts";
 import { writeFully } from "../../../cloud/file_io.ts";
-import { WorkerPool } from "../../../workers/pool.ts";
+import { type Lease, leasePool, sharesWorkers } from "../../../workers/shared_pools.ts";
 import type { RecordWriter } from "../record_writer.ts";
 import type { NewVlr } from "../vlr.ts";
 import { encodeChunkTable, TABLE_OFFSET_SIZE, writeChunkTable } from "./chunk_table.ts";
@@ -14,7 +14,8 @@ const CHUNKS_BEFORE_WORKERS = 2;
 
 export class ChunkWriter implements RecordWriter {
   readonly vlrs: readonly NewVlr[];
-  readonly #pool: WorkerPool<typeof jobs.handlers>;
+  readonly #lease: Lease<typeof jobs.handlers>;
+  readonly #sharesWorkers: boolean;
   readonly #chunkBytes: number;
   readonly #underWay: Promise<Uint8Array[]>[] = [];
   readonly #sizes: number[] = [];
@@ -30,8 +31,9 @@ export class ChunkWriter implements RecordWriter {
     refuseWaveforms(shape.pointFormat);
     this.vlrs = [laszipVlr(shape)];
     this.#chunkBytes = CHUNK_POINTS * shape.recordSize;
-    this.#pool = new WorkerPool(jobs, affordableThreads(context, this.#chunkBytes), context.signal);
-    context.defer(() => this.#pool[Symbol.dispose]());
+    this.#lease = leasePool(jobs, affordableThreads(context, this.#chunkBytes), context);
+    this.#sharesWorkers = sharesWorkers(context);
+    context.defer(() => this.#lease[Symbol.dispose]());
   }
 
   async write(records: Uint8Array): Promise<void> {
@@ -42,22 +44,22 @@ export class ChunkWriter implements RecordWriter {
       done += piece.length;
       if (this.#filled < this.#chunkBytes) break;
       this.#compress(this.#sizes.length + this.#underWay.length >= CHUNKS_BEFORE_WORKERS);
-      await this.#drain(this.#pool.capacity - 1);
+      await this.#drain(this.#lease.pool.capacity - 1);
     }
   }
 
   async finish(): Promise<void> {
     if (this.#filled > 0) this.#compress(false);
     await this.#drain(0);
-    this.#pool[Symbol.dispose]();
+    this.#lease[Symbol.dispose]();
     writeChunkTable(this.file, this.#begin(), encodeChunkTable(this.#sizes));
   }
 
   #compress(onWorker: boolean): void {
     const job = { records: this.#records!.subarray(0, this.#filled), shape: this.shape };
     [this.#records, this.#filled] = [undefined, 0];
-    const chunk = onWorker
-      ? this.#pool.run("encode", job)
+    const chunk = onWorker || this.#sharesWorkers
+      ? this.#lease.pool.run("encode", job)
       : Promise.resolve(jobs.handlers.encode(job));
     // A failure is thrown when the chunk's turn comes.
     chunk.catch(() => {});

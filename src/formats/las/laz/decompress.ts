@@ -3,7 +3,7 @@ import { BATCH_POINTS, PointBatch } from "../../../cloud/batch.ts";
 import type { RunContext } from "../../../cloud/context.ts";
 import { PoissonDiskError } from "../../../cloud/errors.ts";
 import { mapInOrder } from "../../../workers/in_order.ts";
-import { WorkerPool } from "../../../workers/pool.ts";
+import { leasePool, sharesWorkers } from "../../../workers/shared_pools.ts";
 import type { LasSource } from "../source.ts";
 import { openChunk } from "./chunk_decoder.ts";
 import { type Chunk, readChunkTable, readScheme } from "./chunk_table.ts";
@@ -96,10 +96,12 @@ async function* decode(
   const batchPoints = Math.min(BATCH_POINTS, mostPoints);
   const groups = groupChunks(chunks, batchPoints);
   const jobPoints = groups.map(pointsIn).filter((count) => count <= mostPoints);
-  const threads = pointsIn(chunks) < LEAST_POINTS_FOR_WORKERS
+  const largestJob = jobPoints.reduce((a, b) => Math.max(a, b), batchPoints);
+  const threads = pointsIn(chunks) < LEAST_POINTS_FOR_WORKERS && !sharesWorkers(context)
     ? 1
-    : affordableThreads(context, jobPoints.reduce((a, b) => Math.max(a, b), 0) * recordSize);
-  using pool = new WorkerPool(jobs, threads, context.signal);
+    : affordableThreads(context, largestJob * recordSize);
+  using lease = leasePool(jobs, threads, context);
+  const { pool } = lease;
 
   async function* inPieces(chunk: Chunk): AsyncIterable<Uint8Array> {
     const read = await openChunk(path, chunk, scheme);

@@ -1,0 +1,20 @@
+import type { ThinSummary } from "../decimate/thin_cloud.ts";
+import type { InputFile } from "../delivery/input_file.ts";
+import type { FileOptions } from "../delivery/overrides.ts";
+
+/** What a run on files was asked to read and write. */
+export interface FileJob {
+  readonly inputs: readonly InputFile[];
+  readonly output: string;
+  readonly options: FileOptions;
+  /** Files that no output may replace. */
+  readonly spared: readonly string[];
+  /** Writes an option's name in messages the way its user does. */
+  readonly spell: (name: string) => string;
+}
+
+/** What a run on files did. */
+export interface FilesSummary extends ThinSummary {
+  /** The tiles written, in the inputs' order. Only if the output is a folder or an index. */
+  readonly tiles?: readonly string[];
+}

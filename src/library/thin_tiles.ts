@@ -1,0 +1,53 @@
+/** Thins tiles as one cloud, and gives each its own survivors back. */
+import type { RunContext } from "../cloud/context.ts";
+import { UsageError } from "../cloud/errors.ts";
+import type { Settings } from "../decimate/options.ts";
+import { thinCloud, thinnedHeader } from "../decimate/thin_cloud.ts";
+import { openInputs } from "../delivery/open_inputs.ts";
+import { checkOutputs, makeFolder } from "../delivery/tile_folder.ts";
+import { planTiles } from "../delivery/tile_plan.ts";
+import { joinTiles, splitByTile } from "../delivery/tile_split.ts";
+import { fillTile } from "../delivery/tile_writer.ts";
+import { writeTiles } from "../delivery/write_tiles.ts";
+import { writableFormat } from "../formats/output.ts";
+import { formatOfPath } from "../formats/registry.ts";
+import type { FileJob, FilesSummary } from "./file_job.ts";
+
+export async function thinTiles(
+  { inputs, output, options, spared, spell }: FileJob,
+  settings: Settings,
+  context: RunContext,
+): Promise<FilesSummary> {
+  if (settings.order === "progressive") {
+    throw new UsageError(
+      `${spell("order")} progressive orders one file, and cannot be used with tiles as output`,
+    );
+  }
+  const plan = planTiles(inputs, output, options.format, spell("format"));
+  checkOutputs([...plan.tiles, ...plan.index ? [plan.index] : []], spared);
+  const writers = plan.tiles.filter((path) => formatOfPath(path)).map((path) =>
+    writableFormat(path)
+  );
+  const tiles = await openInputs(inputs, writers, options, context);
+  const { cloud, sizes } = joinTiles(tiles);
+  // A tile need not have the dimensions that the options name, so long as another has.
+  const added = thinnedHeader(cloud.header, settings).dimensions.slice(
+    cloud.header.dimensions.length,
+  );
+  const headers = tiles.map(({ header }) => ({
+    ...header,
+    dimensions: [...header.dimensions, ...added],
+    expectedCount: undefined,
+  }));
+  makeFolder(plan.folder, context);
+  {
+    // Before the work, so that a folder or an option which will not do fails at once.
+    await using trial = context.within({});
+    await fillTile(plan.tiles[0], headers[0], [], options, trial);
+  }
+  const { summary, cloud: thinned } = await thinCloud(cloud, settings, context);
+  if (!thinned) return summary;
+  const streams = splitByTile(thinned.numbered(), sizes);
+  await writeTiles(plan, { headers, streams, whole: thinned.header }, options, context);
+  return { ...summary, tiles: plan.tiles };
+}
