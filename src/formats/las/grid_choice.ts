@@ -53,7 +53,11 @@ export class AxisSurvey extends ValueSurvey {
 
   /** `moved` says that the points are no longer where the inputs had them. */
   choose(request: GridRequest, moved: boolean, warn: (message: string) => void): Grid {
-    if (this.lowest > this.highest) this.lowest = this.highest = this.#sources.at(0)?.offset ?? 0;
+    if (this.lowest > this.highest) {
+      // Any grid holds no points.
+      const asked = request.offset === "auto" ? undefined : request.offset;
+      this.lowest = this.highest = asked ?? this.#sources.at(0)?.offset ?? 0;
+    }
     const offset = request.offset === "auto" ? this.lowest : request.offset;
     if (request.scale === "auto") {
       const from = offset ?? 0;
