@@ -1,4 +1,4 @@
-/** The few functions of PROJ that are used, on text: nothing of its heap outlives a call. */
+/** The few functions of PROJ that are used, on text: no caller holds anything of its heap. */
 import { projFile } from "../deps.ts";
 
 interface Emscripten {
@@ -40,6 +40,7 @@ export class Proj {
   readonly #held: (() => void)[] = [];
   /** The tiles of one delivery ask the same questions. */
   readonly #converted = new Map<string, string | undefined>();
+  #lastOperation?: { readonly key: string; readonly address: number };
 
   constructor(module: Emscripten) {
     this.#module = module;
@@ -98,10 +99,19 @@ export class Proj {
 
   /** From one system to another, each with easting or longitude first. */
   transform(from: string, to: string, points: readonly Pair[]): Pair[] | undefined {
-    return this.#attempt(() => {
-      const operation = this.#object("create_crs_to_crs", this.#text(from), this.#text(to), 0);
-      return this.#move(this.#object("normalize_for_visualization", operation), points);
-    });
+    return this.#attempt(() => this.#move(this.#operation(from, to), points));
+  }
+
+  /** Finding one takes a search of the database, so the last is kept for the next tile. */
+  #operation(from: string, to: string): number {
+    const key = `${from} ${to}`;
+    if (this.#lastOperation?.key === key) return this.#lastOperation.address;
+    const found = this.#object("create_crs_to_crs", this.#text(from), this.#text(to), 0);
+    const address = this.#call("normalize_for_visualization", found);
+    if (!address) throw new Error("PROJ gave a null pointer");
+    if (this.#lastOperation) this.#module._proj_destroy(this.#lastOperation.address);
+    this.#lastOperation = { key, address };
+    return address;
   }
 
   #move(operation: number, points: readonly Pair[]): Pair[] {
