@@ -2,6 +2,7 @@
 import type { PointCloud } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
 import { stayResponsive } from "../cloud/file_io.ts";
+import { mergeClouds } from "../cloud/merge.ts";
 import { speltAlike } from "../crs/same.ts";
 import { SRS_OPTIONS } from "../formats/common_options.ts";
 import { openCloud, readableFormat } from "../formats/input.ts";
@@ -12,7 +13,18 @@ import { checkFileOptions, type FileOptions, optionsFor } from "./overrides.ts";
 /** Fewer points are decoded before workers would have started. */
 const LEAST_POINTS_FOR_WORKERS = 300_000;
 
-/** One cloud for each file, to be read in their order. `writers` are the formats that the run writes. */
+/** The inputs as one cloud. `writers` are the formats that the run writes. */
+export async function openMerged(
+  inputs: readonly InputFile[],
+  writers: readonly Format[],
+  options: FileOptions,
+  context: RunContext,
+): Promise<PointCloud> {
+  const clouds = await openInputs(inputs, writers, options, context);
+  return mergeClouds(await speltAlike(clouds), context);
+}
+
+/** One cloud for each file, under its own header, to be read in their order. */
 export async function openInputs(
   inputs: readonly InputFile[],
   writers: readonly Format[],
@@ -22,11 +34,10 @@ export async function openInputs(
   const context = outer.within({});
   const readers = inputs.map(({ path }) => readableFormat(path));
   await checkFileOptions(options, { readers, writers });
-  const opened = await eachInput(inputs, async (input) => {
+  const clouds = await eachInput(inputs, async (input) => {
     await stayResponsive(context.signal);
     return await openInput(input, options, context);
   });
-  const clouds = await speltAlike(opened);
   const compressed = clouds.filter(isLaz);
   const points = compressed.reduce((sum, { header }) => sum + (header.expectedCount ?? 0), 0);
   if (compressed.length < 2 || points < LEAST_POINTS_FOR_WORKERS) return clouds;

@@ -2,6 +2,7 @@
 import type { PointBatch } from "../cloud/batch.ts";
 import type { NumberedBatch, PointCloud } from "../cloud/cloud.ts";
 import { mergeHeaders } from "../cloud/merge.ts";
+import { speltAlike } from "../crs/same.ts";
 
 export interface JoinedTiles {
   /** Its records are the tiles' own, unconverted, so that each can go back under its own header. */
@@ -10,7 +11,7 @@ export interface JoinedTiles {
   readonly sizes: readonly number[];
 }
 
-export function joinTiles(tiles: readonly PointCloud[]): JoinedTiles {
+export async function joinTiles(tiles: readonly PointCloud[]): Promise<JoinedTiles> {
   const sizes = tiles.map(({ extents = [] }) => extents.reduce((sum, { count }) => sum + count, 0));
   async function* batches(): AsyncIterable<PointBatch> {
     for (const [index, tile] of tiles.entries()) {
@@ -24,7 +25,7 @@ export function joinTiles(tiles: readonly PointCloud[]): JoinedTiles {
   const extents = tiles.every((tile) => tile.extents)
     ? tiles.flatMap((tile) => tile.extents!)
     : undefined;
-  const header = mergeHeaders(tiles.map((tile) => tile.header));
+  const header = mergeHeaders((await speltAlike(tiles)).map((tile) => tile.header));
   return { cloud: { header, extents, batches }, sizes };
 }
 

@@ -1,10 +1,9 @@
 import type { RunContext, RunHooks } from "../cloud/context.ts";
 import { UsageError } from "../cloud/errors.ts";
-import { mergeClouds } from "../cloud/merge.ts";
 import type { Settings } from "../decimate/options.ts";
 import { thinCloud, thinnedHeader, type ThinSummary } from "../decimate/thin_cloud.ts";
 import { listIn, listInputs } from "../delivery/inputs.ts";
-import { openInputs } from "../delivery/open_inputs.ts";
+import { openMerged } from "../delivery/open_inputs.ts";
 import { type FileOptions, optionsFor } from "../delivery/overrides.ts";
 import { isTiled } from "../delivery/tile_plan.ts";
 import { extname } from "../deps.ts";
@@ -41,9 +40,13 @@ export async function thinFiles(
       context,
     );
   const job = { inputs, output, options: { crs, bounds, overrides, format }, spared, spell };
-  return isTiled(output)
+  const summary = isTiled(output)
     ? await (await import("./thin_tiles.ts")).thinTiles(job, settings, context)
     : await thinToOneFile(job, settings, context);
+  if (bounds !== undefined && summary.input === 0) {
+    context.warn("no point lies in the bounds; they are in the coordinates that info shows");
+  }
+  return summary;
 }
 
 async function thinToOneFile(
@@ -65,14 +68,11 @@ async function thinToOneFile(
   }
   const format = writableFormat(output);
   refuseToReplace(output, spared);
-  const cloud = mergeClouds(await openInputs(inputs, [format], options, context), context);
+  const cloud = await openMerged(inputs, [format], options, context);
   // Before the work, so that an output which cannot be written fails at once.
   const header = thinnedHeader(cloud.header, settings);
   const sink = await createSink(output, header, context, optionsFor("writers", format, options));
   const { summary, cloud: thinned } = await thinCloud(cloud, settings, context);
-  if (bounds !== undefined && summary.input === 0) {
-    context.warn("no point lies in the bounds; they are in the coordinates that info shows");
-  }
   if (!thinned) return summary;
   for await (const batch of thinned.batches()) await sink.write(batch);
   await sink.finish();

@@ -29,7 +29,7 @@ export async function thinTiles(
     writableFormat(path)
   );
   const tiles = await openInputs(inputs, writers, options, context);
-  const { cloud, sizes } = joinTiles(tiles);
+  const { cloud, sizes } = await joinTiles(tiles);
   // A tile need not have the dimensions that the options name, so long as another has.
   const added = thinnedHeader(cloud.header, settings).dimensions.slice(
     cloud.header.dimensions.length,

@@ -3,10 +3,9 @@ import { RunContext, type RunHooks } from "../../cloud/context.ts";
 import { crsName } from "../../cloud/crs.ts";
 import { POSITION } from "../../cloud/dimensions.ts";
 import { UsageError } from "../../cloud/errors.ts";
-import { mergeClouds } from "../../cloud/merge.ts";
 import { wholeText } from "../../crs/text.ts";
 import { listInputs } from "../../delivery/inputs.ts";
-import { openInputs } from "../../delivery/open_inputs.ts";
+import { openMerged } from "../../delivery/open_inputs.ts";
 import { parseFlags, takeOverrides } from "../arguments.ts";
 import { withFewerRepeats } from "../repeated_warnings.ts";
 
@@ -34,7 +33,7 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   await using context = new RunContext(calmer.hooks);
   const options = { crs: flags.crs as string | undefined, overrides };
   const inputs = await listInputs(operands, context);
-  const cloud = mergeClouds(await openInputs(inputs, [], options, context));
+  const cloud = await openMerged(inputs, [], options, context);
   const { count, mean, bounds } = await measure(cloud, context);
   const { crs } = cloud.header;
   const dimensions = cloud.header.dimensions.map(({ name }) => name);
