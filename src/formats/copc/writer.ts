@@ -24,6 +24,7 @@ export function create(
     compressed: true,
     minorVersion: 4,
     onlyExtended: true,
+    splitsArrays: true,
   };
   const warn = (message: string): void => context.warn(`${target.name}: ${message}`);
   return createWith(

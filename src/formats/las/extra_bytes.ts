@@ -167,6 +167,11 @@ export function describeExtra(dimension: Dimension): Extra {
   return { dimensions: [dimension], descriptor };
 }
 
+/** LAS has given these up, and newer readers refuse them. */
+export function isArray({ descriptor }: Extra): boolean {
+  return descriptor !== undefined && descriptor[TYPE_AT] > TYPES.length;
+}
+
 export function statesRange({ descriptor }: Extra): boolean {
   return descriptor !== undefined && descriptor[TYPE_AT] !== 0 &&
     (descriptor[OPTIONS_AT] & HAS_RANGE) !== 0;

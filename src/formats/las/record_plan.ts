@@ -16,6 +16,7 @@ import {
   claimName,
   describeExtra,
   type Extra,
+  isArray,
   layoutWithExtras,
   MOST_NAME_BYTES,
 } from "./extra_bytes.ts";
@@ -110,6 +111,7 @@ export function planRecord(
   if (!Array.isArray(job.settings.extraDimensions)) {
     for (const extra of job.sources.flatMap((source) => source.extras)) {
       if (extra.dimensions.length === 0 || !extra.dimensions.every(isUnchanged)) continue;
+      if (job.settings.splitsArrays && isArray(extra)) continue;
       extras.push(extra);
       for (const { name } of extra.dimensions) left.delete(name);
     }

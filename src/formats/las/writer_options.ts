@@ -45,6 +45,8 @@ export interface WriterSettings {
   readonly pointFormat?: number;
   /** Whether the file allows no point format below 6. */
   readonly onlyExtended?: boolean;
+  /** Whether each value of an extra-bytes array becomes a field of its own. */
+  readonly splitsArrays?: boolean;
   readonly grids: readonly GridRequest[];
   readonly extraDimensions?: "all" | readonly Dimension[];
   readonly identity: Partial<Identity>;

@@ -138,6 +138,17 @@ Deno.test("every field, record and the CRS are kept, in the point formats of COP
   }
 });
 
+Deno.test("an extra-bytes array, which viewers refuse, becomes single fields", async () => {
+  await using bench = workbench();
+  const vlrs = [extraBytesVlr(["Tint", 23], ["Echo", 1])];
+  const cloud = await bench.make({ format: 0, extraBytes: 7, vlrs });
+  const source = await bench.read(bench.path("in0.las"));
+  const copc = await bench.write("a.copc.laz", cloud);
+  const names = (await readOctree(bench.path("a.copc.laz"))).eb.map(({ name }) => name);
+  assert.deepEqual(names.toSorted(), ["Echo", "Tint0", "Tint1", "Tint2"]);
+  assert.deepEqual(names.map(copc.column), names.map(source.column));
+});
+
 Deno.test("a node is in the order of time, whose range the info record gives", async () => {
   using scratch = scratchFolder();
   const path = scratch.path("a.copc.laz");
