@@ -22,9 +22,6 @@ export const loadDuckDbApi = (): Promise<typeof import("npm:@duckdb/node-api@1.5
 export const loadValibot = (): Promise<typeof import("npm:valibot@1.6.0")> =>
   import("npm:valibot@1.6.0");
 
-export const loadLazPerf = (): Promise<typeof import("npm:laz-perf@0.0.7")> =>
-  import("npm:laz-perf@0.0.7");
-
 export const loadXmlParser = (): Promise<typeof import("npm:saxes@6.0.0")> =>
   import("npm:saxes@6.0.0");
 

@@ -11,3 +11,6 @@ export async function loadPeerTrees() {
 
 /** An independent reader of COPC. */
 export const loadCopcReader = () => import("npm:copc@0.0.8");
+
+/** A LAZ decoder that is not ours. */
+export const loadLazPerf = () => import("npm:laz-perf@0.0.7");

@@ -1,10 +1,9 @@
 import { Buffer } from "node:buffer";
-import { loadLazPerf } from "../../../src/deps.ts";
-import { Encoder } from "../../../src/formats/las/laz/arithmetic.ts";
+import { chunkReader } from "../../../src/formats/las/laz/chunk_decoder.ts";
 import { encodeChunkTable } from "../../../src/formats/las/laz/chunk_table.ts";
 import { jobs } from "../../../src/formats/las/laz/encode_jobs.ts";
-import { IntegerCoder } from "../../../src/formats/las/laz/integers.ts";
-import { assert, fc } from "../../deps.ts";
+import { splitLayers } from "../../../src/formats/las/laz/layers.ts";
+import { assert, fc, loadLazPerf } from "../../deps.ts";
 import { contentsOf, makeRecords, RECORD_SIZES, recordsAt, workbench } from "./support.ts";
 
 const FORMATS = [0, 1, 2, 3, 6, 7, 8];
@@ -34,15 +33,7 @@ function rechunked(file, parts, { variable }) {
   head.writeUInt32LE(variable ? 2 ** 32 - 1 : counts[0], file.vlrs.at(-1).payloadStart + 12);
   head.writeUInt32LE(counts.reduce((a, b) => a + b), pointFormat >= 6 ? 247 : 107);
   head.writeUInt32LE(chunks.reduce((end, { length }) => end + length, head.length), pointsStart);
-  const table = encodeChunkTable(chunks.map(({ length }) => length));
-  if (variable) {
-    const [encoder, integers] = [new Encoder(), new IntegerCoder(32, 2)];
-    chunks.forEach((chunk, index) => {
-      integers.encode(encoder, counts[index - 1] ?? 0, counts[index], 0);
-      integers.encode(encoder, chunks[index - 1]?.length ?? 0, chunk.length, 1);
-    });
-    table[1] = encoder.finish();
-  }
+  const table = encodeChunkTable(chunks.map(({ length }) => length), variable ? counts : undefined);
   return Buffer.concat([head, ...chunks, ...table]);
 }
 
@@ -159,4 +150,23 @@ Deno.test("waveform fields go to LAZ as extra bytes, with a warning", async () =
   const [before, after] = [await contentsOf(cloud), await bench.write("out.laz", cloud)];
   assert.deepEqual([after.header.pointFormat, after.records], [6, before.records]);
   assert.match(bench.context.warnings[0], /has no waveforms/);
+});
+
+Deno.test("every layer is checked to end with the last point", () => {
+  for (const pointFormat of [6, 7, 8]) {
+    const shape = { pointFormat, recordSize: RECORD_SIZES[pointFormat] + 3, version: 3 };
+    // These differ in every byte, so that no layer is empty.
+    const records = Buffer.concat(
+      [1, 2, 3].map((seed) => makeRecords(pointFormat, 20, { extraBytes: 3, seed })),
+    );
+    const bytes = Buffer.concat(jobs.handlers.encode({ records, shape }));
+    for (const [index, layer] of splitLayers(bytes, shape).layers.entries()) {
+      assert.ok(layer.length > 0);
+      const end = layer.byteOffset - bytes.byteOffset + layer.length;
+      const padded = Buffer.concat([bytes.subarray(0, end), Buffer.alloc(1), bytes.subarray(end)]);
+      padded.writeUInt32LE(layer.length + 1, shape.recordSize + 4 + 4 * index);
+      const read = chunkReader(padded, 60, shape);
+      assert.throws(() => read(new Uint8Array(records.length)), /does not end with its last point/);
+    }
+  }
 });

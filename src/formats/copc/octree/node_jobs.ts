@@ -2,7 +2,7 @@
 import { copyBytes, viewOf } from "../../../cloud/field_codec.ts";
 import { defineJobs } from "../../../workers/pool.ts";
 import type { RecordShape } from "../../las/laz/items.ts";
-import { encodeLayered } from "../../las/laz/layered_encoder.ts";
+import { encodeChunk } from "../../las/laz/chunk_encoder.ts";
 
 const TIME_AT = 22;
 
@@ -23,7 +23,7 @@ function encode({ records, counts, shape }: Nodes): Chunks {
   let read = 0;
   const chunks = counts.map((count) => {
     const own = records.subarray(read, read += count * shape.recordSize);
-    return count > 0 ? encodeLayered(inOrderOfTime(own, shape.recordSize), shape) : [];
+    return count > 0 ? encodeChunk(inOrderOfTime(own, shape.recordSize), shape) : [];
   });
   const sizes = chunks.map((pieces) => pieces.reduce((size, { length }) => size + length, 0));
   const bytes = new Uint8Array(sizes.reduce((sum, size) => sum + size, 0));

@@ -6,8 +6,7 @@ import { setUint64 } from "../header.ts";
 import type { CountRange } from "../point_count.ts";
 import type { LasSource } from "../source.ts";
 import { isKind, LASZIP_VLR, readPayload } from "../vlr.ts";
-import { Decoder, Encoder } from "./arithmetic.ts";
-import { IntegerCoder } from "./integers.ts";
+import { borrowDecoder, encodeStreams, giveBack } from "./codec.ts";
 import { isLayered, parseScheme, type Scheme } from "./items.ts";
 
 export interface Chunk {
@@ -78,14 +77,14 @@ function listedChunks(file: Deno.FsFile, source: LasSource, scheme: Scheme): Chu
 
   const entriesStart = tableStart + TABLE_HEADER_SIZE;
   const room = Math.min(source.pointsEnd - entriesStart, MOST_ENTRY_BYTES * (length + 1));
-  const decoder = new Decoder(readExactly(file, entriesStart, new Uint8Array(room)));
-  const integers = new IntegerCoder(32, 2);
+  const codec = borrowDecoder([readExactly(file, entriesStart, new Uint8Array(room))]);
+  codec.startTable(true);
   const chunks: Chunk[] = [];
   let [start, count, size] = [pointsStart + TABLE_OFFSET_SIZE, 0, 0];
   for (let index = 0; index < length; index++, start += size) {
-    count = scheme.chunkPoints ?? integers.decode(decoder, count, COUNT_CONTEXT) >>> 0;
-    size = integers.decode(decoder, size, SIZE_CONTEXT) >>> 0;
-    if (decoder.consumed > room) {
+    count = scheme.chunkPoints ?? codec.codeEntry(count, 0, COUNT_CONTEXT) >>> 0;
+    size = codec.codeEntry(size, 0, SIZE_CONTEXT) >>> 0;
+    if (codec.bytesLeft(0) < 0) {
       throw new PoissonDiskError("the file is truncated: it ends inside the LAZ chunk table");
     }
     const isEmpty = scheme.chunkPoints === undefined ? count === 0 : size < recordSize;
@@ -94,6 +93,7 @@ function listedChunks(file: Deno.FsFile, source: LasSource, scheme: Scheme): Chu
     }
     if (!isEmpty) chunks.push({ start, size, count });
   }
+  giveBack(codec);
   return chunks;
 }
 
@@ -139,11 +139,12 @@ export function encodeChunkTable(
 ): Uint8Array[] {
   const head = new Uint8Array(Uint32Array.of(0, sizes.length).buffer);
   if (sizes.length === 0) return [head];
-  const encoder = new Encoder();
-  const integers = new IntegerCoder(32, 2);
-  sizes.forEach((size, index) => {
-    if (counts) integers.encode(encoder, counts[index - 1] ?? 0, counts[index], COUNT_CONTEXT);
-    integers.encode(encoder, sizes[index - 1] ?? 0, size, SIZE_CONTEXT);
+  const entries = encodeStreams([true], (codec) => {
+    codec.startTable(false);
+    sizes.forEach((size, index) => {
+      if (counts) codec.codeEntry(counts[index - 1] ?? 0, counts[index], COUNT_CONTEXT);
+      codec.codeEntry(sizes[index - 1] ?? 0, size, SIZE_CONTEXT);
+    });
   });
-  return [head, encoder.finish()];
+  return [head, ...entries];
 }

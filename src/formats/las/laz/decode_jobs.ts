@@ -8,13 +8,13 @@ export function pointsIn(chunks: readonly Chunk[]): number {
   return chunks.reduce((sum, { count }) => sum + count, 0);
 }
 
-async function decode(
+function decode(
   { path, chunks, scheme }: { path: string; chunks: readonly Chunk[]; scheme: Scheme },
-): Promise<Uint8Array> {
+): Uint8Array {
   const records = new Uint8Array(pointsIn(chunks) * scheme.recordSize);
   let at = 0;
   for (const chunk of chunks) {
-    const read = await openChunk(path, chunk, scheme);
+    const read = openChunk(path, chunk, scheme);
     read(records.subarray(at, at += chunk.count * scheme.recordSize));
   }
   return records;

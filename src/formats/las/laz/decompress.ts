@@ -17,9 +17,9 @@ type Arrivals = Iterable<number> | AsyncIterable<number>;
 const LEAST_POINTS_FOR_WORKERS = 300_000;
 /** A chunk with more bytes of records is decoded piece by piece, on the caller's thread. */
 const MOST_JOB_BYTES = 16 << 20;
-/** A chunk is held as read, in laz-perf's heap, and there again as layers. */
+/** A chunk is held as read, and in the codec's memory, which grows by doubling. */
 const CHUNK_COPIES = 3;
-/** What laz-perf's heap of 2 GiB can hold twice. */
+/** The codec allocates less than 1 GiB at once. */
 const MOST_CHUNK_BYTES = 900e6;
 
 /** Checks that the file can be decoded, and gives a way to read it from point `start` on. */
@@ -103,8 +103,8 @@ async function* decode(
   using lease = leasePool(jobs, threads, context);
   const { pool } = lease;
 
-  async function* inPieces(chunk: Chunk): AsyncIterable<Uint8Array> {
-    const read = await openChunk(path, chunk, scheme);
+  function* inPieces(chunk: Chunk): Iterable<Uint8Array> {
+    const read = openChunk(path, chunk, scheme);
     for (let left = chunk.count; left > 0; left -= batchPoints) {
       const records = new Uint8Array(Math.min(left, batchPoints) * recordSize);
       read(records);

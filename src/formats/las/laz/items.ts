@@ -3,7 +3,6 @@ import { PoissonDiskError } from "../../../cloud/errors.ts";
 import { viewOf } from "../../../cloud/field_codec.ts";
 import { featuresOf, standardLayout } from "../point_formats.ts";
 import { LASZIP_VLR, type NewVlr } from "../vlr.ts";
-import { type ByteItem, COLOR_ITEM, EXTRA_BYTE_ITEM, INFRARED_ITEM } from "./byte_items.ts";
 
 export interface RecordShape {
   readonly pointFormat: number;
@@ -35,16 +34,9 @@ export function extraByteCount({ pointFormat, recordSize }: RecordShape): number
   return recordSize - standardLayout(pointFormat).recordSize;
 }
 
-/** The items that follow the position, its attributes and the time, each with its offset. */
-export function byteItemsOf(shape: RecordShape): (ByteItem & { readonly start: number })[] {
-  const features = featuresOf(shape.pointFormat);
-  const items = [
-    ...(features.includes("color") ? [COLOR_ITEM] : []),
-    ...(features.includes("infrared") ? [INFRARED_ITEM] : []),
-    ...new Array<ByteItem>(extraByteCount(shape)).fill(EXTRA_BYTE_ITEM),
-  ];
-  let end = items.reduce((start, { size }) => start - size, shape.recordSize);
-  return items.map((item) => ({ ...item, start: (end += item.size) - item.size }));
+/** The item version that every LAZ reader knows. */
+export function writtenVersion(shape: RecordShape): number {
+  return isLayered(shape) ? 3 : 2;
 }
 
 /** The type code and size of each item, as the VLR lists them. */
@@ -116,7 +108,7 @@ export function laszipVlr(shape: RecordShape, chunkPoints: number = CHUNK_POINTS
   view.setUint32(CHUNK_POINTS_AT, chunkPoints, true);
   // The count and the offset of "special EVLRs" are -1 when unused.
   payload.fill(0xff, 16, ITEM_COUNT_AT);
-  const words = items.flatMap((item) => [...item, isLayered(shape) ? 3 : 2]);
+  const words = items.flatMap((item) => [...item, writtenVersion(shape)]);
   [items.length, ...words].forEach((word, index) => {
     view.setUint16(ITEM_COUNT_AT + 2 * index, word, true);
   });

@@ -1,15 +1,30 @@
 /**
  * The chunks of point formats 6 to 8: the first record, the count, each layer's size, and the
- * layers. The first 30 bytes of a record have nine layers; each byte item has one more.
+ * layers. The first 30 bytes of a record have nine layers; colour, infrared and each extra
+ * byte have one more.
  */
 import { PoissonDiskError } from "../../../cloud/errors.ts";
 import { viewOf } from "../../../cloud/field_codec.ts";
-import type { ByteCoder, ByteItem } from "./byte_items.ts";
-import { byteItemsOf, type RecordShape } from "./items.ts";
-import type { SymbolCoder } from "./models.ts";
+import { featuresOf } from "../point_formats.ts";
+import { extraByteCount, type RecordShape } from "./items.ts";
 
-export const CORE_SHAPE: RecordShape = { pointFormat: 6, recordSize: 30 };
-export const CORE_LAYERS = 9;
+/** The bytes of a record that a layer holds, and which bits of them. */
+type LayerField = readonly [start: number, size: number, bits?: number];
+
+/** The layers of X and Y with the returns, and of Z. They are written even if nothing changes. */
+const POSITION_LAYERS = 2;
+const POSITION_BYTES = 12;
+/** Class, flags without the scanner channel, intensity, angle, user data, source and time. */
+const CORE_FIELDS: readonly LayerField[] = [
+  [16, 1],
+  [15, 1, 0b1100_1111],
+  [12, 2],
+  [18, 2],
+  [17, 1],
+  [20, 2],
+  [22, 8],
+];
+const [COLOR_FIELD, INFRARED_FIELD]: LayerField[] = [[30, 6], [36, 2]];
 
 export interface LayeredChunk {
   readonly firstRecord: Uint8Array;
@@ -26,7 +41,7 @@ export function joinLayers({ firstRecord, count, layers }: LayeredChunk): Uint8A
 
 export function splitLayers(bytes: Uint8Array, shape: RecordShape): LayeredChunk {
   const { recordSize } = shape;
-  const length = CORE_LAYERS + byteItemsOf(shape).length;
+  const length = POSITION_LAYERS + fieldsOf(shape).length;
   const view = viewOf(bytes);
   let end = recordSize + 4 + 4 * length;
   if (end > bytes.length) throw new PoissonDiskError("it is too short to list its layers");
@@ -38,43 +53,36 @@ export function splitLayers(bytes: Uint8Array, shape: RecordShape): LayeredChunk
   return { firstRecord: bytes.subarray(0, recordSize), count, layers };
 }
 
-export function channelAt(records: Uint8Array, at: number): number {
-  return (records[at + 15] >> 4) & 3;
+/** For each layer, whether these records need it. */
+export function usedLayers(records: Uint8Array, shape: RecordShape): boolean[] {
+  const varying = varyingBits(records, shape.recordSize);
+  const varies = ([start, size, bits = 0xff]: LayerField): boolean =>
+    varying.subarray(start, start + size).some((byte) => byte & bits);
+  return [...new Array(POSITION_LAYERS).fill(true), ...fieldsOf(shape).map(varies)];
 }
 
-/** The layer of one byte item, with models and a last value for each scanner channel. */
-export class ItemLayer {
-  readonly #contexts: { readonly coder: ByteCoder; readonly last: Uint8Array }[] = [];
-  #channel: number;
-  #context: number;
-
-  constructor(
-    private readonly item: ByteItem & { readonly start: number },
-    private readonly coder: SymbolCoder,
-    firstRecord: Uint8Array,
-    private readonly version: number,
-  ) {
-    this.#context = this.#channel = channelAt(firstRecord, 0);
-    const last = firstRecord.slice(item.start, item.start + item.size);
-    this.#contexts[this.#context] = { coder: item.create(coder), last };
+/** For each byte after a record's position, the bits that differ somewhere among `records`. */
+function varyingBits(records: Uint8Array, recordSize: number): Uint8Array {
+  const [view, varying] = [viewOf(records), new Uint8Array(recordSize)];
+  for (let next = POSITION_BYTES; next < recordSize; next += 4) {
+    const start = Math.min(next, recordSize - 4);
+    const first = view.getInt32(start, true);
+    let bits = 0;
+    for (let at = start; at < records.length; at += recordSize) {
+      bits |= view.getInt32(at, true) ^ first;
+    }
+    viewOf(varying).setInt32(start, bits, true);
   }
+  return varying;
+}
 
-  /** Codes the item of the record at `at`, whose channel must be known, and returns its bytes. */
-  code(records: Uint8Array, at: number): Uint8Array {
-    const channel = channelAt(records, at);
-    // Version 3 has two slips that every reader repeats, and that version 4 mends. It uses context
-    // 0 unless the channel has just changed, and on returning to a context it goes on with the
-    // last value of the one it left.
-    const hasSlips = this.version === 3;
-    const context = hasSlips && channel === this.#channel ? 0 : channel;
-    let { last } = this.#contexts[this.#context];
-    if (!this.#contexts[context]) {
-      last = last.slice();
-      this.#contexts[context] = { coder: this.item.create(this.coder), last };
-    } else if (!hasSlips) last = this.#contexts[context].last;
-    this.#contexts[context].coder.code(records, at + this.item.start, last);
-    this.#channel = channel;
-    this.#context = context;
-    return last;
-  }
+function fieldsOf(shape: RecordShape): LayerField[] {
+  const features = featuresOf(shape.pointFormat);
+  const length = extraByteCount(shape);
+  return [
+    ...CORE_FIELDS,
+    ...features.includes("color") ? [COLOR_FIELD] : [],
+    ...features.includes("infrared") ? [INFRARED_FIELD] : [],
+    ...Array.from({ length }, (_, byte): LayerField => [shape.recordSize - length + byte, 1]),
+  ];
 }

@@ -2,7 +2,7 @@ import type { RunContext } from "../../../cloud/context.ts";
 
 /** The part of the run's memory that reading or writing one LAZ file may take. */
 export const MEMORY_SHARE = 1 / 4;
-/** A worker's own heap, with laz-perf's. */
+/** A worker's own heap, with the codec's. */
 const WORKER_BYTES = 32e6;
 /** A worker has two jobs under way, and each is held in up to three forms. */
 const COPIES_PER_WORKER = 6;
