@@ -33,7 +33,7 @@ export function warnOfDifferences({ origins, dimensions }: CloudHeader, warn: Wa
   if (widened.length > 0) {
     const names = widened.map(({ name }) => name).join(", ");
     warn(
-      `the inputs lack values of ${names} in different ways, so floats hold them, with NaN for none`,
+      `the inputs share no mark for a missing value of ${names}, so floats with NaN are used`,
     );
   }
 

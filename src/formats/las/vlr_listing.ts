@@ -85,11 +85,12 @@ function afterPoints(
 ): { evlrs: StoredVlr[]; pointsEnd: number } {
   const { pointsStart, pointCount, recordSize, evlrStart, evlrCount, waveformStart } = header;
   const countedEnd = pointsStart + (header.compressed ? 0 : pointCount * recordSize);
-  const isNamed = (vlr: StoredVlr): boolean => /^[ -~]{2,}$/.test(vlr.userId);
+  const isPlausible = ({ userId, payloadStart, size }: StoredVlr): boolean =>
+    /^[ -~]+$/.test(userId) && (userId.length > 1 || payloadStart + size === fileSize);
   const evlrsAt = (start: number, count: number, isTrusted: boolean): StoredVlr[] => {
     if (start < pointsStart) return [];
     const [first] = readChain(true, start, Math.min(1, count), fileSize).whole;
-    const isSound = first && (isTrusted || isNamed(first));
+    const isSound = first && (isTrusted || isPlausible(first));
     return isSound ? readChain(true, start, count, fileSize).whole : [];
   };
 

@@ -54,7 +54,7 @@ Deno.test("a missing value stays missing, whatever marks it in each input", asyn
   const file = await bench.write("out.las", mixed);
   assert.deepEqual(file.column("height"), expected);
   assert.deepEqual([descriptorOf(file)[3] & 1, descriptorOf(file).readDoubleLE(40)], [1, NaN]);
-  assert.match(warned(bench), /lack values of height .* NaN/);
+  assert.match(warned(bench), /missing value of height, so floats with NaN/);
   const common = packedLayout(mixed.header.dimensions);
   const batches = await Array.fromAsync(mixed.batches(), (batch) => repack(batch, common));
   assert.deepEqual(batches.flatMap((batch) => [...batch.column("height")]), expected);

@@ -37,7 +37,7 @@ Deno.test("EVLRs that are not where the header says cost no point", async () => 
     }
   }
   const found = await read(
-    patched(lasBytes({ ...bare, evlrs: [["me", 1, "a"]] }), { evlrStart: 0 }),
+    patched(lasBytes({ ...bare, evlrs: [["X", 1, "a"]] }), { evlrStart: 0 }),
   );
   assert.deepEqual([found.records, found.vlrs.length], [records, 1]);
   assert.match(found.warnings, /EVLRs start at byte 1275, not at 0/);
