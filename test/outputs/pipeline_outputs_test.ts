@@ -1,8 +1,17 @@
 import { viewOf } from "../../src/cloud/field_codec.ts";
+import { dirname, join } from "../../src/deps.ts";
+import { Outputs } from "../../src/pipeline/outputs.ts";
+import { Staging } from "../../src/pipeline/pdal/staging.ts";
 import { checkWritten } from "../../src/pipeline/pdal/written.ts";
 import { assert } from "../deps.ts";
 import { range, scanColumns, workspace, writeColumns } from "../pipeline/support.ts";
-import { findOnPath, hasPdal, scratchFolder } from "../support/environment.ts";
+import {
+  findOnPath,
+  hasPdal,
+  runProgram,
+  scratchFolder,
+  testContext,
+} from "../support/environment.ts";
 import { savePipeline, start } from "./support.ts";
 
 const withPdal = (name, test) => Deno.test(name, { ignore: !hasPdal }, test);
@@ -54,6 +63,37 @@ Deno.test("a LAS, LAZ or BPF file that is cut short or has a blank header is not
       assert.throws(() => check(damaged), /cannot write out: PDAL left it incomplete/);
     }
   }
+});
+
+Deno.test("all that a writer leaves in its staging folder is published together", async () => {
+  using scratch = scratchFolder();
+  Deno.mkdirSync(scratch.path("#1"));
+  const written = ["a.shp", "a.dbf", "a.gdb/table"];
+  for (const succeeds of [false, true]) {
+    {
+      await using context = testContext();
+      const outputs = new Outputs(context);
+      const staging = new Staging("writers.ogr", scratch.path("#1/a.shp"), outputs);
+      assert.ok(!staging.path.includes("#"));
+      const folder = dirname(staging.path);
+      Deno.mkdirSync(join(folder, "a.gdb"));
+      for (const name of written) Deno.writeTextFileSync(join(folder, name), name);
+      staging.finish();
+      await outputs.showFinished();
+      for (const name of written) {
+        assert.equal(Deno.readTextFileSync(scratch.path("#1", name)), name);
+      }
+      if (succeeds) await outputs.publish();
+    }
+    const names = [...Deno.readDirSync(scratch.path("#1"))].map(({ name }) => name).sort();
+    assert.deepEqual(names, succeeds ? ["a.dbf", "a.gdb", "a.shp"] : []);
+  }
+});
+
+withPdal("a pipe is refused for PDAL's readers too", async () => {
+  using space = await workspace();
+  await runProgram("mkfifo", [space.path("pipe.bpf")]);
+  await space.refuses(["@pipe.bpf", "@out.las"], /pipe.bpf: it is a pipe/);
 });
 
 /** Puts a `pdal` first on PATH whose writes fail, as on a full disk that is then cleared. */

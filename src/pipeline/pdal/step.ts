@@ -3,12 +3,13 @@ import type { CloudHeader } from "../../cloud/cloud.ts";
 import { RunContext } from "../../cloud/context.ts";
 import type { Crs } from "../../cloud/crs.ts";
 import { isText, POSITION } from "../../cloud/dimensions.ts";
+import { attempt, fileError } from "../../cloud/errors.ts";
 import { mergeHeaders } from "../../cloud/merge.ts";
 import { sameCrs, speltAlike } from "../../crs/same.ts";
 import { wholeText } from "../../crs/text.ts";
 import { dirname, join } from "../../deps.ts";
 import { withoutText } from "../../formats/losses.ts";
-import { filenameOf, isReader, isWriter, type StageNode } from "../graph.ts";
+import { filenameOf, isReader, isRemote, isWriter, type StageNode } from "../graph.ts";
 import { isNumbered, Outputs } from "../outputs.ts";
 import type { PipelineRun, Step } from "../stage.ts";
 import { commonHeader, emptyView, type View } from "../views.ts";
@@ -42,6 +43,7 @@ export class PdalStep implements Step {
   /** Has PDAL check the stages, and tell which dimensions they add, without running them. */
   async connect(views: readonly View[]): Promise<View[]> {
     const { signal } = this.run.context;
+    for (const { spec } of this.group.nodes) if (isReader(spec)) refusePipe(filenameOf(spec));
     await using trial = new RunContext({ signal });
     const header = commonHeader(views);
     const standIns = views.slice(0, 1).map(({ header }) => emptyView(header));
@@ -176,4 +178,12 @@ export class PdalStep implements Step {
       .map((node) => ({ header: { ...BARE_HEADER, crs: crsOf(node) } }));
     return mergeHeaders((await speltAlike([...views, ...read])).map(({ header }) => header)).crs;
   }
+}
+
+/** PDAL opens its inputs once to be checked and again to run, and a pipe gives its bytes once. */
+function refusePipe(path = ""): void {
+  const isLocal = path !== "" && !isRemote(path);
+  if (!isLocal || Deno.permissions.querySync({ name: "read", path }).state !== "granted") return;
+  if (!attempt(() => Deno.statSync(path))?.isFifo) return;
+  throw fileError("read", path, "it is a pipe; save its points to a file first");
 }
