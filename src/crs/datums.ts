@@ -54,7 +54,7 @@ function identitiesOf(proj: Proj, system: System, codes: Catalogue["codes"]): (n
   return [system, ...registered].map(datumOf).flatMap((datum): (number | string)[] => {
     if (isUnnamed(datum)) return [];
     const [code, name] = [epsgCodeOf(datum), plain(datum!.name)];
-    return code ? [code] : codes.get(name) ?? [name];
+    return code ? [code, ...codes.get(name) ?? []] : codes.get(name) ?? [name];
   });
 }
 

@@ -1,5 +1,5 @@
 /** The DuckDB database behind one reading or writing, and the types that both sides share. */
-import type { ScalarType } from "../../cloud/dimensions.ts";
+import { type Dimension, isText, type ScalarType } from "../../cloud/dimensions.ts";
 import { causeOf, PoissonDiskError } from "../../cloud/errors.ts";
 import { Database } from "../../duckdb/database.ts";
 
@@ -16,19 +16,24 @@ export const SQL_TYPES: Readonly<Record<ScalarType, string>> = {
   double: "DOUBLE",
 };
 
-/** Keys of a file's metadata: the CRS as text, and the scaled dimensions as a JSON array. */
+export function sqlTypeOf(dimension: Dimension): string {
+  return isText(dimension) ? "VARCHAR" : SQL_TYPES[dimension.type];
+}
+
+/** Keys of a file's metadata: the CRS, the scaled dimensions as JSON, and GPS time's base. */
 export const CRS_KEY = "crs";
 export const GRIDS_KEY = "poissondisk:grids";
+export const TIME_BASE_KEY = "poissondisk:time_base";
 
 /**
- * An in-memory database that spills to `spillFolder`, or nowhere without one. It has one thread,
- * which keeps rows in order without buffering and makes a file's bytes the same on any machine.
+ * An in-memory database that never spills. It has one thread, which keeps rows in order without
+ * buffering and makes a file's bytes the same on any machine.
  */
-export async function openEngine(memory: number, spillFolder = ""): Promise<Database> {
+export async function openEngine(memory: number): Promise<Database> {
   const database = await Database.open(":memory:", {
     threads: "1",
     memory_limit: `${Math.round(memory)}B`,
-    temp_directory: spillFolder,
+    temp_directory: "",
   });
   await database.run(
     "SET enable_external_file_cache = false; SET enable_geoparquet_conversion = false",

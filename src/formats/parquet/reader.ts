@@ -1,15 +1,15 @@
-/** Reads the numeric columns of a Parquet file as points, streamed through DuckDB in row order. */
+/** Reads the numbers and text of a Parquet file as points, streamed through DuckDB in row order. */
 import { emptyBatch, type PointBatch } from "../../cloud/batch.ts";
 import type { PointCloud } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import { isInteger, POSITION, sizeOf } from "../../cloud/dimensions.ts";
+import { isInteger, isText, POSITION, sizeOf } from "../../cloud/dimensions.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { copyStrided, encodeField, viewOf } from "../../cloud/field_codec.ts";
 import type { FormatOptions } from "../../cloud/format.ts";
 import { type Layout, packedLayout } from "../../cloud/layout.ts";
 import type { DuckDb } from "../../deps.ts";
 import type { Database } from "../../duckdb/database.ts";
-import { attend, openEngine, SQL_TYPES } from "./engine.ts";
+import { attend, openEngine, sqlTypeOf } from "./engine.ts";
 import { readMetadata } from "./metadata.ts";
 import { selectColumns } from "./selection.ts";
 import { quotedSource } from "./source.ts";
@@ -32,17 +32,17 @@ export async function open(
   const source = quotedSource(path, context);
   using database = await openEngine(context.memory * MEMORY_SHARE);
   const metadata = await decode(database, signal, () => readMetadata(database, source));
-  const selected = await decode(database, signal, () => selectColumns(database, metadata, warn));
-  const { table, count, crs } = metadata;
+  const selection = await decode(database, signal, () => selectColumns(database, metadata, warn));
+  const { table, count, selected, crs } = selection;
   const dimensions = selected.map(({ dimension }) => dimension);
   const layout = packedLayout(dimensions);
-  const values = selected.map(({ dimension, sql }) => `(${sql})::${SQL_TYPES[dimension.type]}`);
+  const values = selected.map(({ dimension, sql }) => `(${sql})::${sqlTypeOf(dimension)}`);
   return {
     header: {
       dimensions,
       crs,
       expectedCount: count,
-      origins: [{ path, format: "arrow", dimensions }],
+      origins: [{ path, format: "arrow", dimensions, timeBase: metadata.timeBase }],
     },
     async *batches(): AsyncIterable<PointBatch> {
       using database = await openEngine(context.memory * MEMORY_SHARE);
@@ -126,6 +126,14 @@ function batchOf(
     const rows = bindings.data_chunk_get_size(chunk);
     const records = viewOf(batch.bytes.subarray(firstRow * recordSize));
     layout.fields.forEach((field, index) => {
+      if (isText(field)) {
+        const texts = database.blobsOf(chunk, index);
+        for (let row = 0; row < rows; row++) {
+          const text = texts.bytesOf(row).subarray(0, field.textBytes);
+          batch.bytes.set(text, (firstRow + row) * recordSize + field.byteOffset);
+        }
+        return;
+      }
       const size = sizeOf(field.type);
       const vector = bindings.data_chunk_get_vector(chunk, index);
       const from = { view: viewOf(bindings.vector_get_data(vector, rows * size)), start: 0 };

@@ -1,58 +1,86 @@
 /** Chooses the SQL expression that gives each dimension from a file's columns. */
+import type { Crs } from "../../cloud/crs.ts";
 import {
   canonicalName,
-  COLOR,
-  type Dimension,
-  isInteger,
+  isStandardName,
   POSITION,
-  rangeOf,
   type ScalarType,
+  textDimension,
 } from "../../cloud/dimensions.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
-import { dimensionOf } from "../../cloud/layout.ts";
 import type { Database } from "../../duckdb/database.ts";
+import { type Selected, withGrids, withWholeColors } from "./conversions.ts";
 import { SQL_TYPES } from "./engine.ts";
 import type { FileColumn, Metadata } from "./metadata.ts";
+import { findPosition, type Position } from "./position.ts";
 
 const MOST_COLUMNS = 1024;
-
-/** Once cast to the dimension's type, `sql` gives its stored values. It holds no user's text. */
-export interface Selected {
-  readonly dimension: Dimension;
-  readonly sql: string;
-}
+/** Every record has room for a column's longest text. */
+const MOST_TEXT_BYTES = 1024;
 
 type Warn = (message: string) => void;
+
+export interface Selection {
+  /** The rows that `selected` applies to, for a FROM clause. */
+  readonly table: string;
+  readonly count: number;
+  readonly selected: readonly Selected[];
+  readonly crs?: Crs;
+}
 
 export async function selectColumns(
   database: Database,
   metadata: Metadata,
   warn: Warn,
-): Promise<Selected[]> {
-  const selected = await withWholeColors(database, metadata, numericColumns(metadata, warn), warn);
-  return await withGrids(database, metadata, selected);
-}
-
-function numericColumns({ columns, geometry }: Metadata, warn: Warn): Selected[] {
+): Promise<Selection> {
+  const { columns } = metadata;
   if (columns.length > MOST_COLUMNS) {
     throw new PoissonDiskError(`it has ${columns.length} columns; the limit is ${MOST_COLUMNS}`);
   }
-  const selected: Selected[] = [];
+  const numeric = columns.filter(({ type }) => scalarTypeOf(type));
+  const position = await findPosition(database, metadata, numeric, warn);
+  const textBytes = await textWidths(database, metadata);
+  const table = position.points?.table ?? metadata.table;
+  const [count] = table === metadata.table
+    ? [metadata.count]
+    : await database.numbers(`SELECT count(*)::DOUBLE FROM ${table}`);
+  const plain = plainColumns(columns, position, textBytes, warn);
+  const colored = await withWholeColors(database, table, plain, warn);
+  const selected = await withGrids(database, table, metadata.grids, colored);
+  return { table, count, selected, crs: position.crs };
+}
+
+function plainColumns(
+  columns: readonly FileColumn[],
+  { column: pointColumn, points, repeat }: Position,
+  textBytes: ReadonlyMap<FileColumn, number>,
+  warn: Warn,
+): Selected[] {
+  const selected = (points?.coordinates ?? [])
+    .map((sql, axis) => asDouble(POSITION[axis], axis < 2 ? sql : `coalesce(${sql}, 0)`));
   const has = (name: string): boolean => selected.some(({ dimension }) => dimension.name === name);
-  const leftOut: FileColumn[] = [];
+  const fromPoints = selected.map(({ dimension }) => dimension.name);
+  const remarks: string[] = [];
   columns.forEach((column, index) => {
-    const [name, type] = [canonicalName(column.name), scalarTypeOf(column.type)];
-    if (type && !has(name)) selected.push({ dimension: { name, type }, sql: `#${index + 1}` });
-    else leftOut.push(column);
+    if (column === pointColumn || column === repeat) return;
+    const [own, type] = [canonicalName(column.name), scalarTypeOf(column.type)];
+    const [sql, width] = [`#${index + 1}`, textBytes.get(column)];
+    const name = fromPoints.includes(own) ? `Raw${own}` : own;
+    const subject = `the column ${JSON.stringify(column.name)}`;
+    const isUsableText = width !== undefined && width <= MOST_TEXT_BYTES && !isStandardName(name);
+    if (!type && !isUsableText) {
+      const holding = width! > MOST_TEXT_BYTES ? `text of ${width} bytes` : column.type;
+      remarks.push(`${subject} holds ${holding.replace(/^(GEOMETRY)\(.*/s, "$1")} and is left out`);
+    } else if (has(name)) remarks.push(`${subject} repeats ${name} and is left out`);
+    else {
+      if (name !== own) remarks.push(`${subject} is kept as ${name}: the points have their own`);
+      selected.push(
+        type
+          ? { dimension: { name, type }, sql }
+          : { dimension: textDimension(name, width!), sql: `coalesce(${sql}::VARCHAR, '')` },
+      );
+    }
   });
-  if (!POSITION.some(has)) {
-    const isPoint = ({ name }: FileColumn): boolean =>
-      name === geometry || ["xyz", "geometry", "wkb"].includes(name.toLowerCase());
-    const [point] = leftOut.filter(isPoint).toSorted((a, b) => +isWkb(a) - +isWkb(b));
-    const coordinates = point ? coordinatesOf(point, `#${columns.indexOf(point) + 1}`) : [];
-    selected.unshift(...coordinates.map((sql, axis) => asDouble(POSITION[axis], sql)));
-    if (coordinates.length > 0) leftOut.splice(leftOut.indexOf(point), 1);
-  }
   const missing = ["X", "Y"].find((name) => !has(name));
   if (missing) {
     const names = JSON.stringify(columns.slice(0, 20).map(({ name }) => name));
@@ -62,11 +90,24 @@ function numericColumns({ columns, geometry }: Metadata, warn: Warn): Selected[]
     warn("it has no numeric column Z, so every Z is 0");
     selected.push(asDouble("Z", "0"));
   }
-  for (const { name, type } of leftOut) {
-    const cause = scalarTypeOf(type) ? `repeats ${canonicalName(name)}` : `holds ${type}`;
-    warn(`the column ${JSON.stringify(name)} ${cause} and is left out`);
-  }
+  if (points?.measure && !has("M")) selected.push(asDouble("M", points.measure));
+  else if (points?.measure) remarks.push("the points' measure repeats M and is left out");
+  remarks.forEach(warn);
   return selected;
+}
+
+/** The bytes of the longest value in each column of text. */
+async function textWidths(
+  database: Database,
+  { table, columns }: Metadata,
+): Promise<Map<FileColumn, number>> {
+  const texts = columns.filter(({ type }) => /^(VARCHAR|JSON|UUID|ENUM\(.*\))$/s.test(type));
+  if (texts.length === 0) return new Map();
+  const longest = texts.map((column) =>
+    `greatest(max(strlen(#${columns.indexOf(column) + 1}::VARCHAR)), 1)::DOUBLE`
+  );
+  const widths = await database.numbers(`SELECT unnest([${longest.join()}]) FROM ${table}`);
+  return new Map(texts.map((column, index) => [column, widths[index]]));
 }
 
 function asDouble(name: string, sql: string): Selected {
@@ -77,83 +118,4 @@ function scalarTypeOf(sqlType: string): ScalarType | undefined {
   if (sqlType === "BOOLEAN") return "uint8";
   if (/^(DECIMAL\(\d+,\d+\)|U?HUGEINT)$/.test(sqlType)) return "double";
   return (Object.keys(SQL_TYPES) as ScalarType[]).find((type) => SQL_TYPES[type] === sqlType);
-}
-
-function isWkb({ type }: FileColumn): boolean {
-  return /^(BLOB|GEOMETRY(\(.*\))?)$/s.test(type);
-}
-
-/** The coordinates in a list (as PDAL writes), a GeoArrow struct or a GeoParquet point. */
-function coordinatesOf(column: FileColumn, sql: string): string[] {
-  const itemsOf = (list: string): string[] => [
-    `${list}[1]`,
-    `${list}[2]`,
-    `coalesce(${list}[3], 0)`,
-  ];
-  if (/^(DOUBLE|FLOAT)\[\d?\]$/.test(column.type)) return itemsOf(sql);
-  if (isWkb(column)) {
-    // Without its spatial extension DuckDB gives a point's coordinates only as (exact) text.
-    const text = `st_astext(${column.type === "BLOB" ? `st_geomfromwkb(${sql})` : sql})`;
-    const numbers = `regexp_extract(${text}, '^POINT (?:ZM? )?\\((.*)\\)$', 1)`;
-    return itemsOf(`(string_split(nullif(${numbers}, ''), ' ')::DOUBLE[])`);
-  }
-  const members = /^STRUCT\(x \w+, y \w+(, z \w+)?[,)]/i.exec(column.type);
-  return members ? [...members[1] ? "xyz" : "xy"].map((axis) => `(${sql}).${axis}`) : [];
-}
-
-/** Colour in any type but the two that a cloud allows, converted by the range of its values. */
-async function withWholeColors(
-  database: Database,
-  { table }: Metadata,
-  selected: Selected[],
-  warn: Warn,
-): Promise<Selected[]> {
-  const channels = selected.filter(({ dimension }) => COLOR.some((n) => n === dimension.name));
-  const areAll = (type: ScalarType): boolean =>
-    channels.every(({ dimension }) => dimension.type === type);
-  if (areAll("uint8") || areAll("uint16")) return selected;
-  const finite = (sql: string): string => `if(isfinite(${sql}::DOUBLE), ${sql}::DOUBLE, NULL)`;
-  const values = channels.map(({ sql }) => finite(sql)).join();
-  const [low, high] = await database.numbers(
-    `SELECT unnest([coalesce(min(least(${values})), 0), coalesce(max(greatest(${values})), 0)])
-     FROM ${table}`,
-  );
-  const isColor = low >= 0 && high <= 65535;
-  if (!isColor) warn(`its colour runs from ${low} to ${high}, so it is kept as RawRed and so on`);
-  const areWhole = channels.every(({ dimension }) => isInteger(dimension.type));
-  const factor = areWhole || high > 255 ? 1 : high > 1 ? 257 : 65535;
-  const type = areWhole && high <= 255 ? "uint8" : "uint16";
-  return selected.map((column): Selected => {
-    if (!channels.includes(column)) return column;
-    const { dimension, sql } = column;
-    return isColor
-      ? { dimension: { name: dimension.name, type }, sql: `round(${finite(sql)} * ${factor})` }
-      : { dimension: { ...dimension, name: `Raw${dimension.name}` }, sql };
-  });
-}
-
-/**
- * Gives doubles back the scale and offset that they were written from, where every value still
- * lies on that grid: other programs keep a file's metadata when they change its values.
- */
-async function withGrids(
-  database: Database,
-  { table, grids }: Metadata,
-  selected: Selected[],
-): Promise<Selected[]> {
-  const candidates = selected.flatMap(({ dimension, sql }, index) => {
-    const grid = grids.find(({ name }) => name === dimension.name);
-    if (!grid || dimension.type !== "double" || !isInteger(grid.type)) return [];
-    const [scale, offset] = [grid.scale, grid.offset].map((number) => `'${number}'::DOUBLE`);
-    const stored = `round((${sql} - ${offset}) / ${scale})`;
-    const [lowest, highest] = rangeOf(grid.type);
-    const fits = `${stored} * ${scale} + ${offset} = ${sql} AND ` +
-      `${stored} >= ${lowest} AND ${stored} < ${highest + 1}`;
-    return [{ index, fits, column: { dimension: dimensionOf(grid), sql: stored } }];
-  });
-  if (candidates.length === 0) return selected;
-  const counts = candidates.map(({ fits }) => `count(*) FILTER ((${fits}) IS NOT TRUE)::DOUBLE`);
-  const misfits = await database.numbers(`SELECT unnest([${counts.join()}]) FROM ${table}`);
-  return candidates.filter((_, candidate) => misfits[candidate] === 0)
-    .reduce((columns, { index, column }) => columns.with(index, column), selected);
 }

@@ -5,7 +5,7 @@ import { viewOf } from "../../cloud/field_codec.ts";
 import { readExactly } from "../../cloud/file_io.ts";
 import { resolve } from "../../deps.ts";
 import { quoteText } from "../../duckdb/database.ts";
-import { checkFooter } from "./footer.ts";
+import { ThriftCursor } from "./thrift.ts";
 
 const MAGIC = "PAR1";
 const ENCRYPTED_MAGIC = "PARE";
@@ -47,5 +47,6 @@ function checkFrame(path: string): void {
   if (footer > MOST_FOOTER_BYTES) {
     throw new PoissonDiskError(`its footer has ${footer} bytes; the limit is ${MOST_FOOTER_BYTES}`);
   }
-  checkFooter(readExactly(file, size - 8 - footer, new Uint8Array(footer)));
+  // DuckDB sizes its arrays by the lengths in the footer, so a changed byte could cost gigabytes.
+  new ThriftCursor(readExactly(file, size - 8 - footer, new Uint8Array(footer))).struct();
 }

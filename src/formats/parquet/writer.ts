@@ -1,28 +1,33 @@
 /**
  * Writes points as a Parquet file with a column for each dimension. DuckDB writes only the result
- * of a query, so the points first gather in a table that spills to the run's temporary folder.
+ * of a query, so it is given one row group at a time, and its small files are joined.
  */
-import { type PointBatch, repack } from "../../cloud/batch.ts";
+import type { PointBatch } from "../../cloud/batch.ts";
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import { ARRAY_OF_TYPE, type Dimension, isScaled, sizeOf } from "../../cloud/dimensions.ts";
+import { crsName } from "../../cloud/crs.ts";
+import { type Dimension, isScaled } from "../../cloud/dimensions.ts";
 import { UsageError } from "../../cloud/errors.ts";
 import type { FormatOptions, PointSink, WriteTarget } from "../../cloud/format.ts";
+import { commonTimeBase } from "../../cloud/gps_time.ts";
 import { dimensionOf, packedLayout } from "../../cloud/layout.ts";
 import { wholeText } from "../../crs/text.ts";
 import { resolve } from "../../deps.ts";
 import { CHUNK_ROWS, quoteName, quoteText } from "../../duckdb/database.ts";
-import { attend, CRS_KEY, GRIDS_KEY, openEngine, SQL_TYPES } from "./engine.ts";
+import { PendingColumns } from "./columns.ts";
+import { attend, CRS_KEY, GRIDS_KEY, openEngine, sqlTypeOf, TIME_BASE_KEY } from "./engine.ts";
+import { JoinedFile } from "./joined_file.ts";
 
 export const OPTIONS: readonly string[] = ["format"];
+export const HOLDS_TEXT = true;
 
 /** A row group is held whole while it is written, so wide records get shorter ones. */
 const ROW_GROUP_BYTES = 8 << 20;
 const MOST_GROUP_CHUNKS = 60;
-const APPEND_ROWS = 6 * CHUNK_ROWS;
-/** DuckDB's memory: room for a row group and its encoders, and a few blocks of each column. */
-const BASE_MEMORY = 48 << 20;
-const COLUMN_MEMORY = 1 << 20;
+/** DuckDB's limit, far above what one row group and its encoders take. */
+const MOST_MEMORY = 4e9;
+
+type Warn = (message: string) => void;
 
 export async function create(
   target: WriteTarget,
@@ -33,58 +38,55 @@ export async function create(
   if (format.toLowerCase() !== "parquet") {
     throw new UsageError(`format is ${JSON.stringify(format)}; only "parquet" can be written`);
   }
+  const warn: Warn = (message) => context.warn(`${target.name}: ${message}`);
   const columns = header.dimensions.map((dimension): Dimension =>
     isScaled(dimension) ? { name: dimension.name, type: "double" } : dimension
   );
-  const names = columnNames(columns, (message) => context.warn(`${target.name}: ${message}`));
-  const database = await openEngine(
-    BASE_MEMORY + columns.length * COLUMN_MEMORY,
-    resolve(context.tempPath("parquet")),
-  );
-  // Closing twice is harmless. The first one frees the memory and the disk early.
-  context.defer(() => database[Symbol.dispose]());
-  const definitions = columns.map(({ type }, index) =>
-    `${quoteName(names[index])} ${SQL_TYPES[type]}`
-  );
-  await database.run(`CREATE TABLE points (${definitions.join()})`);
-
+  const definitions = columnNames(columns, warn)
+    .map((name, index) => `${quoteName(name)} ${sqlTypeOf(columns[index])}`);
   const { recordSize } = packedLayout(columns);
   const chunks = Math.min(MOST_GROUP_CHUNKS, Math.ceil(ROW_GROUP_BYTES / recordSize / CHUNK_ROWS));
-  const groupRows = chunks * CHUNK_ROWS;
-  const copy = `COPY points TO ${quoteText(resolve(target.path))} (
+  const pending = new PendingColumns(columns, chunks * CHUNK_ROWS);
+  const part = resolve(context.tempPath("group.parquet"));
+  const copy = `COPY points TO ${quoteText(part)} (
     FORMAT parquet, COMPRESSION snappy, USE_TMP_FILE false,
-    ROW_GROUP_SIZE ${groupRows}, KV_METADATA ${await metadataOf(header)})`;
+    ROW_GROUP_SIZE ${pending.capacity}, KV_METADATA ${await metadataOf(header, warn)})`;
 
-  // Where DuckDB cuts a file depends on the sizes of the appends, so all but the last are equal.
-  const pending = columns.map(({ type }) => new ARRAY_OF_TYPE[type](APPEND_ROWS));
-  let pendingRows = 0;
-  const flush = (): void => {
-    database.append("points", pending.map((column) => column.subarray(0, pendingRows)));
-    pendingRows = 0;
+  // Closing twice is harmless. The first time frees the memory early.
+  const held = new DisposableStack();
+  context.defer(() => held.dispose());
+  const database = held.use(await openEngine(MOST_MEMORY));
+  const file = held.use(new JoinedFile(target.path));
+  let groups = 0;
+  const writeGroup = async (): Promise<void> => {
+    await attend(database, context.signal, async () => {
+      // A transaction that is rolled back never copies its rows into the table's own blocks.
+      await database.run(`BEGIN; CREATE TABLE points (${definitions.join()})`);
+      database.append("points", pending.take());
+      await database.run(`${copy}; ROLLBACK`);
+    });
+    file.append(part);
+    groups++;
   };
   return {
-    write(batch: PointBatch): void {
+    async write(batch: PointBatch): Promise<void> {
       for (let start = 0; start < batch.length;) {
-        const part = batch.slice(start, start + APPEND_ROWS - pendingRows);
-        columns.forEach((column, index) => {
-          const position = pendingRows * sizeOf(column.type);
-          new Uint8Array(pending[index].buffer).set(bytesOf(part, column), position);
-        });
-        start += part.length;
-        pendingRows += part.length;
-        if (pendingRows === APPEND_ROWS) flush();
+        const fitting = batch.slice(start, start + pending.capacity - pending.rows);
+        pending.add(fitting);
+        start += fitting.length;
+        if (pending.rows === pending.capacity) await writeGroup();
       }
     },
     async finish(): Promise<void> {
-      flush();
-      await attend(database, context.signal, () => database.run(copy));
-      database[Symbol.dispose]();
+      if (pending.rows > 0 || groups === 0) await writeGroup();
+      file.finish();
+      held.dispose();
     },
   };
 }
 
 /** DuckDB's names ignore the case of ASCII letters, and cannot be empty or hold a zero byte. */
-function columnNames(columns: readonly Dimension[], warn: (message: string) => void): string[] {
+function columnNames(columns: readonly Dimension[], warn: Warn): string[] {
   const taken = new Set<string>();
   const folded = (name: string): string => name.replace(/[A-Z]/g, (char) => char.toLowerCase());
   return columns.map(({ name }) => {
@@ -96,15 +98,12 @@ function columnNames(columns: readonly Dimension[], warn: (message: string) => v
   });
 }
 
-async function metadataOf({ crs, dimensions }: CloudHeader): Promise<string> {
+async function metadataOf({ crs, dimensions, origins }: CloudHeader, warn: Warn): Promise<string> {
   const entries = [[GRIDS_KEY, JSON.stringify(dimensions.filter(isScaled).map(dimensionOf))]];
   const text = await wholeText(crs);
   if (text) entries.push([CRS_KEY, text.replaceAll("\0", "")]);
+  else if (crs) warn(`it cannot hold the coordinate system (CRS), ${crsName(crs)}`);
+  const timeBase = commonTimeBase(origins);
+  if (timeBase !== undefined) entries.push([TIME_BASE_KEY, String(timeBase)]);
   return `{${entries.map((entry) => entry.map(quoteText).join(": ")).join()}}`;
-}
-
-function bytesOf(batch: PointBatch, dimension: Dimension): Uint8Array {
-  return dimension.type === "double"
-    ? new Uint8Array(batch.column(dimension.name).buffer)
-    : repack(batch, packedLayout([dimension])).bytes;
 }

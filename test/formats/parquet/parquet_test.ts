@@ -100,8 +100,8 @@ Deno.test("booleans, decimals and nulls are read, and other columns are named", 
   ) t(x, y, z, flag, small, share, label, day, nx, NormalX)`);
   assert.deepEqual(cloud.points(), [[1, 2.125, 3], [4, 5.5, 6]]);
   assert.deepEqual(["flag", "small", "share"].map(cloud.column), [[1, 0], [7, 0], [0.5, NaN]]);
+  assert.deepEqual(cloud.batches[0].text("label"), ["a", "c"]);
   assert.deepEqual(cloud.warnings.map((warning) => warning.split(".parquet: ")[1]), [
-    'the column "label" holds VARCHAR and is left out',
     'the column "day" holds DATE and is left out',
     'the column "NormalX" repeats NormalX and is left out',
     "rows without a position are left out",
