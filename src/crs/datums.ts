@@ -17,10 +17,14 @@ import { datumNames } from "./registry.ts";
 /** In metres, and in radians: both move a point by a few millimetres at most. */
 const [RADIUS_TOLERANCE, MERIDIAN_TOLERANCE] = [2e-3, 5e-10];
 
-/** The EPSG codes that each name may stand for, and the ensemble of each code that is in one. */
+/** A datum's EPSG code, or its name if it has none. */
+type Identity = number | string;
+
 interface Catalogue {
+  /** Those that each name may stand for. */
   readonly codes: ReadonlyMap<string, number[]>;
-  readonly ensembles: ReadonlyMap<number | string, number | null>;
+  readonly ensembles: ReadonlyMap<Identity, number | null>;
+  readonly withdrawn: ReadonlySet<Identity>;
 }
 
 let catalogue: Promise<Catalogue> | undefined;
@@ -29,33 +33,36 @@ let catalogue: Promise<Catalogue> | undefined;
 export async function sameDatum(proj: Proj, a: System, b: System): Promise<boolean> {
   const [first, second] = [datumOf(unbound(a)), datumOf(unbound(b))];
   if (!first || !second || !sameFigure(first, second)) return false;
-  const { codes, ensembles } = await (catalogue ??= loadCatalogue());
-  const [own, others] = [a, b].map((system) => identitiesOf(proj, unbound(system), codes));
+  const known = await (catalogue ??= loadCatalogue());
+  const [own, others] = [a, b].map((system) => identitiesOf(proj, unbound(system), known));
   if (own.length === 0 || others.length === 0) {
     if (!first.ellipsoid) return plain(a.name) === plain(b.name);
-    const isUnplaced = (system: System, identities: unknown[]): boolean =>
+    const isUnplaced = (system: System, identities: Identity[]): boolean =>
       identities.length === 0 && shiftOf(system) === "";
     return isUnplaced(a, own) || isUnplaced(b, others) || shiftOf(a) === shiftOf(b);
   }
-  // EPSG moves national grids from ETRS89 to its members, and WKT without a code cannot follow.
-  const mayHaveMoved = !epsgCodeOf(unbound(a)) || !epsgCodeOf(unbound(b));
+  // EPSG moves national grids from ETRS89 to its members, while their files stay as they were.
+  const { ensembles } = known;
   return own.some((one) =>
     others.some((other) =>
-      one === other ||
-      (mayHaveMoved && (ensembles.get(one) === other || ensembles.get(other) === one))
+      one === other || ensembles.get(one) === other || ensembles.get(other) === one
     )
   );
 }
 
 /** The datum's codes, or a name that has none, by what the system says and by the system's code. */
-function identitiesOf(proj: Proj, system: System, codes: Catalogue["codes"]): (number | string)[] {
+function identitiesOf(proj: Proj, system: System, { codes, withdrawn }: Catalogue): Identity[] {
   const registered = [system, system.base_crs].map(epsgCodeOf).filter(Boolean)
     .flatMap((code) => objectOf(proj, `EPSG:${code}`) ?? []);
-  return [system, ...registered].map(datumOf).flatMap((datum): (number | string)[] => {
+  const identities = [system, ...registered].map(datumOf).flatMap((datum): Identity[] => {
     if (isUnnamed(datum)) return [];
     const [code, name] = [epsgCodeOf(datum), plain(datum!.name)];
     return code ? [code, ...codes.get(name) ?? []] : codes.get(name) ?? [name];
   });
+  // A datum that was withdrawn from under a system lives on in the system's present one.
+  const hasSuccessor = registered.length === 0 && identities.some((one) => withdrawn.has(one));
+  const successors = hasSuccessor && codes.get(plain((system.base_crs ?? system).name));
+  return [...identities, ...successors || []];
 }
 
 async function loadCatalogue(): Promise<Catalogue> {
@@ -69,7 +76,11 @@ async function loadCatalogue(): Promise<Catalogue> {
     codes.set(name, official.length > 0 ? official.map(({ code }) => code) : [likeliest[0]]);
   }
   const members = rows.filter(({ ensemble }) => ensemble);
-  return { codes, ensembles: new Map(members.map(({ code, ensemble }) => [code, ensemble])) };
+  return {
+    codes,
+    ensembles: new Map(members.map(({ code, ensemble }) => [code, ensemble])),
+    withdrawn: new Set(rows.filter(({ isWithdrawn }) => isWithdrawn).map(({ code }) => code)),
+  };
 }
 
 function plain(name: string): string {

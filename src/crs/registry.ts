@@ -45,23 +45,30 @@ const HEIGHTS_ON_DATUM = `
   WHERE system.auth_name = 'EPSG' AND datum_code = ?1 AND orientation = 'up'
   ORDER BY deprecated, system.code`;
 
-/** WGS 84's realisations lie up to 2 m apart, so only tighter ensembles are listed. */
+/** Some ensembles, such as WGS 84's, span metres. Only the tight ones are listed. */
 const DATUM_NAMES = `
   WITH datum AS (
-    SELECT code, name FROM geodetic_datum WHERE auth_name = 'EPSG'
-    UNION ALL SELECT code, name FROM vertical_datum WHERE auth_name = 'EPSG')
-  SELECT code, name, 0 AS isAlias, (
-    SELECT ensemble_code FROM geodetic_datum_ensemble_member
-    JOIN geodetic_datum ensemble ON ensemble.auth_name = 'EPSG' AND ensemble.code = ensemble_code
-    WHERE member_code = datum.code AND ensemble_accuracy < 1) AS ensemble
-  FROM datum
-  UNION ALL SELECT code, alt_name, 1, NULL FROM alias_name
-  WHERE auth_name = 'EPSG' AND table_name IN ('geodetic_datum', 'vertical_datum')`;
+    SELECT code, name, deprecated, ensemble_accuracy FROM geodetic_datum WHERE auth_name = 'EPSG'
+    UNION ALL SELECT code, name, deprecated, ensemble_accuracy FROM vertical_datum
+    WHERE auth_name = 'EPSG'),
+  membership AS (
+    SELECT member_code, ensemble_code FROM (
+      SELECT * FROM geodetic_datum_ensemble_member
+      UNION ALL SELECT * FROM vertical_datum_ensemble_member)
+    JOIN datum ON code = ensemble_code WHERE ensemble_accuracy < 0.3)
+  SELECT code, name, 0 AS isAlias, deprecated AS isWithdrawn, ensemble_code AS ensemble
+  FROM datum LEFT JOIN membership ON member_code = code
+  UNION ALL SELECT code, alt_name, 1, 0, NULL FROM alias_name
+  WHERE auth_name = 'EPSG' AND table_name IN ('geodetic_datum', 'vertical_datum')
+  UNION ALL SELECT datum_code, name, 1, 0, NULL FROM geodetic_crs
+  WHERE auth_name = 'EPSG' AND type = 'geographic 2D' AND NOT deprecated`;
 
 export interface DatumName {
   readonly code: number;
   readonly name: string;
+  /** The name of a geographic system counts as an alias of its datum. */
   readonly isAlias: 0 | 1;
+  readonly isWithdrawn: 0 | 1;
   /** The code of the ensemble that the datum is a member of. */
   readonly ensemble: number | null;
 }

@@ -174,12 +174,12 @@ Deno.test("odd file names mean just that file", async () => {
   }
 });
 
-Deno.test("a name that looks like a URL or a home folder is a local path", async () => {
+Deno.test("DuckDB takes no local path for a URL or a home folder", async () => {
   using scratch = scratchFolder();
   let requests = 0;
   const settings = { hostname: "127.0.0.1", port: 0, onListen() {} };
   await using server = Deno.serve(settings, () => new Response(String(++requests)));
-  const folders = [`http://127.0.0.1:${server.addr.port}`, "~"];
+  const folders = [`./http://127.0.0.1:${server.addr.port}`, "~"];
   for (const folder of folders) Deno.mkdirSync(scratch.path(folder), { recursive: true });
   // The working folder belongs to the whole process, so a child changes it.
   const script = `
