@@ -2,6 +2,7 @@
 import { cpus, tmpdir } from "node:os";
 import { parseFlags } from "../../src/cli/arguments.ts";
 import { join } from "../../src/deps.ts";
+import { copc } from "./copc.ts";
 import { benchmarkFormats } from "./formats.ts";
 import { Inputs } from "./inputs.ts";
 import * as searches from "./searches.ts";
@@ -12,6 +13,7 @@ const SECTIONS = {
   peers,
   ...others,
   ...searches,
+  copc,
   async formats(inputs) {
     await benchmarkFormats(inputs.folder, [await inputs.hall(2e6), await inputs.hall(2e7)]);
   },

@@ -45,6 +45,8 @@ export interface Statistics {
   readonly countsByReturn: ArrayLike<number>;
   /** The lowest and highest X, Y, Z and GPS time. A time of zero is none. */
   readonly ranges: readonly (readonly [number, number])[];
+  /** Such a time is in no range. */
+  readonly hasZeroTime?: boolean;
 }
 
 /** Bits of the global encoding. */

@@ -8,6 +8,7 @@ const EXTENDED_TIME_AT = 22;
 
 export class Tally implements Statistics {
   count = 0;
+  hasZeroTime = false;
   readonly countsByReturn = new Float64Array(16);
   /** Stored X, Y and Z, then GPS time. */
   readonly #lowest = new Float64Array(4).fill(Infinity);
@@ -30,7 +31,10 @@ export class Tally implements Statistics {
       counts[records[at + RETURNS_AT] & returnMask]++;
       if (!isExtended) continue;
       const time = view.getFloat64(at + EXTENDED_TIME_AT, true);
-      if (time === 0) continue;
+      if (time === 0) {
+        this.hasZeroTime = true;
+        continue;
+      }
       if (time < lowest[3]) lowest[3] = time;
       if (time > highest[3]) highest[3] = time;
     }

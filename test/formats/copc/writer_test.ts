@@ -155,6 +155,8 @@ Deno.test("a node is in the order of time, whose range the info record gives", a
   await writeWhole(path, makeCloud(4, (at) => [at, 0, 0, { GpsTime: [7, 5, 9, 5][at] }]));
   assert.deepEqual((await readWhole(path)).column("X"), [1, 3, 0, 2]);
   assert.deepEqual((await readOctree(path)).info.gpsTimeRange, [5, 9]);
+  await writeWhole(path, makeCloud(2, (at) => [at, 0, 0, { GpsTime: 3 * at }]));
+  assert.deepEqual((await readOctree(path)).info.gpsTimeRange, [0, 3]);
 });
 
 Deno.test("the bytes depend on neither threads, memory nor batches, and survive a rewrite", async () => {

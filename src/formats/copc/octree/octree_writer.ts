@@ -55,7 +55,9 @@ export class OctreeWriter implements RecordWriter {
     const rootPageStart = file.seekSync(0, Deno.SeekMode.Current) + EVLR_HEADER_SIZE;
     const { bytes, rootPageSize } = layOutPages(entries, rootPageStart);
     const { center, halfSize, spacing } = cube;
-    const gpsTimeRange = statistics.ranges[3];
+    // The header's range leaves out times of zero, and COPC's does not.
+    const times = [...statistics.ranges[3], ...statistics.hasZeroTime ? [0] : []];
+    const gpsTimeRange = [Math.min(...times), Math.max(...times)] as const;
     this.firstVlr.payload.set(
       serializeInfo({ center, halfSize, spacing, rootPageStart, rootPageSize, gpsTimeRange }),
     );
