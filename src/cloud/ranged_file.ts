@@ -1,4 +1,5 @@
 /** A local file whose bytes may have to be fetched before they are read. */
+import { readExactly } from "./file_io.ts";
 
 /** The bytes from `start` up to, but not including, `end`. */
 export interface Span {
@@ -34,6 +35,16 @@ export function completeFile(path: string): RangedFile {
 
 /** Fetches all that is missing of a file, and gives its path. */
 export async function fetchWhole(file: RangedFile): Promise<string> {
-  for await (const _ of file.fetchInOrder([{ start: 0, end: file.size }]));
+  await fetchSpans(file, [{ start: 0, end: file.size }]);
   return file.path;
+}
+
+export async function fetchSpans(file: RangedFile, ascending: readonly Span[]): Promise<void> {
+  for await (const _ of file.fetchInOrder(ascending));
+}
+
+export async function bytesAt(file: RangedFile, start: number, size: number): Promise<Uint8Array> {
+  await file.fetch({ start, end: start + size });
+  using local = Deno.openSync(file.path);
+  return readExactly(local, start, new Uint8Array(size));
 }

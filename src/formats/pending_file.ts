@@ -18,6 +18,9 @@ export class PendingFile {
 
   constructor(readonly finalPath: string, context: RunContext) {
     try {
+      if (isUrl(finalPath)) {
+        throw new UsageError("only local files can be written; upload it afterwards");
+      }
       // What replaces a private file is private while it is written.
       const mode = (replacedBy(finalPath)?.mode ?? 0o666) & 0o666 | 0o600;
       this.target = endOfLinks(finalPath);

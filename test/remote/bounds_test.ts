@@ -2,8 +2,8 @@
 import { runPipeline, thinFiles } from "../../mod.ts";
 import { viewOf } from "../../src/cloud/field_codec.ts";
 import { join } from "../../src/deps.ts";
-import { parseInfo, parsePage } from "../../src/formats/copc/format.ts";
-import { assert } from "../deps.ts";
+import { PAGE_COUNT, parseInfo, parsePage, serializePage } from "../../src/formats/copc/format.ts";
+import { assert, Buffer } from "../deps.ts";
 import { makeCloud, writeColumns } from "../support/clouds.ts";
 import {
   CORPUS,
@@ -38,7 +38,7 @@ async function readCopc(scratch, filename, options, hooks = quiet) {
 
 Deno.test("a window of a COPC file", async (t) => {
   using scratch = scratchFolder();
-  const path = await writeColumns(scratch.path("a.copc.laz"), ground(400_000));
+  const path = await writeColumns(scratch.path("a.copc.laz"), ground(150_000));
   const [bytes, all] = [Deno.readFileSync(path), await readRows(path)];
   const info = parseInfo(bytes.subarray(INFO_START));
   const nodes = parsePage(bytes.subarray(info.rootPageStart).subarray(0, info.rootPageSize));
@@ -74,6 +74,35 @@ Deno.test("a window of a COPC file", async (t) => {
     const needed = nodes.filter(touches).reduce((sum, { size }) => sum + size, 0);
     assert.ok(needed < bytes.length / 3);
     assert.ok(server.bytesSent() < needed + 8192 + 2 * info.rootPageSize, `${server.bytesSent()}`);
+  });
+
+  await t.step("needs only the hierarchy pages that lead to it", async () => {
+    const PAGE_ROOM = 10_000;
+    const [root, ...below] = nodes;
+    const branches = Map.groupBy(
+      below,
+      ({ depth, x, y, z }) => `${[x, y, z].map((at) => at >> depth - 1)}`,
+    );
+    const pages = [...branches.values()];
+    const links = pages.map((page, index) => ({
+      ...page.find(({ depth }) => depth === 1),
+      start: info.rootPageStart + (index + 1) * PAGE_ROOM,
+      size: 32 * page.length,
+      count: PAGE_COUNT,
+    }));
+    const paged = Buffer.concat([
+      bytes.subarray(0, info.rootPageStart),
+      ...[[root, ...links], ...pages].map((page) =>
+        Buffer.concat([serializePage(page)], PAGE_ROOM)
+      ),
+    ]);
+    paged.writeUint32LE(32 * (1 + links.length), INFO_START + 48);
+    paged.writeUint32LE(paged.length - info.rootPageStart, info.rootPageStart - 40);
+    Deno.writeFileSync(scratch.path("paged.copc.laz"), paged);
+    const hooks = { onWarning: assert.fail };
+    const url = server.url("paged.copc.laz");
+    assert.deepEqual(await readCopc(scratch, url, { bounds: boxOf(...sides) }, hooks), expected);
+    assert.ok(server.bytesSent("paged.copc.laz") <= server.bytesSent("a.copc.laz"));
   });
 
   await t.step("ends at the first level that is as fine as the resolution", async () => {
@@ -138,6 +167,19 @@ Deno.test("a window of a COPC file", async (t) => {
     const overrides = { "readers.copc.bounds": [0, 0, 1, 1] };
     await assert.rejects(thin({ bounds: [0, 0, 1, 1], overrides }), /not both/);
   });
+});
+
+Deno.test("a hundredth of a corridor survey costs under 5 % of its bytes", async () => {
+  using scratch = scratchFolder();
+  const place = (_, random) => [Math.floor(1e4 * random()) + 0.5, 30 * random(), random()];
+  const corridor = makeCloud(1e6, place);
+  const path = await writeColumns(scratch.path("a.copc.laz"), corridor);
+  const bytes = Deno.readFileSync(path);
+  await using server = await serveFolder(scratch.folder);
+  // In the middle, where it meets two nodes of every level.
+  const rows = await readCopc(scratch, server.url("a.copc.laz"), { bounds: [4950, -1, 5050, 31] });
+  assert.equal(rows.length, corridor.X.filter((x) => x > 4950 && x < 5050).length);
+  assert.ok(server.bytesSent() < 0.05 * bytes.length, `${server.bytesSent() / bytes.length}`);
 });
 
 Deno.test("bounds reads only the tiles that it needs", async (t) => {

@@ -1,16 +1,18 @@
 /** Finds the nodes of a COPC file that a box and a resolution need. */
 import { type Box, boxesMeet } from "../../cloud/box.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
-import { readExactly } from "../../cloud/file_io.ts";
+import { bytesAt, fetchSpans, type RangedFile } from "../../cloud/ranged_file.ts";
 import type { Chunk } from "../las/laz/chunk_table.ts";
 import type { LasSource } from "../las/source.ts";
-import { isKind, readPayload } from "../las/vlr.ts";
+import { isKind } from "../las/vlr.ts";
 import {
   COPC_HIERARCHY_VLR,
   COPC_INFO_VLR,
   type CopcInfo,
   ENTRY_SIZE,
   type HierarchyEntry,
+  INFO_SIZE,
+  type NodeKey,
   nodeSides,
   PAGE_COUNT,
   parseInfo,
@@ -27,16 +29,16 @@ export interface Window {
 export class NoOctree extends PoissonDiskError {}
 
 /** Those of the file's `chunks` that can hold a point of the window, in the file's order. */
-export function chunksInWindow(
-  file: Deno.FsFile,
+export async function chunksInWindow(
+  file: RangedFile,
   source: LasSource,
   chunks: readonly Chunk[],
   { box, resolution }: Window,
-): Chunk[] {
+): Promise<Chunk[]> {
   const vlr = source.vlrs.find((vlr) => isKind(vlr, COPC_INFO_VLR));
   if (!vlr) throw new NoOctree("it is not COPC: it has no COPC info record");
   if (chunks.length === 0) return [];
-  const info = parseInfo(readPayload(file, vlr));
+  const info = parseInfo(await bytesAt(file, vlr.payloadStart, Math.min(vlr.size, INFO_SIZE)));
   const { center, halfSize, spacing } = info;
   if (!center.every(Number.isFinite) || !(halfSize >= 0 && halfSize < Infinity)) {
     throw damaged("its cube has no place or size");
@@ -47,45 +49,66 @@ export function chunksInWindow(
     : Infinity;
   // Writers sort points into nodes before they round them to the file's grid.
   const margins = source.header.grids.map(({ scale }) => Math.abs(scale));
-  const nodes = readNodes(file, source, info);
-  return chunks.filter(({ start, count }) => {
-    const node = nodes.get(start);
-    if (node?.count !== count) throw damaged(`no node describes the chunk at byte ${start}`);
-    return node.depth <= deepest && (!box || boxesMeet(nodeSides(info, node), box, margins));
-  });
+  const isNeeded = (key: NodeKey): boolean =>
+    key.depth <= deepest && (!box || boxesMeet(nodeSides(info, key), box, margins));
+
+  const entries = await readEntries(file, source, info, isNeeded);
+  const nodes = new Map(entries.filter(({ count }) => count > 0).map((node) => [node.start, node]));
+  const described = chunks.filter(({ start, count }) => nodes.get(start)?.count === count);
+  const isWholeTree = entries.every((entry) => entry.count !== PAGE_COUNT || isNeeded(entry));
+  if (described.length < (isWholeTree ? Math.max(nodes.size, chunks.length) : nodes.size)) {
+    throw damaged("its nodes are not the file's chunks");
+  }
+  return described.filter(({ start }) => isNeeded(nodes.get(start)!));
 }
 
-/** The nodes that have points, by where their chunks start. */
-function readNodes(
-  file: Deno.FsFile,
+/** The entries of the root page, and of the pages below it whose top node is needed. */
+async function readEntries(
+  file: RangedFile,
   { vlrs }: LasSource,
   info: CopcInfo,
-): Map<number, HierarchyEntry> {
+  isNeeded: (key: NodeKey) => boolean,
+): Promise<HierarchyEntry[]> {
   const records = vlrs.filter((vlr) => isKind(vlr, COPC_HIERARCHY_VLR));
   // Pages that lead back to one another would use up more than the records hold.
   let room = records.reduce((sum, { size }) => sum + size, 0);
-  const nodes = new Map<number, HierarchyEntry>();
-  const pages = [{ start: info.rootPageStart, size: info.rootPageSize }];
-  for (const { start, size } of pages) {
-    room -= size;
-    const isInRecord = records.some((record) =>
-      start >= record.payloadStart && start + size <= record.payloadStart + record.size
-    );
-    if (size < 0 || size % ENTRY_SIZE !== 0 || !isInRecord || room < 0) {
-      throw damaged(`there cannot be a page of ${size} bytes at byte ${start}`);
+  const found: HierarchyEntry[][] = [];
+  const { rootPageStart: start, rootPageSize: size } = info;
+  let pages = [{ depth: 0, x: 0, y: 0, z: 0, start, size }];
+  while (pages.length > 0) {
+    for (const { start, size } of pages) {
+      room -= size;
+      const isInRecord = records.some((record) =>
+        start >= record.payloadStart && start + size <= record.payloadStart + record.size
+      );
+      if (size <= 0 || size % ENTRY_SIZE !== 0 || !isInRecord || room < 0) {
+        throw damaged(`there cannot be a page of ${size} bytes at byte ${start}`);
+      }
     }
-    for (const entry of parsePage(readExactly(file, start, new Uint8Array(size)))) {
-      if (entry.count === PAGE_COUNT) pages.push(entry);
-      else if (entry.count > 0) nodes.set(entry.start, checked(entry));
+    const spans = pages.map(({ start, size }) => ({ start, end: start + size }));
+    await fetchSpans(file, spans.sort((a, b) => a.start - b.start));
+    const before = found.length;
+    for (const page of pages) {
+      const entries = parsePage(await bytesAt(file, page.start, page.size)).map(checked);
+      if (!entries.some((entry) => nameOf(entry) === nameOf(page))) {
+        throw damaged(`the page of node ${nameOf(page)} does not list it`);
+      }
+      found.push(entries);
     }
+    pages = found.slice(before).flat()
+      .filter((entry) => entry.count === PAGE_COUNT && isNeeded(entry));
   }
-  return nodes;
+  return found.flat();
+}
+
+function nameOf({ depth, x, y, z }: NodeKey): string {
+  return `${depth}-${x}-${y}-${z}`;
 }
 
 function checked(node: HierarchyEntry): HierarchyEntry {
   const { depth, x, y, z } = node;
   if (depth >= 0 && [x, y, z].every((index) => index >= 0 && index < 2 ** depth)) return node;
-  throw damaged(`node ${depth}-${x}-${y}-${z} lies outside it`);
+  throw damaged(`node ${nameOf(node)} lies outside it`);
 }
 
 function damaged(cause: string): NoOctree {

@@ -15,7 +15,7 @@ import { fetchOutline } from "../las/outline.ts";
 import * as las from "../las/reader.ts";
 import { type LasSource, lasSourceOf } from "../las/source.ts";
 import { isKind } from "../las/vlr.ts";
-import { COPC_INFO_VLR } from "./format.ts";
+import { COPC_HIERARCHY_VLR, COPC_INFO_VLR } from "./format.ts";
 import { chunksInWindow, NoOctree, type Window } from "./hierarchy.ts";
 
 /** `bounds` chooses nodes here. `openCloud` then takes the points inside, as for any format. */
@@ -39,7 +39,7 @@ export async function openRanged(
     throw new UsageError("give start or resolution, not both");
   }
   const isPlain = options.start === undefined && options.salvage === undefined;
-  if (!isPlain || !await fetchOutline(file)) await fetchWhole(file);
+  if (!isPlain || !await fetchOutline(file, COPC_HIERARCHY_VLR)) await fetchWhole(file);
   const whole = await las.open(file.path, options, context);
   const source = lasSourceOf(whole.header.origins[0])!;
   if (!source.header.compressed && window.resolution > 0) {
@@ -48,13 +48,13 @@ export async function openRanged(
   if (!source.header.compressed || options.start !== undefined) return whole;
 
   // The list is made again rather than held, since there may be thousands of open inputs.
-  const choose = (): Choice => chooseChunks(source, window, context);
+  const choose = (): Promise<Choice> => chooseChunks(file, source, window, context);
   return {
-    header: { ...whole.header, expectedCount: pointsIn(choose().chunks) },
-    batches(): AsyncIterable<PointBatch> {
-      const { scheme, chunks } = choose();
+    header: { ...whole.header, expectedCount: pointsIn((await choose()).chunks) },
+    async *batches(): AsyncIterable<PointBatch> {
+      const { scheme, chunks } = await choose();
       const spans = chunks.map(({ start, size }) => ({ start, end: start + size }));
-      return decodeChunks(source, scheme, chunks, context, file.fetchInOrder(spans));
+      yield* decodeChunks(source, scheme, chunks, context, file.fetchInOrder(spans));
     },
   };
 }
@@ -70,14 +70,19 @@ interface Choice {
   readonly chunks: readonly Chunk[];
 }
 
-function chooseChunks(source: LasSource, window: Window, context: RunContext): Choice {
-  using file = Deno.openSync(source.path);
-  const scheme = readScheme(file, source);
-  const chunks = readChunkTable(file, source, scheme);
+async function chooseChunks(
+  file: RangedFile,
+  source: LasSource,
+  window: Window,
+  context: RunContext,
+): Promise<Choice> {
+  using local = Deno.openSync(file.path);
+  const scheme = readScheme(local, source);
+  const chunks = readChunkTable(local, source, scheme);
   const isCopc = source.vlrs.some((vlr) => isKind(vlr, COPC_INFO_VLR));
   if (window.resolution === 0 && !(window.box && isCopc)) return { scheme, chunks };
   try {
-    return { scheme, chunks: chunksInWindow(file, source, chunks, window) };
+    return { scheme, chunks: await chunksInWindow(file, source, chunks, window) };
   } catch (error) {
     // Programs that know no COPC copy its records into the plain LAZ that they write.
     if (!(error instanceof NoOctree) || window.resolution > 0) throw error;

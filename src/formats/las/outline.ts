@@ -3,21 +3,23 @@ import { PointBatch } from "../../cloud/batch.ts";
 import { type Box, boxesMeet } from "../../cloud/box.ts";
 import { POSITION } from "../../cloud/dimensions.ts";
 import { viewOf } from "../../cloud/field_codec.ts";
-import { readExactly } from "../../cloud/file_io.ts";
-import type { RangedFile } from "../../cloud/ranged_file.ts";
-import { getUint64, HEADER_SIZES, type LasHeader, parseHeader } from "./header.ts";
+import { bytesAt, type RangedFile } from "../../cloud/ranged_file.ts";
+import { getText, getUint64, HEADER_SIZES, type LasHeader, parseHeader } from "./header.ts";
 import { TABLE_OFFSET_SIZE } from "./laz/chunk_table.ts";
 import { isCountInDoubt } from "./point_count.ts";
 import { standardLayout } from "./point_formats.ts";
+import { EVLR_HEADER_SIZE, isKind, type VlrKind } from "./vlr.ts";
 
 /** The highest and the lowest X, then Y, then Z. */
 const BOX_START = 179;
+/** Each EVLR that is looked at costs a request, which is not worth it for few bytes. */
+const [MOST_EVLRS_VISITED, FEW_BYTES] = [4, 8192];
 
 /**
- * Fetches all of a LAZ file but its chunks, which is what opening it reads. False if it is not
- * compressed, or is so irregular that its reader may look elsewhere too.
+ * Fetches what opening a LAZ file reads: all but its chunks and the payload of a `deferred` EVLR.
+ * False if it is not compressed, or is so irregular that its reader may look elsewhere too.
  */
-export async function fetchOutline(file: RangedFile): Promise<boolean> {
+export async function fetchOutline(file: RangedFile, deferred: VlrKind): Promise<boolean> {
   const header = await fetchHeader(file);
   const { pointsStart, evlrStart, evlrCount, waveformStart } = header;
   const chunksStart = pointsStart + TABLE_OFFSET_SIZE;
@@ -28,8 +30,19 @@ export async function fetchOutline(file: RangedFile): Promise<boolean> {
   const isRegular = tableStart >= chunksStart && tableStart < file.size &&
     (evlrCount === 0 || isAfterChunks(evlrStart)) &&
     (waveformStart === 0 || isAfterChunks(waveformStart));
-  if (isRegular) await file.fetch({ start: tableStart, end: file.size });
-  return isRegular;
+  if (!isRegular) return false;
+  let rest = tableStart;
+  for (let at = evlrStart, left = Math.min(evlrCount, MOST_EVLRS_VISITED); left > 0; left--) {
+    if (file.size - rest < FEW_BYTES || at + EVLR_HEADER_SIZE > file.size) break;
+    await file.fetch({ start: rest, end: at + EVLR_HEADER_SIZE });
+    const bytes = await bytesAt(file, at, EVLR_HEADER_SIZE);
+    const kind = { userId: getText(bytes, 2, 16), recordId: viewOf(bytes).getUint16(18, true) };
+    rest = at + EVLR_HEADER_SIZE;
+    at = rest + getUint64(viewOf(bytes), 20);
+    if (isKind(kind, deferred)) rest = at;
+  }
+  await file.fetch({ start: rest, end: file.size });
+  return true;
 }
 
 /**
@@ -55,10 +68,4 @@ export async function liesOutside(file: RangedFile, box: Box): Promise<boolean> 
 
 async function fetchHeader(file: RangedFile): Promise<LasHeader> {
   return parseHeader(await bytesAt(file, 0, Math.min(file.size, HEADER_SIZES.at(-1)!)));
-}
-
-async function bytesAt(file: RangedFile, start: number, size: number): Promise<Uint8Array> {
-  await file.fetch({ start, end: start + size });
-  using local = Deno.openSync(file.path);
-  return readExactly(local, start, new Uint8Array(size));
 }

@@ -29,6 +29,7 @@ export const EXTRA_BYTES_VLR = { userId: "LASF_Spec", recordId: 4 };
 export const LASZIP_VLR = { userId: "laszip encoded", recordId: 22204 };
 const LASTOOLS_INDEX_VLR = { userId: "LAStools", recordId: 30 };
 
+export const [VLR_HEADER_SIZE, EVLR_HEADER_SIZE] = [54, 60];
 export const MOST_VLR_BYTES = 65_535;
 /** For the records that are parsed. Others are copied, whatever their size. */
 const MOST_PARSED_BYTES = 1 << 20;

@@ -3,7 +3,7 @@ import { PoissonDiskError } from "../../cloud/errors.ts";
 import { viewOf } from "../../cloud/field_codec.ts";
 import { readExactly } from "../../cloud/file_io.ts";
 import { ENCODING, getText, getUint64, type LasHeader } from "./header.ts";
-import { holdsWaveforms, type StoredVlr } from "./vlr.ts";
+import { EVLR_HEADER_SIZE, holdsWaveforms, type StoredVlr, VLR_HEADER_SIZE } from "./vlr.ts";
 
 export interface VlrListing {
   /** The VLRs and then the EVLRs. Each lies inside the file. */
@@ -23,7 +23,6 @@ interface Chain {
 type ChainReader = (extended: boolean, start: number, count: number, end: number) => Chain;
 
 const MOST_RECORDS = 65_536;
-const [VLR_HEADER_SIZE, EVLR_HEADER_SIZE] = [54, 60];
 
 export function listVlrs(
   file: Deno.FsFile,

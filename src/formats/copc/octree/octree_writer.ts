@@ -4,15 +4,13 @@ import type { Statistics } from "../../las/header.ts";
 import { laszipVlr, type RecordShape, VARIABLE_CHUNKS } from "../../las/laz/items.ts";
 import type { RecordPlan } from "../../las/record_plan.ts";
 import type { RecordWriter } from "../../las/record_writer.ts";
-import type { NewVlr } from "../../las/vlr.ts";
+import { EVLR_HEADER_SIZE, type NewVlr } from "../../las/vlr.ts";
 import { COPC_HIERARCHY_VLR, COPC_INFO_VLR, INFO_SIZE, serializeInfo } from "../format.ts";
 import { Cube } from "./cube.ts";
 import { Levels } from "./levels.ts";
 import { writeChunks } from "./node_chunks.ts";
 import { layOutPages } from "./pages.ts";
 import { ScratchFile } from "./scratch_file.ts";
-
-const EVLR_HEADER_SIZE = 60;
 
 export class OctreeWriter implements RecordWriter {
   readonly firstVlr: NewVlr = {
