@@ -18,6 +18,11 @@ const BLOCK_BYTES = 1 << 20;
 const SIZES_BYTES = 8;
 const MOST_BODY_BYTES = 2 ** 32 - 1;
 
+/** Whether records of this size in all are sure to fit, though LZF may add a thirty-second. */
+export function surelyFitsCompressed(bytes: number): boolean {
+  return bytes * 1.04 < MOST_BODY_BYTES;
+}
+
 /** Bytes with random access: in memory if few, else in a temporary file. */
 interface Scratch extends Disposable {
   write(position: number, bytes: Uint8Array): void;
@@ -116,7 +121,8 @@ export async function writeCompressed(
 ): Promise<void> {
   const recordSize = fields.reduce((sum, field) => sum + byteSizeOf(field), 0);
   const total = count * recordSize;
-  const tooLarge = "a compressed PCD file holds at most 4 GiB; use compression=binary";
+  const tooLarge =
+    "a compressed PCD file holds at most 4 GiB; use --writers.pcd.compression=binary";
   if (total > MOST_BODY_BYTES) throw new PoissonDiskError(tooLarge);
   using columns = scratchSpace(total, context);
   let done = 0;

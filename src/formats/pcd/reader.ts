@@ -18,6 +18,7 @@ import { type Body, withPosition } from "../tabular/file_cloud.ts";
 import { LineSource } from "../tabular/line_source.ts";
 import { dimensionNames } from "../tabular/names.ts";
 import { END_OF_FILE } from "../tabular/row_scanner.ts";
+import { Salvage } from "../tabular/salvage.ts";
 import { type Slot, type Table, tableBatches } from "../tabular/table.ts";
 import { compressedBody } from "./compressed.ts";
 import {
@@ -33,7 +34,7 @@ import {
 } from "./header.ts";
 import { bitsOfFloatColor } from "./packed_color.ts";
 
-export const OPTIONS: readonly string[] = [];
+export const OPTIONS: readonly string[] = ["salvage"];
 
 /** One value of a point, other than padding. */
 interface Value extends Slot {
@@ -48,7 +49,7 @@ interface Records {
 
 export async function open(
   path: string,
-  _options: FormatOptions,
+  options: FormatOptions,
   context: RunContext,
 ): Promise<PointCloud> {
   using source = new LineSource(path);
@@ -58,10 +59,11 @@ export async function open(
   const { layout } = records;
   withPosition(layout.fields, path, context);
   const extent = { path, byteOffset: source.offset, count: points, layout };
+  const salvage = new Salvage(path, "pcd", options, context);
   const body = encoding === "ascii"
-    ? textBody(path, source, header, records, context)
+    ? textBody(source, header, records, salvage)
     : encoding === "binary"
-    ? recordsInPlace(extent, source.fileSize)
+    ? recordsInPlace(extent, source.fileSize, salvage)
     : compressedBody(extent, fields, source.fileSize, context);
   const values = records.values.filter(({ isPacked }) => !isPacked).map(({ declared }) => declared);
   const extras = [
@@ -108,18 +110,19 @@ function recordsOf({ fields, encoding }: PcdHeader): Records {
 }
 
 function textBody(
-  path: string,
   source: LineSource,
   { fields, points }: PcdHeader,
   { values, layout }: Records,
-  context: RunContext,
+  salvage: Salvage,
 ): Body {
+  const { path, context } = salvage;
   const width = fields.reduce((sum, { count }) => sum + count, 0);
   const packed = values.filter(({ isPacked }) => isPacked);
   const headerLines = source.line;
   const table: Table = {
     path,
     headerLines,
+    salvage,
     dialect: detectDialect(source.sampleLines()),
     rows(scanner) {
       const { cells } = scanner;

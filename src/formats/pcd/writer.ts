@@ -31,7 +31,7 @@ import {
 import { openOutput, writeText } from "../tabular/output_file.ts";
 import { firstDeclared, redeclared, sharedEncoding } from "../tabular/redeclare.ts";
 import { type PrintedColumn, RowPrinter } from "../tabular/row_printer.ts";
-import { writeCompressed } from "./compressed.ts";
+import { surelyFitsCompressed, writeCompressed } from "./compressed.ts";
 import {
   type Encoding,
   formatHeader,
@@ -64,7 +64,8 @@ export function create(
   const requests = listOption(options, "order").map(parseRequest);
   const keepsOthers = switchOption(options, "keep_unspecified");
   const chosen = chooseColumns(header, requests, keepsOthers, parsePrecision(options.precision));
-  const encoding = choiceOption(options, "compression", COMPRESSIONS) ??
+  const asked = choiceOption(options, "compression", COMPRESSIONS);
+  const preferred = asked ??
     (chosen.some(({ decimals }) => decimals !== undefined)
       ? "ascii"
       : sharedEncoding(forms) ?? "binary");
@@ -79,7 +80,12 @@ export function create(
   const inherited = inheritedHeader(header, warn);
 
   return Promise.resolve(gatheringSink(header, context, async (points) => {
-    const columns = points.narrowed(redeclared(chosen, forms, points, encoding === "ascii"), warn);
+    const columns = points.narrowed(redeclared(chosen, forms, points, preferred === "ascii"), warn);
+    // A packed colour may add four bytes.
+    const outgrows = !asked && preferred === "binary_compressed" &&
+      !surelyFitsCompressed(points.count * (packedLayout(columns).recordSize + 4));
+    if (outgrows) warn("is not compressed, since compressed PCD holds at most 4 GiB");
+    const encoding = outgrows ? "binary" : preferred;
     const fields = outputFields(
       columns,
       labelOf,

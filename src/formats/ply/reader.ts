@@ -20,23 +20,25 @@ import { excerpt, LineSource } from "../tabular/line_source.ts";
 import { dimensionNames } from "../tabular/names.ts";
 import { isColor } from "../tabular/ranges.ts";
 import { END_OF_FILE, type RowScanner } from "../tabular/row_scanner.ts";
+import { Salvage, truncated } from "../tabular/salvage.ts";
 import { type Table, tableBatches } from "../tabular/table.ts";
 import { hasLists, skipElement, swapByteOrder, verticesWithoutLists } from "./binary.ts";
 import { readCrsComments } from "./crs_comments.ts";
 import { type PlyForm, type PlyHeader, type Property, readHeader } from "./header.ts";
 
-export const OPTIONS: readonly string[] = [];
+export const OPTIONS: readonly string[] = ["salvage"];
 
 interface PlyFile extends PlyHeader {
   readonly path: string;
   readonly layout: Layout;
+  readonly salvage: Salvage;
   /** Reports that the file goes on where it should end. */
   readonly onSurplus?: () => void;
 }
 
 export async function open(
   path: string,
-  _options: FormatOptions,
+  options: FormatOptions,
   context: RunContext,
 ): Promise<PointCloud> {
   using source = new LineSource(path);
@@ -60,7 +62,14 @@ export async function open(
     fields: fields.map((field, index) => markedIfWidened(field, values[index].type)),
   };
   const warn = (): void => context.warn(surplusWarning(path, count));
-  const file = { ...header, path, layout, onSurplus: header.after.length === 0 ? warn : undefined };
+  const salvage = new Salvage(path, "ply", options, context);
+  const file = {
+    ...header,
+    path,
+    layout,
+    salvage,
+    onSurplus: header.after.length === 0 ? warn : undefined,
+  };
   const { encoding, comments } = header;
   const { crs, others } = readCrsComments(comments);
   return await declaredCloud<PlyForm>({
@@ -105,6 +114,7 @@ function textBody(file: PlyFile, source: LineSource): Body {
   const table: Table = {
     path,
     headerLines,
+    salvage: file.salvage,
     dialect: detectDialect(source.sampleLines(), [" "]),
     rows(scanner) {
       const skipped = before.reduce((sum, { count }) => sum + count, 0);
@@ -151,10 +161,13 @@ function binaryBody(file: PlyFile, { offset, fileSize }: LineSource): Body {
   using leading = cursorAt(offset);
   for (const element of before) skipElement(leading, element, littleEndian);
   const byteOffset = leading.offset;
-  const inPlace = recordsInPlace({ path, byteOffset, count: vertices.count, layout }, fileSize);
   const anyLists = hasLists(vertices);
-  const surplus = fileSize - byteOffset - vertices.count * layout.recordSize;
-  if (!anyLists && surplus >= layout.recordSize) file.onSurplus?.();
+  const room = Math.floor((fileSize - byteOffset) / layout.recordSize);
+  if (anyLists && room < vertices.count) throw truncated(room, vertices.count);
+  const hasSurplus = !anyLists && room > vertices.count && file.onSurplus !== undefined;
+  if (hasSurplus) file.onSurplus!();
+  const count = hasSurplus && vertices.count === 0 ? room : vertices.count;
+  const inPlace = recordsInPlace({ path, byteOffset, count, layout }, fileSize, file.salvage);
   if (littleEndian && !anyLists) return inPlace;
   return {
     async *batches(): AsyncIterable<PointBatch> {

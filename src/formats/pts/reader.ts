@@ -4,18 +4,19 @@ import type { RunContext } from "../../cloud/context.ts";
 import { POSITION } from "../../cloud/dimensions.ts";
 import type { FormatOptions } from "../../cloud/format.ts";
 import { splitCells, withoutEmptyEnd } from "../tabular/cells.ts";
-import { surplusWarning, truncated } from "../tabular/declared.ts";
+import { surplusWarning } from "../tabular/declared.ts";
 import { fileCloud } from "../tabular/file_cloud.ts";
 import { HINT_OPTIONS, parseHints } from "../tabular/hints.ts";
 import { type IntensityPlan, planIntensity } from "../tabular/intensity.ts";
 import { END_OF_FILE, type RowScanner } from "../tabular/row_scanner.ts";
+import { Salvage, truncated } from "../tabular/salvage.ts";
 import { noRowsError, type SniffedTable, sniffTable } from "../tabular/sniff.ts";
 import { surveyTable } from "../tabular/survey.ts";
-import { surveyedRecords } from "../tabular/surveyed_records.ts";
+import { parseColorScale, RECORD_OPTIONS, surveyedRecords } from "../tabular/surveyed_records.ts";
 import type { NextRow } from "../tabular/table.ts";
 import { findTextColumns } from "../tabular/text_columns.ts";
 
-export const OPTIONS: readonly string[] = HINT_OPTIONS;
+export const OPTIONS: readonly string[] = [...HINT_OPTIONS, ...RECORD_OPTIONS];
 
 export async function open(
   path: string,
@@ -35,8 +36,9 @@ export async function open(
     scanner.expectColumns(names, textBytes.keys());
     return ptsRows(scanner, named, firstCount, intensity, context);
   };
-  const table = { ...sniffed, rows };
-  const records = surveyedRecords(table, { ...intensity, textBytes }, survey, context);
+  const table = { ...sniffed, rows, salvage: new Salvage(path, "pts", options, context) };
+  const plan = { ...intensity, textBytes, colorScale: parseColorScale(options) };
+  const records = surveyedRecords(table, plan, survey, context);
   return fileCloud({ ...records, format: "pts" });
 }
 

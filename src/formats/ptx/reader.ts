@@ -4,19 +4,19 @@ import type { RunContext } from "../../cloud/context.ts";
 import { COLOR, NORMAL, POSITION } from "../../cloud/dimensions.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import type { FormatOptions } from "../../cloud/format.ts";
-import { truncated } from "../tabular/declared.ts";
 import { detectDialect } from "../tabular/dialect.ts";
 import { fileCloud } from "../tabular/file_cloud.ts";
 import { planIntensity } from "../tabular/intensity.ts";
 import { LineSource } from "../tabular/line_source.ts";
 import { switchOption } from "../tabular/options.ts";
 import { END_OF_FILE, RowScanner } from "../tabular/row_scanner.ts";
+import { Salvage, truncated } from "../tabular/salvage.ts";
 import { surveyTable } from "../tabular/survey.ts";
-import { surveyedRecords } from "../tabular/surveyed_records.ts";
+import { parseColorScale, RECORD_OPTIONS, surveyedRecords } from "../tabular/surveyed_records.ts";
 import type { NextRow } from "../tabular/table.ts";
 import { readScanHeader, type ScanHeader, transform } from "./scan_header.ts";
 
-export const OPTIONS: readonly string[] = ["discard_missing_points"];
+export const OPTIONS: readonly string[] = ["discard_missing_points", ...RECORD_OPTIONS];
 
 const COLUMNS = [...POSITION, "Intensity", ...COLOR, ...NORMAL];
 const WIDTHS = [3, 4, 7, 10];
@@ -74,7 +74,9 @@ export async function open(
     };
   }
 
-  const table = { path, dialect, headerLines: 0, rows };
-  const records = surveyedRecords(table, intensity, survey, context);
+  const salvage = new Salvage(path, "ptx", options, context);
+  const table = { path, dialect, headerLines: 0, rows, salvage };
+  const plan = { ...intensity, colorScale: parseColorScale(options) };
+  const records = surveyedRecords(table, plan, survey, context);
   return fileCloud({ ...records, format: "ptx" });
 }

@@ -1,7 +1,7 @@
 /** The ten lines that start each scan of a PTX file. */
-import { PoissonDiskError } from "../../cloud/errors.ts";
 import { excerpt } from "../tabular/line_source.ts";
 import { END_OF_FILE, type RowScanner } from "../tabular/row_scanner.ts";
+import { Truncation } from "../tabular/salvage.ts";
 
 export interface ScanHeader {
   /** Rows times columns, with the missing returns. */
@@ -12,18 +12,20 @@ export interface ScanHeader {
 
 /** The scanner's position and three axes repeat what the matrix says. */
 const POSE_LINES = 4;
+const CUT = "the file is truncated: it ends in the header of a scan";
 
 /** Returns undefined at the end of the file. */
 export function readScanHeader(scanner: RowScanner): ScanHeader | undefined {
   const numbers = (what: string, expected: number, count = scanner.next()): number[] => {
     if (count === END_OF_FILE) {
-      throw new PoissonDiskError("the file is truncated: it ends in the header of a scan");
+      throw new Truncation(CUT);
     }
     const values = [...scanner.cells.subarray(0, count)];
     const isValid = expected === 1
       ? (value: number): boolean => Number.isSafeInteger(value) && value >= 0
       : Number.isFinite;
     if (count === expected && values.every(isValid)) return values;
+    if (scanner.source.endedMidLine) throw new Truncation(CUT);
     throw scanner.error(`expected ${what}, found ${excerpt(scanner.rowText())}`);
   };
   const first = scanner.next();

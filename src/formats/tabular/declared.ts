@@ -3,7 +3,6 @@ import { emptyBatch, type PointBatch } from "../../cloud/batch.ts";
 import type { Extent, PointCloud } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
 import { type Dimension, isInteger, POSITION, type ScalarType } from "../../cloud/dimensions.ts";
-import { PoissonDiskError } from "../../cloud/errors.ts";
 import { extentBatches } from "../../cloud/extents.ts";
 import { copyStrided, encodeField, viewOf } from "../../cloud/field_codec.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
@@ -11,6 +10,7 @@ import { appendField, type Field, findField, type Layout } from "../../cloud/lay
 import { type Body, fileCloud, type FileRecords, withPosition } from "./file_cloud.ts";
 import { colorLevel, colorScales, isColor, ValueRange } from "./ranges.ts";
 import { END_OF_FILE, type RowScanner } from "./row_scanner.ts";
+import { type Salvage, truncated } from "./salvage.ts";
 
 /** A value of each point, as a header declares it. */
 export interface Declared {
@@ -78,20 +78,12 @@ export async function declaredCloud<Form extends DeclaredForm>(
   });
 }
 
-export function truncated(found: number, promised: number): PoissonDiskError {
-  return new PoissonDiskError(
-    `the file is truncated: it holds ${found} of the ${promised} points that it announces`,
-  );
-}
-
-/** Records that lie in the file as they are. Throws if the file is too short for them. */
-export function recordsInPlace(
-  extent: Extent,
-  fileSize: number,
-): Body {
+/** Records that lie in the file as they are. A file that is too short for them needs `salvage`. */
+export function recordsInPlace(extent: Extent, fileSize: number, salvage: Salvage): Body {
   const room = Math.floor((fileSize - extent.byteOffset) / extent.layout.recordSize);
-  if (room < extent.count) throw truncated(room, extent.count);
-  return { extents: [extent], batches: () => extentBatches([extent]) };
+  if (room < extent.count) salvage.meet(truncated(room, extent.count));
+  const extents = [{ ...extent, count: Math.min(room, extent.count) }];
+  return { extents, batches: () => extentBatches(extents) };
 }
 
 /** Text can hold more digits than the `float` that it declares, and survey coordinates need them. */
@@ -107,7 +99,10 @@ export function markedIfWidened<Each extends Field>(field: Each, declared: Scala
     : field;
 }
 
-/** Steps through `count` rows. Gives each one's number of cells, then `END_OF_FILE`. */
+/**
+ * Steps through `count` rows. Gives each one's number of cells, then `END_OF_FILE`. `onSurplus`
+ * says that nothing else follows them, so that a count of 0 before rows was never filled in.
+ */
 export function countedRows(
   scanner: RowScanner,
   count: number,
@@ -116,8 +111,9 @@ export function countedRows(
   let read = 0;
   return (): number => {
     if (read === count) {
-      if (onSurplus && scanner.next() !== END_OF_FILE) onSurplus();
-      return END_OF_FILE;
+      const cells = onSurplus ? scanner.next() : END_OF_FILE;
+      if (cells !== END_OF_FILE) onSurplus!();
+      return count === 0 ? cells : END_OF_FILE;
     }
     const cells = scanner.next();
     if (cells === END_OF_FILE) throw truncated(read, count);
@@ -127,5 +123,7 @@ export function countedRows(
 }
 
 export function surplusWarning(path: string, count: number): string {
-  return `${path} goes on after the ${count} points that it announces; the rest is ignored`;
+  return count === 0
+    ? `${path} announces no points, but holds some; they are read`
+    : `${path} goes on after the ${count} points that it announces; the rest is ignored`;
 }

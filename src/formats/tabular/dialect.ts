@@ -11,6 +11,7 @@ import {
   splitCells,
   withoutEmptyEnd,
 } from "./cells.ts";
+import type { Hints } from "./hints.ts";
 import { excerpt, type Line, lineError } from "./line_source.ts";
 
 /** In order of preference, where two split the lines equally well. */
@@ -22,13 +23,13 @@ const SAMPLE_CHARACTERS = 8192;
 export function detectDialect(
   lines: readonly Line[],
   separators: readonly string[] = SEPARATORS,
-  decimalMark?: Notation["decimalMark"],
+  hints?: Pick<Hints, "stage" | "decimalMark">,
 ): Dialect {
   const sample = lastLines(lines.filter(({ text }) => mayBeRow(text)));
   const scores = separators.map((separator) => scoreOf(sample, separator));
   const separator = separators[scores.indexOf(Math.max(...scores))];
-  if (decimalMark) return { separator, decimalMark, grouped: true };
-  return { separator, ...detectNotation(lines, separator) };
+  if (hints?.decimalMark) return { separator, decimalMark: hints.decimalMark, grouped: true };
+  return { separator, ...detectNotation(lines, separator, hints?.stage) };
 }
 
 /** The most frequent value, and of equally frequent ones the last to get there. */
@@ -82,7 +83,7 @@ function scoreOf(lines: readonly Line[], separator: string): number {
 }
 
 /** A cell that only one notation can read votes for it. `1,234` and `1.234` cannot vote. */
-function detectNotation(lines: readonly Line[], separator: string): Notation {
+function detectNotation(lines: readonly Line[], separator: string, stage?: string): Notation {
   const votes = { ".": 0, ",": 0 };
   const grouped = { ".": false, ",": false };
   const undecided: { "."?: Line; ","?: Line } = {};
@@ -110,7 +111,9 @@ function detectNotation(lines: readonly Line[], separator: string): Notation {
     throw lineError(
       comma.number,
       `${excerpt(comma.text)} may have a decimal comma or a thousands separator; ` +
-        "say which mark is the decimal one, as in --readers.text.decimal_mark=.",
+        (stage
+          ? `name the decimal mark, as in --readers.${stage}.decimal_mark=.`
+          : "save the numbers with decimal points and without separators"),
     );
   }
   // Semicolons separate cells just where commas are decimal marks.

@@ -12,9 +12,16 @@ export interface Hints {
   readonly separator?: string;
   readonly decimalMark?: Notation["decimalMark"];
   readonly header?: string;
+  readonly codePage?: string;
 }
 
-export const HINT_OPTIONS: readonly string[] = ["header", "separator", "skip", "decimal_mark"];
+export const HINT_OPTIONS: readonly string[] = [
+  "header",
+  "separator",
+  "skip",
+  "decimal_mark",
+  "encoding",
+];
 
 export function parseHints(stage: Hints["stage"], options: FormatOptions): Hints {
   const { header, separator, skip = "0" } = options;
@@ -29,5 +36,18 @@ export function parseHints(stage: Hints["stage"], options: FormatOptions): Hints
     separator,
     skip: parseWhole(skip, "skip"),
     decimalMark: choiceOption(options, "decimal_mark", { ".": ".", ",": "," } as const),
+    codePage: options.encoding === undefined ? undefined : parseCodePage(options.encoding),
   };
+}
+
+/** UTF-16 needs no option, since it shows in a file's first bytes. */
+function parseCodePage(label: string): string | undefined {
+  try {
+    const { encoding } = new TextDecoder(label);
+    return encoding.startsWith("utf-16") ? undefined : encoding;
+  } catch {
+    throw new UsageError(
+      `encoding must be a name such as windows-1250 or gbk, not ${excerpt(label)}`,
+    );
+  }
 }

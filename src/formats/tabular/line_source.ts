@@ -49,12 +49,14 @@ export class LineSource implements Disposable {
   readonly storage: Storage;
   readonly #file: Deno.FsFile;
   readonly #utf16?: TextDecoder;
+  readonly #codePage?: TextDecoder;
   #filled = 0;
   #fileOffset = 0;
   #atEndOfFile = false;
   #addedLineEnd = false;
 
-  constructor(path: string) {
+  /** `codePage` counts unless the file is marked as Unicode. */
+  constructor(path: string, codePage?: string) {
     this.#file = Deno.openSync(path);
     try {
       this.fileSize = this.#file.statSync().size;
@@ -63,6 +65,7 @@ export class LineSource implements Disposable {
       const { encoding, markSize } = encodingOf(head);
       this.storage = { encoding, hasByteOrderMark: markSize > 0 };
       if (encoding !== "utf-8") this.#utf16 = new TextDecoder(encoding);
+      else if (codePage && markSize === 0) this.#codePage = new TextDecoder(codePage);
       this.#fileOffset = this.#file.seekSync(markSize, Deno.SeekMode.Start);
     } catch (error) {
       this.#file.close();
@@ -124,6 +127,7 @@ export class LineSource implements Disposable {
   /** Reads some of `bytes` as UTF-8 or, where they are not that, as Windows-1252. */
   decode(start: number, end: number): string {
     const bytes = this.bytes.subarray(start, end);
+    if (this.#codePage) return this.#codePage.decode(bytes);
     try {
       return STRICT_UTF8.decode(bytes);
     } catch {

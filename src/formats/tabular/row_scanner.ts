@@ -10,6 +10,7 @@ import {
   unquoteExactly,
 } from "./cells.ts";
 import { CARRIAGE_RETURN, excerpt, LINE_FEED, lineError, type LineSource } from "./line_source.ts";
+import { Truncation } from "./salvage.ts";
 import { scanNumber } from "./scan_number.ts";
 
 export const MOST_COLUMNS = 4096;
@@ -111,10 +112,9 @@ export class RowScanner {
       throw this.error(`${excerpt(this.cellText(this.firstText))} is not a number`);
     }
     if (count === expected) return;
-    const isCut = count < expected && this.source.endedMidLine;
-    throw this.error(
-      `${isCut ? "the file is truncated: " : ""}expected ${expected} values, found ${count}`,
-    );
+    const cause = `expected ${expected} values, found ${count}`;
+    if (count > expected || !this.source.endedMidLine) throw this.error(cause);
+    throw new Truncation(`line ${this.source.line}: the file is truncated: ${cause}`);
   }
 
   #isNamedWithHash(): boolean {

@@ -2,19 +2,18 @@
 import type { RunContext } from "../../cloud/context.ts";
 import { POSITION } from "../../cloud/dimensions.ts";
 import { PoissonDiskError, UsageError } from "../../cloud/errors.ts";
-import { type Dialect, isComment } from "./cells.ts";
+import { isComment } from "./cells.ts";
 import { commonest, detectDialect, joinQuotedLines } from "./dialect.ts";
 import { type HeaderReading, readingsOfHeader } from "./header_line.ts";
 import type { Hints } from "./hints.ts";
 import { excerpt, lineError, LineSource, SAMPLE_LINES, type Storage } from "./line_source.ts";
 import { guessedColumns, headerFlag, namedColumns, unnamed } from "./name_columns.ts";
 import { holdsPoint, type Row, rowOf } from "./sample_rows.ts";
+import type { RowPlace } from "./table.ts";
 
-export interface SniffedTable {
-  readonly path: string;
-  readonly dialect: Dialect;
+export interface SniffedTable extends RowPlace {
+  readonly stage: Hints["stage"];
   readonly storage: Storage;
-  readonly headerLines: number;
   /** Each column's dimension name. There are none if there are no rows and no header. */
   readonly names: readonly string[];
   /** What the header calls the columns, if there is one. */
@@ -28,12 +27,12 @@ export interface SniffedTable {
 }
 
 export function sniffTable(path: string, hints: Hints, context: RunContext): SniffedTable {
-  using source = new LineSource(path);
+  using source = new LineSource(path, hints.codePage);
   source.skipLines(hints.skip);
   const lines = source.sampleLines();
   const separator = hints.separator ?? /^"?sep=([ -~\t])"?\s*$/i.exec(lines[0]?.text ?? "")?.[1];
   const separators = separator === undefined ? undefined : [separator];
-  const dialect = detectDialect(lines, separators, hints.decimalMark);
+  const dialect = detectDialect(lines, separators, hints);
   const warn = (message: string): void => context.warn(`${path}: ${message}`);
   if (dialect.doubt) {
     const { number, text } = dialect.doubt;
@@ -73,6 +72,8 @@ export function sniffTable(path: string, hints: Hints, context: RunContext): Sni
   return {
     path,
     dialect,
+    stage: hints.stage,
+    codePage: hints.codePage,
     storage: source.storage,
     headerLines: rows[start] ? rows[start].number - 1 : source.line,
     names: header ? namedColumns(header, naming) : guess(),

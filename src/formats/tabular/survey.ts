@@ -2,10 +2,9 @@
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
 import { isSummaryLabel, isWord } from "./cells.ts";
-import { LineSource } from "./line_source.ts";
 import { isColor, ValueRange } from "./ranges.ts";
-import { END_OF_FILE, RowScanner } from "./row_scanner.ts";
-import type { Table } from "./table.ts";
+import { END_OF_FILE, type RowScanner } from "./row_scanner.ts";
+import { type RowPlace, scannerAt } from "./table.ts";
 
 const PROBES = 32;
 const PROBE_BYTES = 1 << 16;
@@ -27,15 +26,14 @@ export type ColumnNames = readonly (string | undefined)[];
  * those hold only black, it reads on until it meets a colour.
  */
 export async function surveyTable(
-  table: Omit<Table, "rows">,
+  table: RowPlace,
   names: ColumnNames,
   signal: AbortSignal,
 ): Promise<Survey> {
   const ranges = names.map(() => new ValueRange());
   const words = names.map(() => 0);
-  using source = new LineSource(table.path);
-  source.skipLines(table.headerLines);
-  const scanner = new RowScanner(source, table.dialect);
+  const scanner = scannerAt(table);
+  using source = scanner.source;
   scanner.expectColumns(names);
   const start = source.offset;
   const size = source.fileSize - start;

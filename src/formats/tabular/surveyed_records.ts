@@ -6,8 +6,10 @@ import {
   type ScalarType,
   textDimension,
 } from "../../cloud/dimensions.ts";
+import type { FormatOptions } from "../../cloud/format.ts";
 import { findField, packedLayout } from "../../cloud/layout.ts";
 import { type FileRecords, withPosition } from "./file_cloud.ts";
+import { choiceOption } from "./options.ts";
 import { type ColorScale, colorScales, isColor, ValueRange } from "./ranges.ts";
 import type { ColumnNames, Survey } from "./survey.ts";
 import { type Slot, type Table, tableBatches } from "./table.ts";
@@ -19,8 +21,21 @@ export interface ColumnPlan {
   readonly textBytes?: ReadonlyMap<number, number>;
   /** Whether a colour that its level does not give back is kept as the field's `source`. */
   readonly keepsSources?: boolean;
+  /** The scale of every colour, if the user gave it. */
+  readonly colorScale?: ColorScale;
   /** Added to messages about the names. */
   readonly advice?: string;
+}
+
+/** The options of every reader whose records are made here. */
+export const RECORD_OPTIONS: readonly string[] = ["full_color", "salvage"];
+
+export function parseColorScale(options: FormatOptions): ColorScale | undefined {
+  return choiceOption<ColorScale>(options, "full_color", {
+    1: { type: "uint16", factor: 65535 },
+    255: { type: "uint8", factor: 1 },
+    65535: { type: "uint16", factor: 1 },
+  });
 }
 
 export interface SurveyedRecords extends Omit<FileRecords, "format"> {
@@ -30,7 +45,7 @@ export interface SurveyedRecords extends Omit<FileRecords, "format"> {
 /** Values are doubles, but for colour, integers too long for a double, and what the plan says. */
 export function surveyedRecords(
   table: Table,
-  { names, types = {}, textBytes, keepsSources, advice }: ColumnPlan,
+  { names, types = {}, textBytes, keepsSources, colorScale, advice }: ColumnPlan,
   { ranges, rows }: Survey,
   context: RunContext,
 ): SurveyedRecords {
@@ -39,6 +54,7 @@ export function surveyedRecords(
   );
   const colors = columns.filter(({ name }) => isColor(name));
   const scales = colorScales(new Map(colors.map(({ name, range }) => [name, range])), false);
+  for (const { name } of colorScale ? colors : []) scales.set(name, colorScale!);
   const dimensions = columns.map(({ name, column, range }): Dimension => {
     if (textBytes?.has(column)) return textDimension(name, textBytes.get(column)!);
     if (Object.hasOwn(types, name)) return { name, type: types[name] };

@@ -7,15 +7,34 @@ import type { Dialect } from "./cells.ts";
 import { excerpt, lineError, LineSource } from "./line_source.ts";
 import { colorLevel } from "./ranges.ts";
 import { RowScanner } from "./row_scanner.ts";
+import { type Salvage, Truncation } from "./salvage.ts";
 
 /** Moves its scanner to the next point's row. False after the last. */
 export type NextRow = () => boolean;
 
 /** Where a file's rows are and how they are written. */
-export interface Table {
+export interface RowPlace {
   readonly path: string;
   readonly dialect: Dialect;
   readonly headerLines: number;
+  /** The encoding of a file that is not Unicode, if the user gave it. */
+  readonly codePage?: string;
+}
+
+/** A scanner at the first row. The caller disposes of its source. */
+export function scannerAt({ path, dialect, headerLines, codePage }: RowPlace): RowScanner {
+  const source = new LineSource(path, codePage);
+  try {
+    source.skipLines(headerLines);
+    return new RowScanner(source, dialect);
+  } catch (error) {
+    source[Symbol.dispose]();
+    throw error;
+  }
+}
+
+export interface Table extends RowPlace {
+  readonly salvage: Salvage;
   /** Starts one reading. It holds the format's own rules: counts, widths, further headers. */
   rows(scanner: RowScanner): NextRow;
 }
@@ -32,25 +51,42 @@ export function* tableBatches(
   slots: readonly Slot[],
   layout: Layout,
 ): Iterable<PointBatch> {
-  using source = new LineSource(table.path);
-  source.skipLines(table.headerLines);
-  const scanner = new RowScanner(source, table.dialect);
-  const nextRow = table.rows(scanner);
-  const packer = new RowPacker(scanner, slots);
+  const scanner = scannerAt(table);
+  using source = scanner.source;
+  const { salvage } = table;
+  const nextRow = untilTruncation(table.rows(scanner), source, salvage);
+  const packer = new RowPacker(scanner, slots, salvage.stage);
   const size = batchLength(layout.recordSize) * layout.recordSize;
   for (let filled = size; filled === size;) {
     const bytes = new Uint8Array(size);
     filled = packer.fill(bytes, layout.recordSize, nextRow);
-    if (source.endedMidLine) refuseCutNumber(table.path, source.line);
+    if (source.endedMidLine && !salvage.isWanted) {
+      refuseCutNumber(table.path, source.line, salvage.stage);
+    }
     if (filled > 0) yield new PointBatch(layout, filled < size ? bytes.slice(0, filled) : bytes);
   }
+}
+
+/** When salvaging, a last row without a line end is left out, since its last number may be cut. */
+function untilTruncation(nextRow: NextRow, source: LineSource, salvage: Salvage): NextRow {
+  return () => {
+    try {
+      if (!nextRow()) return false;
+      if (!salvage.isWanted || !source.endedMidLine) return true;
+      throw new Truncation(`line ${source.line}: the file may be truncated: the row has no end`);
+    } catch (error) {
+      if (!(error instanceof Truncation)) throw error;
+      salvage.meet(error);
+      return false;
+    }
+  };
 }
 
 const TAIL_BYTES = 1 << 16;
 const ROWS_THAT_SET_A_PATTERN = 100;
 
 /** A cut inside the last number leaves a valid row, but shows where all others have more decimals. */
-function refuseCutNumber(path: string, lastLine: number): void {
+function refuseCutNumber(path: string, lastLine: number, stage: string): void {
   using tail = new LineSource(path);
   if (tail.fileSize > TAIL_BYTES) tail.jumpTo(tail.fileSize - TAIL_BYTES);
   const decimals: number[] = [];
@@ -64,7 +100,7 @@ function refuseCutNumber(path: string, lastLine: number): void {
   throw lineError(
     lastLine,
     "the file seems truncated: its last number is shorter than those above it; " +
-      "if it is complete, end it with a line break",
+      `if it is complete, end it with a line break, else use --readers.${stage}.salvage=true`,
   );
 }
 
@@ -88,7 +124,7 @@ class RowPacker {
   readonly #numbers: readonly Slot[];
   readonly #texts: readonly Slot[];
 
-  constructor(readonly scanner: RowScanner, slots: readonly Slot[]) {
+  constructor(readonly scanner: RowScanner, slots: readonly Slot[], readonly stage: string) {
     this.#numbers = slots.filter((slot) => !isText(slot));
     this.#texts = slots.filter(isText);
     this.#steps = this.#numbers.map(({ column, byteOffset, type, colorFactor = 0 }) => {
@@ -149,7 +185,8 @@ class RowPacker {
   #refuse(index: number): never {
     const { name, column, type, colorFactor } = this.#numbers[index];
     const expected = colorFactor
-      ? `the range of the file's colours, 0 to ${rangeOf(type)[1] / colorFactor}`
+      ? `the range of the file's colours, 0 to ${rangeOf(type)[1] / colorFactor}; ` +
+        `give its top, as in --readers.${this.stage}.full_color=65535`
       : `its type, ${type}`;
     const value = excerpt(this.scanner.cellText(column));
     throw this.scanner.error(`${name} is ${value}, which does not fit ${expected}`);

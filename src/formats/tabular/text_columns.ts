@@ -3,11 +3,12 @@ import type { RunContext } from "../../cloud/context.ts";
 import { isStandardName, POSITION } from "../../cloud/dimensions.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
 import { isWord } from "./cells.ts";
-import { excerpt, LineSource } from "./line_source.ts";
-import { END_OF_FILE, RowScanner } from "./row_scanner.ts";
+import { excerpt } from "./line_source.ts";
+import { END_OF_FILE } from "./row_scanner.ts";
 import { filledCells } from "./sample_rows.ts";
 import type { SniffedTable } from "./sniff.ts";
 import { type ColumnNames, isPointRow, type Survey } from "./survey.ts";
+import { scannerAt } from "./table.ts";
 
 export interface TypedColumns {
   readonly names: ColumnNames;
@@ -40,7 +41,14 @@ export async function findTextColumns(
   );
   if (texts.length + unseen.length === 0) return { names, textBytes: new Map() };
 
-  const { longest, wordy, rows } = await measure(table, texts, unseen, context.signal);
+  const { longest, wordy, rows, isLegacy } = await measure(table, texts, unseen, context.signal);
+  if (isLegacy) {
+    table.storage.encoding = "windows-1252";
+    context.warn(
+      `${table.path}: its text is not UTF-8 and is read as Windows-1252; ` +
+        `name any other encoding, as in --readers.${table.stage}.encoding=windows-1250`,
+    );
+  }
   const most = Math.max(ALWAYS_KEPT_BYTES, Math.floor(MOST_COLUMN_BYTES / rows));
   const textBytes = new Map([...texts, ...wordy].map((column) => {
     if (longest[column] > most) {
@@ -72,11 +80,10 @@ async function measure(
   texts: readonly number[],
   unseen: readonly number[],
   signal: AbortSignal,
-): Promise<{ longest: number[]; wordy: Set<number>; rows: number }> {
+): Promise<{ longest: number[]; wordy: Set<number>; rows: number; isLegacy: boolean }> {
   const { names } = table;
-  using source = new LineSource(table.path);
-  source.skipLines(table.headerLines);
-  const scanner = new RowScanner(source, table.dialect);
+  const scanner = scannerAt(table);
+  using source = scanner.source;
   scanner.expectColumns(names, texts);
   const longest = names.map(() => 0);
   const wordy = new Set<number>();
@@ -92,6 +99,5 @@ async function measure(
     }
     if (++rows % ROWS_BETWEEN_PAUSES === 0) await stayResponsive(signal);
   }
-  if (source.storage.encoding === "windows-1252") table.storage.encoding = "windows-1252";
-  return { longest, wordy, rows };
+  return { longest, wordy, rows, isLegacy: source.storage.encoding === "windows-1252" };
 }

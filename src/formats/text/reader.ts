@@ -8,16 +8,22 @@ import { HINT_OPTIONS, parseHints } from "../tabular/hints.ts";
 import { excerpt } from "../tabular/line_source.ts";
 import { headerFlag } from "../tabular/name_columns.ts";
 import { listOption } from "../tabular/options.ts";
+import { Salvage } from "../tabular/salvage.ts";
 import { noRowsError, type SniffedTable, sniffTable } from "../tabular/sniff.ts";
 import { surveyTable } from "../tabular/survey.ts";
-import { surveyedRecords } from "../tabular/surveyed_records.ts";
+import { parseColorScale, RECORD_OPTIONS, surveyedRecords } from "../tabular/surveyed_records.ts";
 import type { Table } from "../tabular/table.ts";
 import { findTextColumns } from "../tabular/text_columns.ts";
 import { formOf } from "./form.ts";
 import { doubtOfHeights, noDataTest } from "./no_data.ts";
 import { type RowRules, textRows } from "./rows.ts";
 
-export const OPTIONS: readonly string[] = [...HINT_OPTIONS, "nodata", "text_columns"];
+export const OPTIONS: readonly string[] = [
+  ...HINT_OPTIONS,
+  ...RECORD_OPTIONS,
+  "nodata",
+  "text_columns",
+];
 
 const MOST_COMMENT_CHARACTERS = 1 << 20;
 
@@ -53,10 +59,17 @@ export async function open(
   };
   const table: Table = {
     ...sniffed,
+    salvage: new Salvage(path, "text", options, context),
     rows: (scanner) => textRows(scanner, sniffed, rules, context),
   };
   const advice = `; the columns can be named as in ${headerFlag("text", sniffed.names)}`;
-  const plan = { names, textBytes, keepsSources: true, advice };
+  const plan = {
+    names,
+    textBytes,
+    keepsSources: true,
+    colorScale: parseColorScale(options),
+    advice,
+  };
   const records = surveyedRecords(table, plan, survey, context);
   const form = formOf(sniffed, names, records.colorScales);
   const extras = form.top.some(({ kind }) => kind === "comment") ? ["comments"] : [];
