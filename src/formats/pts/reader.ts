@@ -23,14 +23,14 @@ export async function open(
   options: FormatOptions,
   context: RunContext,
 ): Promise<PointCloud> {
-  const sniffed = sniffTable(path, parseHints("pts", options), context);
+  const { body, ...sniffed } = sniffTable(path, parseHints("pts", options), context);
   const firstCount = sniffed.preamble
     .map(({ text }) => withoutEmptyEnd(splitCells(text, sniffed.dialect.separator)).join(" "))
     .filter((text) => /^\d+$/.test(text)).map(Number).at(-1);
   if (sniffed.names.length === 0 && firstCount === undefined) throw noRowsError(sniffed);
   const named = sniffed.names.length > 0 ? sniffed : { ...sniffed, names: POSITION };
   const survey = await surveyTable(named, named.names, context.signal);
-  const { names, textBytes } = await findTextColumns(named, survey, [], context);
+  const { names, textBytes } = await findTextColumns({ ...named, body }, survey, [], context);
   const intensity = planIntensity(names, survey.ranges, false);
   const rows = (scanner: RowScanner): NextRow => {
     scanner.expectColumns(names, textBytes.keys());

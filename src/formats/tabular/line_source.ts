@@ -175,6 +175,8 @@ export class LineSource implements Disposable {
   }
 
   [Symbol.dispose](): void {
+    // A closure of an open cloud may outlive it, and a run may have thousands.
+    this.bytes = new Uint8Array(0);
     this.#file.close();
   }
 

@@ -22,11 +22,14 @@ export interface SniffedTable extends RowPlace {
   readonly preamble: readonly Row[];
   /** The line among them that names the columns. */
   readonly headerRow?: Row;
-  /** The sampled rows of points. */
+}
+
+export interface SampledTable extends SniffedTable {
+  /** The sampled rows of points. No open cloud keeps them, since a run may have thousands. */
   readonly body: readonly Row[];
 }
 
-export function sniffTable(path: string, hints: Hints, context: RunContext): SniffedTable {
+export function sniffTable(path: string, hints: Hints, context: RunContext): SampledTable {
   using source = new LineSource(path, hints.codePage);
   source.skipLines(hints.skip);
   const lines = source.sampleLines();

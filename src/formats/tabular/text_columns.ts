@@ -6,7 +6,7 @@ import { isWord } from "./cells.ts";
 import { excerpt } from "./line_source.ts";
 import { END_OF_FILE } from "./row_scanner.ts";
 import { filledCells } from "./sample_rows.ts";
-import type { SniffedTable } from "./sniff.ts";
+import type { SampledTable } from "./sniff.ts";
 import { type ColumnNames, isPointRow, type Survey } from "./survey.ts";
 import { scannerAt } from "./table.ts";
 
@@ -26,7 +26,7 @@ const ROWS_BETWEEN_PAUSES = 1 << 16;
  * neither a label nor a value is left out. `declared` are the columns that the user calls text.
  */
 export async function findTextColumns(
-  table: SniffedTable,
+  table: SampledTable,
   survey: Survey,
   declared: readonly number[],
   context: RunContext,
@@ -68,7 +68,7 @@ export async function findTextColumns(
 }
 
 /** Among whole numbers, one word or leading zero shows names. Among measurements it is a slip. */
-function holdsText({ names, body }: SniffedTable, survey: Survey, column: number): boolean {
+function holdsText({ names, body }: SampledTable, survey: Survey, column: number): boolean {
   const [range, words] = [survey.ranges[column], survey.words[column]];
   if (words > range.count) return true;
   if (isStandardName(names[column]) || !range.whole) return false;
@@ -76,7 +76,7 @@ function holdsText({ names, body }: SniffedTable, survey: Survey, column: number
 }
 
 async function measure(
-  table: SniffedTable,
+  table: SampledTable,
   texts: readonly number[],
   unseen: readonly number[],
   signal: AbortSignal,

@@ -3,7 +3,7 @@ import type { Dialect } from "../tabular/cells.ts";
 import type { Storage } from "../tabular/line_source.ts";
 import type { ColorScale } from "../tabular/ranges.ts";
 import { filledCells, type Row } from "../tabular/sample_rows.ts";
-import type { SniffedTable } from "../tabular/sniff.ts";
+import type { SampledTable } from "../tabular/sniff.ts";
 import type { ColumnNames } from "../tabular/survey.ts";
 
 export interface ColumnForm {
@@ -40,7 +40,7 @@ export interface TextForm {
 }
 
 export function formOf(
-  table: SniffedTable,
+  table: SampledTable,
   names: ColumnNames,
   colorScales: ReadonlyMap<string, ColorScale>,
 ): TextForm {
@@ -89,7 +89,7 @@ function fewestDecimals(cells: readonly string[], { decimalMark }: Dialect): num
 
 const MOST_FILLED_DECIMALS = 20;
 
-function kindOf(row: Row, { headerRow, preamble }: SniffedTable): TopLine["kind"] {
+function kindOf(row: Row, { headerRow, preamble }: SampledTable): TopLine["kind"] {
   if (row === headerRow) return "header";
   if (row.cells.length === 0) return "comment";
   return row === preamble.at(-1) && /^\s*\d+\s*$/.test(row.text) ? "count" : "other";

@@ -33,14 +33,19 @@ export async function open(
   context: RunContext,
 ): Promise<PointCloud> {
   const isNoData = noDataTest(options.nodata);
-  const sniffed = sniffTable(path, parseHints("text", options), context);
+  const { body, ...sniffed } = sniffTable(path, parseHints("text", options), context);
   if (sniffed.names.length === 0) throw noRowsError(sniffed);
   const survey = await surveyTable(sniffed, sniffed.names, context.signal);
   const heights = survey.ranges[sniffed.names.indexOf("Z")];
   const doubt = heights && options.nodata === undefined && doubtOfHeights(heights);
   if (doubt) context.warn(`${path}: ${doubt}`);
   const declared = listOption(options, "text_columns").map((entry) => columnOf(entry, sniffed));
-  const { names, textBytes } = await findTextColumns(sniffed, survey, declared, context);
+  const { names, textBytes } = await findTextColumns(
+    { ...sniffed, body },
+    survey,
+    declared,
+    context,
+  );
 
   const lastNumbers = survey.ranges.findLastIndex((range, column) =>
     (!range.isEmpty && !textBytes.has(column)) || /^[XYZ]$/.test(sniffed.names[column])
@@ -71,7 +76,7 @@ export async function open(
     advice,
   };
   const records = surveyedRecords(table, plan, survey, context);
-  const form = formOf(sniffed, names, records.colorScales);
+  const form = formOf({ ...sniffed, body }, names, records.colorScales);
   const extras = form.top.some(({ kind }) => kind === "comment") ? ["comments"] : [];
   return fileCloud({ ...records, format: "text", extras, details: form });
 }
