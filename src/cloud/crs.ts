@@ -18,11 +18,15 @@ export function spellingOf({ text, unit, heightUnit, geoKeys }: Crs): string {
 }
 
 /** A short name for messages. */
-export function crsName({ text, unit, heightUnit }: Crs): string {
+export function crsName({ text, unit, ...beside }: Crs): string {
+  const heightUnit = beside.heightUnit ??
+    Number(/VERT_?C.{0,999}?UNIT\[[^,]*,\s*([\d.]+)/is.exec(text)?.[1]);
   const name = (text.startsWith("{") ? /"name":\s*"([^"\n]+)"/ : /"([^"\n]+)"/).exec(text)?.[1];
   const units = [
     ...unit && unit !== 1 ? [`unit: ${lengthUnit(unit).name}`] : [],
-    ...heightUnit && heightUnit !== (unit ?? 1) ? [`heights: ${lengthUnit(heightUnit).name}`] : [],
+    ...heightUnit && (heightUnit !== 1 || (unit ?? 1) !== 1)
+      ? [`heights: ${lengthUnit(heightUnit).name}`]
+      : [],
   ];
   return `${name ?? text.split("\n")[0]}${units.length > 0 ? ` (${units.join(", ")})` : ""}`;
 }

@@ -25,7 +25,8 @@ export function mergeHeaders(headers: readonly CloudHeader[]): CloudHeader {
     const describe = ({ origins, crs }: CloudHeader): string =>
       `${origins[0]?.path ?? "an input"} is in ${crsName(crs!)}`;
     throw new PoissonDiskError(
-      `the inputs' coordinate systems (CRS) differ: ${describe(first)}, ${describe(differing)}`,
+      `the inputs' coordinate systems (CRS) differ: ${describe(first)}, ${describe(differing)}` +
+        `; reproject them to one, or if a label is wrong assign the right one with --crs`,
     );
   }
   const origins = headers.flatMap((header) => header.origins);

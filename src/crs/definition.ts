@@ -1,7 +1,15 @@
 /** A system in full, as PROJ understands it. */
 import { codesIn, type Crs, isWkt, lengthUnit, sameSize, unitCodeOf } from "../cloud/crs.ts";
 import type { Proj } from "./proj.ts";
-import { axesOf, linearUnit, partsOf, sizeOf, type System, type Unit } from "./projjson.ts";
+import {
+  axesOf,
+  datumOf,
+  linearUnit,
+  partsOf,
+  sizeOf,
+  type System,
+  type Unit,
+} from "./projjson.ts";
 
 /** Far more than any system needs. PROJ's parsers recurse on a small stack. */
 const MOST_TEXT = 1 << 16;
@@ -14,7 +22,7 @@ export function definitionOf(proj: Proj, crs: Crs): System | undefined {
   const horizontal = parts.horizontal && withUnit(parts.horizontal, crs.unit);
   if (!horizontal) return system;
   const vertical = parts.vertical
-    ? withUnit(parts.vertical, crs.heightUnit)
+    ? heightsIn(proj, parts.vertical, crs.heightUnit)
     : heightsBeside(horizontal, crs.heightUnit);
   const isUnchanged = horizontal === parts.horizontal && vertical === parts.vertical;
   return isUnchanged ? system : compound(horizontal, vertical);
@@ -38,6 +46,22 @@ export function compound(horizontal: System, vertical: System | undefined): Syst
 
 export function unitOfSize(metres: number): Unit {
   return linearUnit({ ...lengthUnit(metres), code: unitCodeOf(metres) });
+}
+
+/** In another unit, as the system that EPSG has for that datum and unit if there is one. */
+export function heightsIn(proj: Proj, vertical: System, metres: number | undefined): System {
+  const changed = withUnit(vertical, metres);
+  if (changed === vertical) return vertical;
+  const fits = (system: System | undefined): boolean =>
+    system !== undefined && datumOf(system)?.name === datumOf(vertical)?.name &&
+    axesOf(system)[0].direction === axesOf(vertical)[0].direction &&
+    withUnit(system, metres) === system;
+  const name = vertical.name.replace(/ \((m|ft|ftUS)\)$/, "");
+  // PROJ finds systems of heights by their names, in which EPSG abbreviates the unit.
+  const known = [name, `${name} (m)`, `${name} (ft)`, `${name} (ftUS)`]
+    .flatMap((name) => proj.candidates(JSON.stringify({ ...changed, name })))
+    .map((code) => objectOf(proj, `EPSG:${code}`));
+  return known.find(fits) ?? { ...changed, name };
 }
 
 /** Heights above no known datum, if their unit is not the one that would be assumed. */

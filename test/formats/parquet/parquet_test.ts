@@ -7,19 +7,11 @@ import { openCloud } from "../../../src/formats/input.ts";
 import { assert, fc } from "../../deps.ts";
 import { runProgram, scratchFolder, testContext } from "../../support/environment.ts";
 import { readOrRefusal, readWhole, writeWhole } from "../whole_cloud.ts";
+import { readQuery } from "./support.ts";
 
 function line(length, first = 0) {
   const X = Float64Array.from({ length }, (_, index) => first + index);
   return { X, Y: X.map((x) => x * x % 1009), Z: X.map(Math.sqrt) };
-}
-
-/** Reads a file that DuckDB alone wrote from a query. */
-async function readQuery(query, options = "") {
-  using scratch = scratchFolder();
-  const path = scratch.path("a.parquet");
-  using database = await Database.open(":memory:", { threads: "1" });
-  await database.run(`COPY (${query}) TO ${quoteText(path)} (FORMAT parquet ${options})`);
-  return await readOrRefusal(path);
 }
 
 Deno.test("every type comes back with the same bits", async () => {

@@ -1,7 +1,9 @@
 /** WKT for a system that GeoTIFF keys define from a datum, a projection and units. */
 import {
   compound,
+  definitionOf,
   heightsBeside,
+  heightsIn,
   objectOf,
   unitOfSize,
   withUnit,
@@ -14,26 +16,39 @@ import { isLength, METHODS, POLAR_STEREOGRAPHIC } from "./methods.ts";
 const DEGREES = [9102, 9122];
 const GREENWICH = 8901;
 
+interface Heights {
+  readonly heightUnit?: number;
+  readonly vertical?: number;
+}
+
 /** What has been read from the keys already. */
-interface Outline {
+interface Outline extends Heights {
   readonly name: string;
   readonly isLocal: boolean;
   readonly unit?: number;
-  readonly heightUnit?: number;
-  readonly vertical?: number;
 }
 
 /** `undefined` if the keys leave out something that places the points, or use an unknown method. */
 export async function wktOfKeys(keys: GeoKeys, outline: Outline): Promise<string | undefined> {
   const proj = await loadProj();
   const horizontal = horizontalOf(proj, keys, outline);
-  if (!horizontal) return undefined;
+  return horizontal && withHeights(proj, withShift(proj, keys, horizontal), outline);
+}
+
+/** For WKT that leaves the heights to the keys. */
+export async function wktWithHeights(wkt: string, heights: Heights): Promise<string | undefined> {
+  const proj = await loadProj();
+  const horizontal = definitionOf(proj, { text: wkt });
+  return horizontal && withHeights(proj, horizontal, heights);
+}
+
+function withHeights(proj: Proj, horizontal: System, outline: Heights): string | undefined {
   const heights = outline.vertical ? objectOf(proj, `EPSG:${outline.vertical}`) : undefined;
   if (outline.vertical && !heights) return undefined;
   const vertical = heights?.type === "VerticalCRS"
-    ? withUnit(heights, outline.heightUnit)
+    ? heightsIn(proj, heights, outline.heightUnit)
     : heightsBeside(horizontal, outline.heightUnit);
-  const json = JSON.stringify(compound(withShift(proj, keys, horizontal), vertical));
+  const json = JSON.stringify(compound(horizontal, vertical));
   return proj.convert(json, "WKT1") ?? proj.convert(json, "WKT2");
 }
 

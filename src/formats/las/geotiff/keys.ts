@@ -32,6 +32,7 @@ export const MODEL = { projected: 1, geographic: 2, geocentric: 3 } as const;
 export const USER_DEFINED = 32767;
 const [DOUBLES_TAG, TEXT_TAG] = [34736, 34737];
 const MOST_SHIFT_FIGURES = 7;
+const MOST_NAME_LENGTH = 200;
 
 export interface KeyRecords {
   readonly directory: Uint8Array;
@@ -52,7 +53,7 @@ export class GeoKeys {
       const [key, tag, count, value] = [0, 2, 4, 6].map((word) => view.getUint16(at + word, true));
       const length = Math.max(1, Math.min(count, MOST_SHIFT_FIGURES));
       if (tag === 0) values.set(key, value);
-      else if (tag === TEXT_TAG) values.set(key, getText(text, value, Math.min(count, 200)));
+      else if (tag === TEXT_TAG) values.set(key, getText(text, value, count));
       else if (tag === DOUBLES_TAG && 8 * (value + length) <= doubles.length) {
         const figure = (index: number): number =>
           viewOf(doubles).getFloat64(8 * (value + index), true);
@@ -68,7 +69,7 @@ export class GeoKeys {
     for (const [key, value] of [...this.values].toSorted(([a], [b]) => a - b)) {
       if (typeof value === "number") words.push(key, 0, 1, value);
       else if (typeof value === "string") {
-        const ascii = `${value.replace(/[^ -{]/g, "_").slice(0, 199)}|`;
+        const ascii = `${value.replace(/[^ -{]/g, "_").slice(0, MOST_NAME_LENGTH)}|`;
         words.push(key, TEXT_TAG, ascii.length, text.length);
         text += ascii;
       } else words.push(key, DOUBLES_TAG, value.length, doubles.push(...value) - value.length);
@@ -99,14 +100,22 @@ export class GeoKeys {
     const citation = keys.map((key) => this.values.get(key))
       .find((value): value is string => typeof value === "string" && value !== "") ?? "";
     const name = citation.split(/[|\n]/)[0].replace(/^\w+ Name = /, "").replaceAll('"', "'");
-    return name.trim() || "unknown";
+    return name.slice(0, MOST_NAME_LENGTH).trim() || "unknown";
+  }
+
+  /** ESRI's programs and GDAL put WKT in a citation where keys cannot describe a system. */
+  get citedWkt(): string | undefined {
+    return [KEY.projectedCitation, KEY.citation, KEY.geographicCitation]
+      .map((key) => /ESRI PE String = (\w+\[.*\])/s.exec(String(this.values.get(key)))?.[1])
+      .find(Boolean);
   }
 
   get model(): number {
     const isProjected = this.number(KEY.projected) || this.values.has(KEY.method) ||
       this.code(KEY.projection);
     if (isProjected && this.code(KEY.model) !== MODEL.geographic) return MODEL.projected;
-    const hasOnlyLengths = this.code(KEY.lengthUnit) && !this.number(KEY.geographic);
-    return this.code(KEY.model) ?? (hasOnlyLengths ? MODEL.projected : MODEL.geographic);
+    const isGrid = this.code(KEY.lengthUnit) &&
+      (!this.number(KEY.geographic) || this.number(KEY.model) === USER_DEFINED);
+    return this.code(KEY.model) ?? (isGrid ? MODEL.projected : MODEL.geographic);
   }
 }

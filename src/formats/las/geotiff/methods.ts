@@ -32,10 +32,11 @@ const SKEW = {
   ...OFFSETS,
 };
 
+/** A writer takes the first that fits. */
 export const METHODS: readonly Method[] = ([
   [1, "tmerc", { ...ORIGIN, ...SCALE }],
-  [3, "omerc +no_uoff", SKEW],
   [9815, "omerc", SKEW],
+  [3, "omerc +no_uoff", SKEW],
   [7, "merc", { lon_0: LONGITUDE, lat_ts: [3078], ...SCALE, ...OFFSETS }],
   [8, "lcc", { ...FALSE_ORIGIN, ...PARALLELS }],
   [9, "lcc", { ...ORIGIN, lat_1: LATITUDE, ...SCALE }],
@@ -43,8 +44,8 @@ export const METHODS: readonly Method[] = ([
   [11, "aea", { ...ORIGIN, ...PARALLELS }],
   [12, "aeqd", CENTRE],
   [13, "eqdc", { ...ORIGIN, ...PARALLELS }],
-  [14, "stere", { ...CENTRE, ...SCALE }],
   [15, "stere", { lat_ts: LATITUDE, lon_0: [3095, ...LONGITUDE], ...SCALE, ...OFFSETS }],
+  [14, "stere", { ...CENTRE, ...SCALE }],
   [16, "sterea", { ...ORIGIN, ...SCALE }],
   [17, "eqc", { ...CENTRE, lat_ts: [3078] }],
   [18, "cass", ORIGIN],
@@ -52,6 +53,7 @@ export const METHODS: readonly Method[] = ([
   [22, "poly", ORIGIN],
   [26, "nzmg", ORIGIN],
   [27, "tmerc +axis=wsu", { ...ORIGIN, ...SCALE }],
+  [28, "cea", { lon_0: LONGITUDE, lat_ts: [3078], ...OFFSETS }],
 ] as const).map(([code, projection, parameters]) => ({ code, projection, parameters }));
 
 export const POLAR_STEREOGRAPHIC = 15;

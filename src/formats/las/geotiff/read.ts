@@ -20,11 +20,17 @@ export async function crsOfGeoKeys(
     : undefined;
   const heightUnit = await metresIn(keys.code(KEY.heightUnit));
   const units = { ...unit && { unit }, ...heightUnit && { heightUnit } };
-  if (fileWkt && (!code || (unit ?? 1) !== 1)) {
-    const lacksHeights = heightUnit && heightUnit !== (unit ?? 1) && !/VERT_?C/i.test(fileWkt);
-    return { text: fileWkt, ...lacksHeights && { heightUnit } };
-  }
   const vertical = await verticalCode(keys);
+  const wkt = code ? (unit ?? 1) !== 1 && fileWkt : fileWkt ?? keys.citedWkt;
+  if (wkt) {
+    const lacksHeights = (vertical || (heightUnit && heightUnit !== (unit ?? 1))) &&
+      !/VERT_?C/i.test(wkt);
+    if (!lacksHeights) return { text: wkt };
+    if (!code) {
+      const { wktWithHeights } = await import("./defined.ts");
+      return { text: await wktWithHeights(wkt, { vertical, heightUnit }) ?? wkt };
+    }
+  }
   if (code) return { text: vertical ? `EPSG:${code}+${vertical}` : `EPSG:${code}`, ...units };
 
   const name = keys.name(KEY.projectedCitation, KEY.citation, KEY.geographicCitation);

@@ -1,6 +1,6 @@
 /** GeoTIFF keys for a system: its codes where it has any, and else its definition. */
-import { type Crs, sameSize, unitCodeOf } from "../../../cloud/crs.ts";
-import { assumedHeightUnit, definitionOf } from "../../../crs/definition.ts";
+import { type Crs, unitCodeOf } from "../../../cloud/crs.ts";
+import { definitionOf } from "../../../crs/definition.ts";
 import { codeOf } from "../../../crs/identify.ts";
 import { loadProj, type Proj } from "../../../crs/proj.ts";
 import { projectionOf } from "../../../crs/projections.ts";
@@ -101,6 +101,9 @@ function projectionKeys(proj: Proj, system: System): Entries[] {
       "90",
     );
   }
+  if (given.get("proj") === "stere" && !given.has("lat_ts")) {
+    given.set("lat_ts", given.get("lat_0")!);
+  }
   const unit = sizeOf(axesOf(system)[0].unit);
   return METHODS.filter(({ projection }) => projection.split(" ")[0] === given.get("proj"))
     .map(({ code, parameters }) => [
@@ -115,9 +118,7 @@ function projectionKeys(proj: Proj, system: System): Entries[] {
 async function heightKeys(proj: Proj, horizontal: System, vertical?: System): Promise<Entries> {
   const unit = vertical ? axesOf(vertical)[0]?.unit : axesOf(horizontal)[2]?.unit;
   const code = vertical && await keyCodeOf(proj, vertical);
-  if (!vertical && (!unit || sameSize(sizeOf(unit), 1) && assumedHeightUnit(horizontal) === 1)) {
-    return [];
-  }
+  if (!unit) return [];
   return [...code ? [[KEY.vertical, code] as const] : [], [KEY.heightUnit, unitKey(unit)]];
 }
 
