@@ -78,7 +78,7 @@ Deno.test("laz-perf's file reader gives the same records across chunk ends", asy
 });
 
 Deno.test("the bytes do not depend on threads or on where batches end", async () => {
-  const records = Buffer.concat(new Array(50).fill(makeRecords(0, 7000)));
+  const records = Buffer.concat(new Array(65).fill(makeRecords(0, 7000)));
   const outputs = [];
   for (const [threads, step] of [[1, 65_536], [3, 9973]]) {
     await using bench = workbench({ threads });

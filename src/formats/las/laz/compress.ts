@@ -9,8 +9,8 @@ import { jobs } from "./encode_jobs.ts";
 import { CHUNK_POINTS, laszipVlr, type RecordShape, refuseWaveforms } from "./items.ts";
 import { affordableThreads } from "./threads.ts";
 
-/** The first chunks are compressed on the caller's thread, so that a small file starts no worker. */
-const CHUNKS_BEFORE_WORKERS = 2;
+/** The first chunks are compressed on the caller's thread, in about the time that workers take to start. */
+const CHUNKS_BEFORE_WORKERS = 6;
 
 export class ChunkWriter implements RecordWriter {
   readonly vlrs: readonly NewVlr[];

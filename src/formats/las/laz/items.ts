@@ -52,7 +52,8 @@ function listedItems(shape: RecordShape): number[][] {
 export function refuseWaveforms(pointFormat: number): void {
   if (featuresOf(pointFormat).includes("waveform")) {
     throw new PoissonDiskError(
-      `LAZ with waveform packets (point format ${pointFormat}) is not supported, only plain LAS`,
+      `LAZ with waveform packets (point format ${pointFormat}) is not supported; ` +
+        "plain LAS is, and laszip converts between them",
     );
   }
 }
@@ -90,7 +91,9 @@ export function parseScheme(payload: Uint8Array, shape: RecordShape): Scheme {
   }
   const versions = [...new Set(items.map(([, , version]) => version))];
   if (versions.length > 1 || !(isLayered(shape) ? [3, 4] : [2]).includes(versions[0])) {
-    throw new PoissonDiskError(`LAZ item version ${versions.join(" with ")} is not supported`);
+    throw new PoissonDiskError(
+      `LAZ item version ${versions.join(" with ")} is not supported; decompress it with laszip`,
+    );
   }
   const chunkPoints = view.getUint32(CHUNK_POINTS_AT, true);
   const isVariable = chunkPoints === VARIABLE_CHUNKS || chunkPoints === 0;
