@@ -1,7 +1,9 @@
 /** Brings batches into the form of the output's records. */
-import { type PointBatch, repack } from "../../cloud/batch.ts";
+import { PointBatch, repack } from "../../cloud/batch.ts";
+import { POSITION, sameEncoding } from "../../cloud/dimensions.ts";
+import { encodeField, viewOf } from "../../cloud/field_codec.ts";
 import { shiftTimes } from "../../cloud/gps_time.ts";
-import { sameLayout } from "../../cloud/layout.ts";
+import { findField, type Layout, sameLayout } from "../../cloud/layout.ts";
 import type { RecordPlan } from "./record_plan.ts";
 
 export const RETURNS_AT = 14;
@@ -10,9 +12,26 @@ export const RETURNS_AT = 14;
 export function recordsOf(given: PointBatch, plan: RecordPlan): Uint8Array {
   const batch = shiftTimes(given, plan.timeShift);
   if (sameLayout(batch.layout, plan.layout)) return batch.bytes;
-  const { bytes } = repack(batch, plan.layout);
+  const { bytes } = regridded(batch, plan.layout) ?? repack(batch, plan.layout);
   if (plan.lacksReturns) fillReturns(bytes, plan);
   return bytes;
+}
+
+/** For records that differ only in their grid, as those of neighbouring tiles do. */
+function regridded(batch: PointBatch, layout: Layout): PointBatch | undefined {
+  const rest = ({ recordSize, fields }: Layout): Layout => ({
+    recordSize,
+    fields: fields.map((field, index) =>
+      index < POSITION.length ? { ...field, scale: 1, offset: 0 } : field
+    ),
+  });
+  if (!sameLayout(rest(batch.layout), rest(layout))) return undefined;
+  const bytes = new Uint8Array(batch.bytes);
+  for (const field of layout.fields.slice(0, POSITION.length)) {
+    if (sameEncoding(findField(batch.layout, field.name)!, field)) continue;
+    encodeField(viewOf(bytes), layout.recordSize, field, batch.column(field.name));
+  }
+  return new PointBatch(layout, bytes);
 }
 
 /** LAS counts returns from 1, so a point without them is the first and last of its pulse. */

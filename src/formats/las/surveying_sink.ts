@@ -1,13 +1,14 @@
 /** Writes points whose values must all be seen before a LAS record can be chosen for them. */
 import type { PointBatch } from "../../cloud/batch.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import { type Dimension, isInteger, POSITION, rangeOf } from "../../cloud/dimensions.ts";
+import { type Dimension, isInteger, POSITION } from "../../cloud/dimensions.ts";
 import { extentBatches, Spool } from "../../cloud/extents.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
 import type { PointSink } from "../../cloud/format.ts";
 import { ADJUSTED_TIME } from "../../cloud/gps_time.ts";
-import { type Field, findField, type Layout } from "../../cloud/layout.ts";
+import { findField, type Layout } from "../../cloud/layout.ts";
 import { AxisSurvey } from "./grid_choice.ts";
+import { fitsEveryFormat, type Misfit, squeeze, valueRange } from "./misfits.ts";
 import { ANGLE_STEP, standardLayout } from "./point_formats.ts";
 import {
   choosePointFormat,
@@ -18,14 +19,6 @@ import {
 } from "./record_plan.ts";
 import { ValueSurvey } from "./survey.ts";
 import { flagOf } from "./writer_options.ts";
-
-/** A standard field that cannot hold its dimension's values. */
-interface Misfit {
-  readonly field: Field;
-  readonly survey: ValueSurvey;
-  /** The extra-bytes field that keeps the true values. */
-  readonly spare?: Dimension;
-}
 
 const WHOLE_NUMBERS = [{ scale: 1, offset: 0 }];
 const WEEK_SECONDS = 7 * 86_400;
@@ -58,7 +51,8 @@ export class SurveyingSink implements PointSink {
   write(batch: PointBatch): void {
     const placed = withFinitePositions(batch);
     this.#dropped += batch.length - placed.length;
-    for (const survey of [...this.#axes, ...this.#values, this.#times, this.#angles]) {
+    const doubtful = this.#values.filter(({ name }) => !fitsEveryFormat(placed.layout, name));
+    for (const survey of [...this.#axes, ...doubtful, this.#times, this.#angles]) {
       survey.add(placed);
     }
     this.#spool.append(placed);
@@ -133,10 +127,6 @@ export class SurveyingSink implements PointSink {
   }
 }
 
-function valueRange({ type, bits, scale = 1 }: Field): number[] {
-  return bits ? [0, 2 ** bits.count - 1] : rangeOf(type).map((end) => end * scale);
-}
-
 function withFinitePositions(batch: PointBatch): PointBatch {
   if (POSITION.every((name) => isInteger(findField(batch.layout, name)?.type ?? "int32"))) {
     return batch;
@@ -148,24 +138,4 @@ function withFinitePositions(batch: PointBatch): PointBatch {
     if (Number.isFinite(x[point] * 0 + y[point] * 0 + z[point] * 0)) finite[count++] = point;
   }
   return count === batch.length ? batch : batch.select(finite.subarray(0, count));
-}
-
-/** Copies the true values to the spare field, and brings the standard one within its range. */
-function squeeze(batch: PointBatch, { field, survey, spare }: Misfit): PointBatch {
-  if (!batch.has(field.name)) return batch;
-  const values = batch.column(field.name);
-  const kept = spare ? batch.withColumn(spare.name, values) : batch;
-  const [lowest, highest] = valueRange(field);
-  const [from, gain] = field.name === "Intensity" ? intensityStretch(survey, highest) : [0, 1];
-  return kept.withColumn(
-    field.name,
-    values.map((value) => Math.min(highest, Math.max(lowest, (value - from) * gain || 0))),
-  );
-}
-
-/** Intensity has no unit, so fractions of 1 and ranges that overflow are spread over the field. */
-function intensityStretch({ lowest, highest }: ValueSurvey, full: number): [number, number] {
-  if (lowest >= 0 && highest <= 1) return [0, full];
-  if (lowest >= 0 && highest <= full) return [0, 1];
-  return [lowest, full / (highest - lowest)];
 }

@@ -2,6 +2,7 @@
 import { Buffer } from "node:buffer";
 import { repack } from "../../../src/cloud/batch.ts";
 import { packedLayout } from "../../../src/cloud/layout.ts";
+import { mergeClouds } from "../../../src/cloud/merge.ts";
 import { writeCloud } from "../../../src/formats/output.ts";
 import { assert } from "../../deps.ts";
 import { readWhole } from "../whole_cloud.ts";
@@ -189,4 +190,14 @@ Deno.test("a stray height that would round away the real ones fails the run", as
   }
   const wide = cloudOf({ ...xyz(1, 2), Z: Float64Array.of(100.25, -99_999_999) });
   assert.equal((await bench.write("out.las", wide, { scale_z: "0.1" })).header.pointCount, 2);
+});
+
+Deno.test("intensities from 0 to 1 are spread over the range of the LAS beside them", async () => {
+  await using bench = workbench();
+  const records = recordsAt(0, somePoints(1));
+  records.writeUInt16LE(40_000, 12);
+  const shares = cloudOf({ ...xyz(1, 2), Intensity: Float32Array.of(0.5, 1) });
+  const file = await bench.write("out.las", mergeClouds([await bench.make({ records }), shares]));
+  assert.deepEqual(file.column("Intensity"), [40_000, 32_768, 65_535]);
+  assert.deepEqual(file.column("ExtraIntensity"), [40_000, 0.5, 1]);
 });
