@@ -1,5 +1,5 @@
 /** Tells a delivery's point files from what else its folder holds. */
-import { fileError } from "../cloud/errors.ts";
+import { attempt, fileError } from "../cloud/errors.ts";
 import { join } from "../deps.ts";
 import { formatOfInput } from "../formats/input.ts";
 import { isFolder } from "./glob.ts";
@@ -35,7 +35,15 @@ export function pointFilesIn(folder: string, warn: Warn): string[] {
     (name) => MAY_BE_NOTES.test(name),
     "text beside the point files",
   );
-  return without(points, isCopy, "COPC beside a LAS or LAZ file of the same name")
+  // A table with no header and no points has no bytes. In any other format that is damage.
+  const isEmptyTable = (name: string): boolean =>
+    formatOfInput(name)?.name === "text" &&
+    attempt(() => Deno.statSync(join(folder, name)).size) === 0;
+  return without(
+    without(points, isEmptyTable, "empty"),
+    isCopy,
+    "COPC beside a LAS or LAZ file of the same name",
+  )
     .map((name) => join(folder, name));
 }
 

@@ -21,7 +21,8 @@ export async function openMerged(
   context: RunContext,
 ): Promise<PointCloud> {
   const clouds = await openInputs(inputs, writers, options, context);
-  return mergeClouds(await speltAlike(clouds), context);
+  // What merging would mix matters only if it is written.
+  return mergeClouds(await speltAlike(clouds), writers.length > 0 ? context : undefined);
 }
 
 /** One cloud for each file, under its own header, to be read in their order. */

@@ -22,6 +22,6 @@ export function checkTextSize(size: number): void {
 export function decodeText(bytes: Uint8Array): string {
   const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
   const text = new TextDecoder(encoding).decode(bytes);
-  if (/[\0\ufffd]/.test(text)) throw new Error("it is not UTF-8 or UTF-16 text");
+  if (/[\0\ufffd]/.test(text)) throw new Error("it is not UTF-8 or UTF-16 text; save it as UTF-8");
   return text;
 }

@@ -24,19 +24,25 @@ const itemOf = (href, properties) => ({ properties, assets: { data: { href } } }
 
 Deno.test("a folder gives its point files, in any letter case, and not its notes or copies", async () => {
   using scratch = folderWith(empty(
-    ...["b.LAZ", "a.las", "c.xyz.gz", "d.copc.laz", "b.copc.laz", "a.lax", "._a.las", "README.txt"],
+    ...["b.LAZ", "a.las", "c.las.gz", "d.copc.laz", "b.copc.laz", "a.lax", "._a.las", "README.txt"],
     ...["old.las/e.las", "text/2.csv", "text/1.txt", "none/a.pdf"],
   ));
   assert.deepEqual(await scratch.list(scratch.folder), [
     "a.las",
     "b.LAZ",
-    "c.xyz.gz",
+    "c.las.gz",
     "d.copc.laz",
   ]);
   assert.match(scratch.warnings.join("\n"), /left out README.txt.*\n.*left out b.copc.laz/);
   assert.deepEqual(await scratch.list(scratch.path("text")), ["text/1.txt", "text/2.csv"]);
   await assert.rejects(scratch.list(scratch.path("none")), /none: the folder holds no point file/);
   await assert.rejects(scratch.list(scratch.path("*.e57")), /no file matches .*\*\.e57/);
+});
+
+Deno.test("a folder's empty table is left out, and its empty LAS file is not", async () => {
+  using scratch = folderWith({ "a.xyz": "", "b.xyz": "1 2 3", "c.las": "" });
+  assert.deepEqual(await scratch.list(scratch.folder), ["b.xyz", "c.las"]);
+  assert.match(scratch.warnings.join(), /left out a.xyz, as empty/);
 });
 
 Deno.test("a list is read as any system saves it", async () => {
