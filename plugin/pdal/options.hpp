@@ -13,7 +13,7 @@ constexpr OptionName OPTIONS[] = {
     {"ratio", "keep this share of the points"},
     {"count", "keep this many points"},
     {"radius", "keep points no closer than this"},
-    {"mode", "paper, fast (default) or best"},
+    {"mode", "even (default), best, fast or paper"},
     {"k", "neighbours in a point's cost"},
     {"buffer", "spare neighbours listed with them"},
     {"voxel_size", "the voxels' edge"},

@@ -11,8 +11,11 @@ export interface ThinOptions {
   readonly count?: number;
   /** Keep points no closer than this, and leave no point farther than this from a kept one. */
   readonly radius?: number;
-  /** `paper` as published, `fast` (the default) for its quality sooner, `best` for more evenness. */
-  readonly mode?: "paper" | "fast" | "best";
+  /**
+   * `even` (the default) for a Poisson-disk set, `best` for the same with more effort, `paper` as
+   * published, `fast` for the paper's quality sooner.
+   */
+  readonly mode?: "even" | "best" | "paper" | "fast";
   /** Neighbours in a point's cost: 6 by default. */
   readonly k?: number;
   /** Spare neighbours listed with them: 8 by default. */
@@ -51,7 +54,7 @@ type Defaulted = "mode" | "k" | "buffer" | "normals" | "order" | "resume";
 export type Settings =
   & Omit<ThinOptions, Defaulted | "memory">
   & Required<Pick<ThinOptions, Defaulted>>
-  & { readonly memory?: number };
+  & { readonly memory?: number; readonly hasDefaultMode?: boolean };
 
 export interface OptionRule {
   /** What a valid value is, to follow "must be". */
@@ -63,13 +66,22 @@ export interface OptionRule {
 }
 
 const DEFAULTS = {
-  mode: "fast",
+  mode: "even",
   k: 6,
   buffer: 8,
   normals: "off",
   order: "input",
   resume: false,
 } as const;
+
+/** How many times a mode settles its points among the input's. */
+export function effortOf(mode: Settings["mode"]): number {
+  return { paper: 0, fast: 0, even: 1, best: 5 }[mode];
+}
+
+export function settlesPoints(mode: Settings["mode"]): boolean {
+  return effortOf(mode) > 0;
+}
 
 const LEAST_MEMORY = 256e6;
 const POWER_OF_UNIT: Record<string, number> = { "": 0, k: 1, m: 2, g: 3, t: 4 };
@@ -125,7 +137,7 @@ export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
   },
   count: { ...whole(1), help: "keep this many points" },
   radius: { ...positive("DISTANCE"), help: "keep points no closer than this" },
-  mode: { ...oneOf("paper", "fast", "best"), help: "as published, faster (default), more even" },
+  mode: { ...oneOf("even", "best", "fast", "paper"), help: "how the points are chosen (even)" },
   k: { ...whole(1, 32), help: "neighbours in a point's cost (6)" },
   buffer: { ...whole(0, 32), help: "spare neighbours listed with them (8)" },
   voxel_size: { ...positive("EDGE"), help: "the voxels' edge (chosen from the data)" },
@@ -169,6 +181,7 @@ export function parseOptions(given: object, spell = (name: string): string => na
   for (const [name, value] of Object.entries(given)) {
     if (value !== undefined) parsed[name] = parseOption(name, value, spell);
   }
+  parsed.hasDefaultMode = (given as ThinOptions).mode === undefined;
   const targets = ["ratio", "count", "radius"];
   const chosen = targets.filter((name) => name in parsed);
   if (chosen.length !== 1) {

@@ -40,6 +40,6 @@ async function takeStep(
   const started = performance.now();
   const state = await recordStep(engine, before, await work(), started);
   await engine.save(state);
-  await engine.store.keepOnly(blobsInUse(state));
+  await engine.store.blobs.keepOnly(blobsInUse(state));
   return state;
 }

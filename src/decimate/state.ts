@@ -1,6 +1,7 @@
 /** What a run knows between two steps. It is plain data, which a kept store saves. */
 import type { Box } from "../kernel/box.ts";
 import type { CellGrid } from "../kernel/cell_grid.ts";
+import type { Disks } from "../kernel/even.ts";
 import type { Threshold } from "../kernel/rank.ts";
 import type { BlobRef } from "../store/blob_ref.ts";
 import type { RoundRecord } from "../store/history.ts";
@@ -15,6 +16,10 @@ export interface Plan extends Survey {
   readonly voxels: VoxelGrid;
   /** Elimination starts from one point in each cell of this grid. */
   readonly grid: CellGrid;
+  /** Whether one round of darts takes the place of the rounds of elimination. */
+  readonly throwsDarts?: boolean;
+  /** For that round. Ingest finds them. */
+  readonly disks?: Disks;
 }
 
 export interface Survey {
@@ -26,6 +31,8 @@ export interface Survey {
   readonly lightest: number;
   readonly heaviest: number;
   readonly hasBadWeights: boolean;
+  /** Whether no cost term tells any two points apart. */
+  readonly areTermsNeutral?: boolean;
 }
 
 export interface RunState {
@@ -43,6 +50,10 @@ export interface RunState {
   readonly limit?: number;
   /** The denser pages from which refinement chooses again. */
   readonly candidates?: readonly Page[];
+  /** The distinct points that are no candidates. They can still fill holes. */
+  readonly spares?: readonly Page[];
+  /** The distance that no two live points are closer than, once pairs have been parted. */
+  readonly clearance?: number;
   /** Finished refinement passes. */
   readonly pass: number;
 }
@@ -50,6 +61,6 @@ export interface RunState {
 /** What a phase returns: the state after one round, and the figures for a kept store's history. */
 export type Step = { readonly state: RunState } & Pick<RoundRecord, "wUp" | "dirty" | "restores">;
 
-export function blobsInUse({ pages, candidates = [] }: RunState): BlobRef[] {
-  return blobsOf([...pages, ...candidates]);
+export function blobsInUse({ pages, candidates = [], spares = [] }: RunState): BlobRef[] {
+  return blobsOf([...pages, ...candidates, ...spares]);
 }

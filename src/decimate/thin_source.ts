@@ -41,7 +41,8 @@ export function startWorkers(threads: number, context: RunContext): Engine["pool
 }
 
 export function thinSource(thinning: Thinning): Promise<Outcome> {
-  const { source, header, settings, storage, pool, context, progress, watch } = thinning;
+  const { source, header, storage, pool, context, progress, watch } = thinning;
+  const settings = storage.settings ?? thinning.settings;
   const { normals, color_sigma, weight, k, buffer } = settings;
   const terms = { normals, color: color_sigma !== undefined, weight: weight !== undefined };
   const format = rowFormatFor(source.extents.map(({ layout }) => layout), traitPlaces(terms).width);

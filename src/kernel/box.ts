@@ -39,3 +39,19 @@ export function squaredGap(box: Box, boxes: ArrayLike<number>, at = 0): number {
   }
   return sum;
 }
+
+/** The squared distance from `box` to a point of interleaved positions; 0 inside. */
+export function squaredGapToPoint(box: Box, positions: Float64Array, point: number): number {
+  let sum = 0;
+  for (let axis = 0; axis < 3; axis++) {
+    const value = positions[3 * point + axis];
+    const gap = distanceOutside(box[axis] - value, value - box[axis + 3]);
+    sum += gap * gap;
+  }
+  return sum;
+}
+
+/** Whichever of two signed distances past an interval's ends is positive, or 0; without a branch. */
+export function distanceOutside(belowLow: number, aboveHigh: number): number {
+  return 0.5 * ((Math.abs(belowLow) + belowLow) + (Math.abs(aboveHigh) + aboveHigh));
+}

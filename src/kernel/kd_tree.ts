@@ -1,4 +1,5 @@
 /** A kd-tree on typed arrays. Cells split at their middle, found from the points' Z-curve codes. */
+import { distanceOutside } from "./box.ts";
 import { sortAlongCurve } from "./morton.ts";
 import { scratch, unclearedScratch } from "./scratch.ts";
 
@@ -233,11 +234,6 @@ export class KdTree {
       }
     }
   }
-}
-
-/** Whichever of two signed distances past an interval's ends is positive, or 0; without a branch. */
-export function distanceOutside(belowLow: number, aboveHigh: number): number {
-  return 0.5 * ((Math.abs(belowLow) + belowLow) + (Math.abs(aboveHigh) + aboveHigh));
 }
 
 /** Where the highest bit in which the sorted codes differ turns from 0 to 1. */

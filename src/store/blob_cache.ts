@@ -1,32 +1,169 @@
-/** The most recently used blobs, within a budget of bytes. */
+/**
+ * A run's blobs, in memory that the workers share. While they all fit, none is written to the
+ * tables. Once they do not, each is written when it is made, and the least recently used make room.
+ */
+import type { BlobRef } from "./blob_ref.ts";
+import type { BlobTables } from "./blob_tables.ts";
+import { readBlob, type SharedBlob, writeBlob } from "./shared_blob.ts";
+import { SlotPool } from "./slot_pool.ts";
+
+interface Entry {
+  ref: BlobRef;
+  readonly slots: number[];
+  /** How many of its bytes are in the tables. A growing blob's slots hold only the others. */
+  stored: number;
+  isGrowing: boolean;
+  loans: number;
+  loading?: Promise<void>;
+}
+
+/** The blobs stay in memory until it is disposed of. */
+export interface Loan extends Disposable {
+  readonly blobs: readonly SharedBlob[];
+}
+
+/** Growing blobs are written this many bytes at a time, so that no worker waits long. */
+const SPILL_BYTES = 2e6;
+
 export class BlobCache {
   /** A map iterates in the order of insertion, so its first entry is the least recently used. */
-  readonly #blobs = new Map<number, Uint8Array>();
-  #bytes = 0;
+  readonly #entries = new Map<number, Entry>();
+  readonly #pool: SlotPool;
+  #overflow?: Promise<void>;
+  #count = 0;
 
-  constructor(readonly budget: number) {}
-
-  get(blob: number): Uint8Array | undefined {
-    return this.#blobs.get(blob);
+  /** Without tables, `budget` is only an estimate, and all blobs stay in memory. */
+  constructor(budget: number, private readonly tables?: BlobTables) {
+    this.#pool = new SlotPool(budget);
+    if (tables?.isDurable) this.#overflow = Promise.resolve();
   }
 
-  /** Adds a blob, or marks it as just used. */
-  use(blob: number, bytes: Uint8Array): void {
-    this.#drop(blob);
-    this.#blobs.set(blob, bytes);
-    this.#bytes += bytes.length;
-    for (const oldest of this.#blobs.keys()) {
-      if (this.#bytes <= this.budget) break;
-      this.#drop(oldest);
+  async put(bytes: Uint8Array): Promise<BlobRef> {
+    await this.#makeRoom(bytes.length);
+    const entry = this.#add(this.#newRef(bytes.length));
+    writeBlob(this.#pool.extend(entry.slots, bytes.length), 0, bytes);
+    if (this.#overflow) await this.#write([entry]);
+    await this.#makeRoom(0);
+    return entry.ref;
+  }
+
+  async lend(refs: readonly BlobRef[]): Promise<Loan> {
+    const entries = refs.map((ref) => {
+      const entry = this.#entries.get(ref.blob) ?? this.#add(ref, ref.bytes);
+      this.#entries.delete(ref.blob);
+      this.#entries.set(ref.blob, entry);
+      entry.loans++;
+      return entry;
+    });
+    const absent = entries.filter(({ slots, ref }) => slots.length === 0 && ref.bytes > 0);
+    for (const entry of absent) entry.loading ??= this.#load(entry);
+    await Promise.all(entries.map(({ loading }) => loading));
+    return {
+      blobs: entries.map(({ slots, ref }) => this.#pool.extend(slots, ref.bytes)),
+      [Symbol.dispose]: () => entries.forEach((entry) => entry.loans--),
+    };
+  }
+
+  /** A copy of a blob's bytes. */
+  async get(ref: BlobRef): Promise<Uint8Array> {
+    using loan = await this.lend([ref]);
+    return readBlob(loan.blobs[0], 0, new Uint8Array(ref.bytes));
+  }
+
+  /** Fills `count` blobs at once: the n-th gets `sizes[n]` of each portion's bytes, in turn. */
+  async deal(
+    count: number,
+    portions: AsyncIterable<{ bytes: Uint8Array; sizes: ArrayLike<number> }>,
+  ): Promise<BlobRef[]> {
+    const entries = Array.from({ length: count }, () => this.#add(this.#newRef(0)));
+    for (const entry of entries) entry.isGrowing = true;
+    let next = 0;
+    // Whole blobs go in turn, so that a blob's rows lie together in the file.
+    const spillSome = async (): Promise<boolean> => {
+      const some: Entry[] = [];
+      let bytes = 0;
+      while (bytes < SPILL_BYTES && some.length < count) {
+        const entry = entries[next++ % count];
+        bytes += entry.ref.bytes - entry.stored;
+        some.push(entry);
+      }
+      await this.#write(some);
+      for (const { slots } of some) this.#pool.release(slots);
+      return bytes > 0;
+    };
+    for await (const { bytes, sizes } of portions) {
+      await this.#makeRoom(bytes.length);
+      while (this.tables && !this.#pool.hasRoomFor(bytes.length) && await spillSome());
+      for (let index = 0, at = 0; index < count; index++) {
+        if (sizes[index] > 0) this.#append(entries[index], bytes.subarray(at, at += sizes[index]));
+      }
     }
+    if (entries.some(({ stored }) => stored > 0)) { while (await spillSome()); }
+    for (const entry of entries) entry.isGrowing = false;
+    return entries.map(({ ref }) => ref);
   }
 
-  keepOnly(blobs: ReadonlySet<number>): void {
-    for (const blob of this.#blobs.keys()) if (!blobs.has(blob)) this.#drop(blob);
+  /** Frees the memory of blobs that will not be read again. */
+  discard(refs: readonly BlobRef[]): void {
+    for (const { blob } of refs) this.#drop(blob);
+  }
+
+  /** Ends a pass over the points, and frees the blobs that are not in use. */
+  async keepOnly(refs: readonly BlobRef[]): Promise<void> {
+    const inUse = new Set(refs.map(({ blob }) => blob));
+    for (const blob of this.#entries.keys()) if (!inUse.has(blob)) this.#drop(blob);
+    await this.tables?.keepOnly(refs);
+  }
+
+  #newRef(bytes: number): BlobRef {
+    return this.tables?.newRef(bytes) ?? { table: 0, blob: this.#count++, bytes };
+  }
+
+  #add(ref: BlobRef, stored = 0): Entry {
+    const entry = { ref, slots: [], stored, isGrowing: false, loans: 0 };
+    this.#entries.set(ref.blob, entry);
+    return entry;
   }
 
   #drop(blob: number): void {
-    this.#bytes -= this.#blobs.get(blob)?.length ?? 0;
-    this.#blobs.delete(blob);
+    this.#pool.release(this.#entries.get(blob)?.slots ?? []);
+    this.#entries.delete(blob);
+  }
+
+  #append(entry: Entry, bytes: Uint8Array): void {
+    const held = entry.ref.bytes - entry.stored;
+    writeBlob(this.#pool.extend(entry.slots, held + bytes.length), held, bytes);
+    entry.ref = { ...entry.ref, bytes: entry.ref.bytes + bytes.length };
+  }
+
+  async #load(entry: Entry): Promise<void> {
+    await this.#makeRoom(entry.ref.bytes);
+    await this.tables!.read(entry.ref, this.#pool.extend(entry.slots, entry.ref.bytes));
+  }
+
+  /** Blobs that are lent stay, even beyond the budget. */
+  async #makeRoom(bytes: number): Promise<void> {
+    if (!this.tables || this.#pool.hasRoomFor(bytes)) return;
+    await (this.#overflow ??= this.#writeAll());
+    for (const [blob, { ref, stored, isGrowing, loans }] of this.#entries) {
+      if (this.#pool.hasRoomFor(bytes)) break;
+      if (loans === 0 && !isGrowing && stored === ref.bytes) this.#drop(blob);
+    }
+  }
+
+  async #writeAll(): Promise<void> {
+    for (const entry of [...this.#entries.values()].filter(({ isGrowing }) => !isGrowing)) {
+      if (this.#entries.has(entry.ref.blob)) await this.#write([entry]);
+    }
+    await this.tables!.commit();
+  }
+
+  async #write(entries: readonly Entry[]): Promise<void> {
+    for (const entry of entries) {
+      const unwritten = this.#pool.extend(entry.slots, entry.ref.bytes - entry.stored);
+      this.tables!.add(entry.ref, entry.stored, unwritten);
+      entry.stored = entry.ref.bytes;
+    }
+    await this.tables!.flushIfDue();
   }
 }

@@ -2,9 +2,8 @@
 import type { Database } from "../duckdb/database.ts";
 import type { BlobRef } from "./blob_ref.ts";
 import type { Session } from "./session.ts";
+import { readBlob, type SharedBlob, SLOT_BYTES, writeBlob } from "./shared_blob.ts";
 
-/** A blob is cut into rows of this size: under 4 KB, DuckDB stores a BLOB inline and is fastest. */
-export const ROW_BYTES = 4000;
 /** An append costs as much as some hundred rows, but blocks the thread that feeds the workers. */
 const APPEND_ROWS = 512;
 /** Only dropping a table frees its space, so a pass starts a new table once one is this large. */
@@ -12,8 +11,15 @@ const TABLE_BYTES = 16e6;
 
 /** Blobs that one statement will read. Others can join it until its turn comes. */
 interface Batch {
-  readonly refs: BlobRef[];
-  readonly blobs: Promise<Map<number, Uint8Array>>;
+  readonly targets: Map<BlobRef, SharedBlob>;
+  readonly done: Promise<void>;
+}
+
+interface Row {
+  readonly table: number;
+  readonly blob: number;
+  readonly start: number;
+  readonly bytes: Uint8Array;
 }
 
 export class BlobTables {
@@ -21,8 +27,11 @@ export class BlobTables {
   #table: number;
   #tableBytes = 0;
   #blobCount: number;
-  /** Rows of the current table that wait to be appended together. */
-  #waiting = { blobs: [] as number[], starts: [] as number[], rows: [] as Uint8Array[] };
+  /** Rows that wait to be appended together, and the memory that they are copied to. */
+  #waiting: Row[] = [];
+  #room?: Uint8Array;
+  readonly #spareRooms: Uint8Array[] = [];
+  readonly #fullRooms: Uint8Array[] = [];
   #batch?: Batch;
 
   /** `tables` and `blobs` are those of an earlier run that this one goes on from. */
@@ -47,44 +56,63 @@ export class BlobTables {
     return new BlobTables(session, tables, blobs);
   }
 
-  /** Whether enough rows wait for a `flush` to be worth its cost. */
-  get isDue(): boolean {
-    return this.#waiting.rows.length >= APPEND_ROWS;
+  get isDurable(): boolean {
+    return this.session.settings.isDurable;
   }
 
-  /** Starts a blob, or adds to `onto`, a blob of this pass. The bytes must last until `flush`. */
-  add(bytes: Uint8Array, onto?: BlobRef): BlobRef {
-    const { table, blob, bytes: start } = onto ??
-      { table: this.#table, blob: this.#blobCount++, bytes: 0 };
-    this.#tableBytes += bytes.length;
-    for (let at = 0; at < bytes.length; at += ROW_BYTES) {
-      this.#waiting.blobs.push(blob);
-      this.#waiting.starts.push(start + at);
-      this.#waiting.rows.push(bytes.subarray(at, at + ROW_BYTES));
+  newRef(bytes: number): BlobRef {
+    return { table: this.#table, blob: this.#blobCount++, bytes };
+  }
+
+  /** Takes a copy of `bytes`, which are the blob's from `start` on. */
+  add({ table, blob }: BlobRef, start: number, bytes: SharedBlob): void {
+    this.#tableBytes += bytes.bytes;
+    for (let at = 0; at < bytes.bytes; at += SLOT_BYTES) {
+      const place = this.#waiting.length % APPEND_ROWS * SLOT_BYTES;
+      if (place === 0) {
+        this.#room = this.#spareRooms.pop() ?? new Uint8Array(APPEND_ROWS * SLOT_BYTES);
+        this.#fullRooms.push(this.#room);
+      }
+      const row = this.#room!.subarray(place, place + Math.min(SLOT_BYTES, bytes.bytes - at));
+      this.#waiting.push({ table, blob, start: start + at, bytes: readBlob(bytes, at, row) });
     }
-    return { table, blob, bytes: start + bytes.length };
+  }
+
+  async flushIfDue(): Promise<void> {
+    if (this.#waiting.length >= APPEND_ROWS) await this.flush();
   }
 
   /** Hands DuckDB all that was added. */
   async flush(): Promise<void> {
-    const { blobs, starts, rows } = this.#waiting;
-    const table = this.#table;
-    if (rows.length === 0) return;
-    this.#waiting = { blobs: [], starts: [], rows: [] };
+    const waiting = this.#waiting.splice(0), rooms = this.#fullRooms.splice(0);
+    if (waiting.length === 0) return;
     // Its turn comes before these rows are written.
     this.#batch = undefined;
     await this.session.write(async (database) => {
-      if (!this.#tables.has(table)) await this.#createTable(database, table);
-      database.append(`_pages_${table}`, [Int32Array.from(blobs), Uint32Array.from(starts), rows]);
+      for (const [table, rows] of Map.groupBy(waiting, ({ table }) => table)) {
+        if (!this.#tables.has(table)) await this.#createTable(database, table);
+        database.append(`_pages_${table}`, [
+          Int32Array.from(rows, ({ blob }) => blob),
+          Uint32Array.from(rows, ({ start }) => start),
+          rows.map(({ bytes }) => bytes),
+        ]);
+      }
     });
+    this.#spareRooms.push(...rooms.slice(0, 2));
+  }
+
+  /** Rows are indexed only once committed. */
+  async commit(): Promise<void> {
+    await this.flush();
+    await this.session.commit();
   }
 
   /** Blobs that are asked for at about one time share a statement, which costs more than its rows. */
-  async read(ref: BlobRef): Promise<Uint8Array> {
-    if (ref.table === this.#table && this.#waiting.blobs.includes(ref.blob)) await this.flush();
-    const { refs, blobs } = this.#batch ??= this.#queueBatch();
-    refs.push(ref);
-    return (await blobs).get(ref.blob)!;
+  async read(ref: BlobRef, target: SharedBlob): Promise<void> {
+    if (this.#waiting.some(({ blob }) => blob === ref.blob)) await this.flush();
+    const { targets, done } = this.#batch ??= this.#queueBatch();
+    targets.set(ref, target);
+    await done;
   }
 
   /** Ends a pass, and drops the tables that hold none of these blobs. */
@@ -94,8 +122,8 @@ export class BlobTables {
       this.#table++;
       this.#tableBytes = 0;
     }
-    // Blobs are indexed only once committed, and a small table is searched fast enough without.
-    if (this.#tableBytes === 0) await this.session.commit();
+    // A small table is searched fast enough without its index.
+    if (this.#tableBytes === 0 && this.#tables.size > 0) await this.session.commit();
     const inUse = new Set([this.#table, ...blobs.map(({ table }) => table)]);
     for (const table of this.#tables.difference(inUse)) {
       await this.session.read((database) => database.run(`DROP TABLE _pages_${table}`));
@@ -104,12 +132,12 @@ export class BlobTables {
   }
 
   #queueBatch(): Batch {
-    const refs: BlobRef[] = [];
-    const blobs = this.session.read((database) => {
-      if (this.#batch?.refs === refs) this.#batch = undefined;
-      return readBlobs(database, refs);
+    const targets = new Map<BlobRef, SharedBlob>();
+    const done = this.session.read((database) => {
+      if (this.#batch?.targets === targets) this.#batch = undefined;
+      return readBlobs(database, targets);
     });
-    return { refs, blobs };
+    return { targets, done };
   }
 
   async #createTable(database: Database, table: number): Promise<void> {
@@ -126,14 +154,15 @@ export class BlobTables {
 
 async function readBlobs(
   database: Database,
-  refs: readonly BlobRef[],
-): Promise<Map<number, Uint8Array>> {
-  const blobs = new Map(refs.map(({ blob, bytes }) => [blob, new Uint8Array(bytes)]));
+  targets: ReadonlyMap<BlobRef, SharedBlob>,
+): Promise<void> {
+  const refs = [...targets.keys()];
+  const blobs = new Map(refs.map((ref) => [ref.blob, targets.get(ref)!]));
   // DuckDB would turn a list of consecutive blobs into a range, and scan the table for it.
   const selects = refs.map(({ table, blob }) =>
     `SELECT page, start, data FROM _pages_${Number(table)} WHERE page = ${Number(blob)}`
   );
-  let missing = blobs.values().reduce((sum, { length }) => sum + length, 0);
+  let missing = refs.reduce((sum, { bytes }) => sum + bytes, 0);
   // Streamed, since a whole result holds its rows until the garbage collector finds it.
   using chunks = await database.stream(selects.join(" UNION ALL "));
   for (let chunk = await chunks.next(); chunk; chunk = await chunks.next()) {
@@ -148,11 +177,10 @@ async function readBlobs(
         rows.adjoinsPrevious(end)
       ) end++;
       const bytes = rows.bytesOf(first, end);
-      blobs.get(numbers[first])!.set(bytes, starts[first]);
+      writeBlob(blobs.get(numbers[first])!, starts[first], bytes);
       missing -= bytes.length;
     }
     database.bindings.data_chunk_reset(chunk);
   }
   if (missing !== 0) throw new Error("it is damaged: a blob is incomplete");
-  return blobs;
 }

@@ -18,3 +18,8 @@ export function bytesOf(array: ArrayBufferView): Uint8Array {
 export function wordsOf(array: ArrayBufferView): Int32Array {
   return new Int32Array(array.buffer, array.byteOffset, array.byteLength / 4);
 }
+
+/** Gives an array's memory back at once, for the next to use; the collector would let it pile up. */
+export function freeNow({ buffer }: ArrayBufferView): void {
+  (buffer as ArrayBuffer).transfer(0);
+}

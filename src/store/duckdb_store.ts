@@ -1,8 +1,6 @@
 /** The store on disk: blobs in DuckDB tables, behind a cache. */
 import { BlobCache } from "./blob_cache.ts";
-import type { BlobRef } from "./blob_ref.ts";
 import { BlobTables } from "./blob_tables.ts";
-import { GrowingBlobs } from "./growing_blobs.ts";
 import type { Session } from "./session.ts";
 import type { Store } from "./store.ts";
 
@@ -10,8 +8,7 @@ export const NEIGHBOURS_QUERY =
   "SELECT neighbour::DOUBLE FROM memory.block_links WHERE block = ? ORDER BY place";
 
 export class DuckDbStore implements Store {
-  readonly #cache: BlobCache;
-  readonly #reading = new Map<number, Promise<Uint8Array>>();
+  readonly blobs: BlobCache;
   #hasOrder = false;
 
   constructor(
@@ -19,36 +16,7 @@ export class DuckDbStore implements Store {
     cacheBytes: number,
     private readonly tables: BlobTables = new BlobTables(session),
   ) {
-    this.#cache = new BlobCache(cacheBytes);
-  }
-
-  newGrowingBlobs(count: number): GrowingBlobs {
-    // The cache is still empty, so they can have its memory.
-    return new GrowingBlobs(count, { tables: this.tables, beyondBytes: this.#cache.budget });
-  }
-
-  async put(given: Uint8Array): Promise<BlobRef> {
-    // A copy, because the allocator reuses memory only for the thread that first asked for it: a
-    // cache of the workers' buffers would come on top of this thread's.
-    const bytes = given.slice();
-    const ref = this.tables.add(bytes);
-    this.#cache.use(ref.blob, bytes);
-    if (this.tables.isDue) await this.tables.flush();
-    return ref;
-  }
-
-  async get(ref: BlobRef): Promise<Uint8Array> {
-    const { blob } = ref;
-    const bytes = this.#cache.get(blob) ??
-      await this.#reading.getOrInsertComputed(blob, () => this.tables.read(ref));
-    this.#reading.delete(blob);
-    this.#cache.use(blob, bytes);
-    return bytes;
-  }
-
-  keepOnly(blobs: readonly BlobRef[]): Promise<void> {
-    this.#cache.keepOnly(new Set(blobs.map(({ blob }) => blob)));
-    return this.tables.keepOnly(blobs);
+    this.blobs = new BlobCache(cacheBytes, tables);
   }
 
   async setNeighbours(lists: readonly (readonly number[])[]): Promise<void> {
@@ -57,8 +25,7 @@ export class DuckDbStore implements Store {
       lists.flatMap((list) => [...list.keys()]),
       lists.flat(),
     ].map((values) => Int32Array.from(values));
-    await this.tables.flush();
-    await this.session.commit();
+    await this.tables.commit();
     await this.session.read(async (database) => {
       await database.run(
         "CREATE OR REPLACE TABLE memory.block_links (block INTEGER, place INTEGER, neighbour INTEGER)",

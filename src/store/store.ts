@@ -1,15 +1,8 @@
 /** Where a run keeps its points. It needs no more than this, so arrays can stand in for DuckDB. */
-import type { BlobRef } from "./blob_ref.ts";
-import type { GrowingBlobs } from "./growing_blobs.ts";
+import type { BlobCache } from "./blob_cache.ts";
 
 export interface Store {
-  /** Room to sort the input into, before there are any blobs. */
-  newGrowingBlobs(count: number): GrowingBlobs;
-  put(bytes: Uint8Array): Promise<BlobRef>;
-  /** The bytes must not be changed. */
-  get(blob: BlobRef): Promise<Uint8Array>;
-  /** Ends a pass over the points, and frees the blobs that are not in use. */
-  keepOnly(blobs: readonly BlobRef[]): Promise<void>;
+  readonly blobs: BlobCache;
 
   /** Replaces the list of neighbours of every block of voxels. */
   setNeighbours(lists: readonly (readonly number[])[]): Promise<void>;

@@ -34,7 +34,7 @@ function assertNoTrace(kept, period, tolerance) {
 }
 
 for (
-  const options of [{ mode: "paper" }, { mode: "fast" }, { mode: "best" }, {
+  const options of [{ mode: "paper" }, { mode: "fast" }, { mode: "even" }, { mode: "best" }, {
     ratio: undefined,
     radius: 0.08,
   }]
@@ -55,7 +55,7 @@ Deno.test("the cuts of a plane split into four files do not show", async () => {
   for (const [quarter, members] of Map.groupBy(cloud.X.keys(), quarterOf)) {
     inputs.push(await writeColumns(scratch.path(`${quarter}.las`), pick(cloud, members)));
   }
-  for (const mode of ["paper", "fast"]) {
+  for (const mode of ["paper", "fast", "even"]) {
     await thinFiles(inputs, scratch.path("out.las"), { ratio: 0.15, mode });
     const rows = await readRows(scratch.path("out.las"));
     assertNoTrace(makeCloud(rows.length, (index) => rows[index]), SIDE / 2, 0.08);

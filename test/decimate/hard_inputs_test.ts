@@ -11,7 +11,7 @@ import {
   unevenPlane,
 } from "../support/clouds.ts";
 
-const MODES = ["paper", "fast", "best"];
+const MODES = ["paper", "fast", "even", "best"];
 
 function testModes(name, check) {
   Deno.test(name, async () => {
@@ -76,7 +76,7 @@ Deno.test("three million copies of one position count as one", async () => {
       return [name, column];
     }),
   );
-  for (const mode of ["paper", "fast"]) {
+  for (const mode of ["paper", "fast", "even"]) {
     const few = await thinWhole(cloud, { count: 2000, mode });
     assert.equal(few.length, 2000);
     assert.ok(few.filter((index) => index >= 20_000).length <= 1);

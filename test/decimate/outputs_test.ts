@@ -34,7 +34,7 @@ function assertRadiusHolds({ X, Y, Z }, kept, radius) {
   }
 }
 
-for (const mode of ["paper", "fast", "best"]) {
+for (const mode of ["paper", "fast", "even", "best"]) {
   Deno.test(`a radius holds both ways across blocks, more evenly than darts: ${mode}`, async () => {
     const cloud = unevenPlane(20_000, 2);
     const kept = await thinArrays(cloud, { radius: 0.2, mode }, 1500);
@@ -56,7 +56,7 @@ Deno.test("a radius holds when it is wider than blocks or finer than the cloud, 
   }
 });
 
-for (const mode of ["paper", "fast"]) {
+for (const mode of ["paper", "fast", "even"]) {
   Deno.test(`each prefix of a progressive output is nearly as even as a direct run: ${mode}`, async () => {
     const cloud = unevenPlane(100_000, 3);
     const ordered = await thinArrays(cloud, { ratio: 0.25, order: "progressive", mode }, 8000);
@@ -96,7 +96,7 @@ Deno.test("records that do not fit in memory are reordered through files", async
   const batch = PointBatch.fromColumns({ X: Float64Array.from(places) });
   const engine = { context, store, source: { extents: [] } };
   const ordered = await Array.fromAsync(
-    reorder(engine, [batch.slice(0, 3000), batch.slice(3000)], 5003),
+    reorder(engine, [{ batch: batch.slice(0, 3000) }, { batch: batch.slice(3000) }], 5003),
   );
   assert.ok(ordered.length > 10);
   assert.deepEqual(ordered.flatMap((part) => [...part.column("X")]), [...places.keys()]);

@@ -25,7 +25,7 @@ const nearColourBorder = (kept) =>
   kept.filter((at) => Y[at] > 0.5 && Y[at] < 4.5 && Math.abs(Y[at] - Math.round(Y[at])) < 0.05)
     .length;
 
-for (const mode of ["paper", "fast", "best"]) {
+for (const mode of ["paper", "fast", "even", "best"]) {
   Deno.test(`normals and colour keep more points at edges and borders: ${mode}`, async () => {
     const thin = (options, cloud = corner) => thinArrays(cloud, { ratio: 0.09, mode, ...options });
     const plain = await thin({});

@@ -56,8 +56,8 @@ Deno.test("both modes are as even as plain greedy elimination", async () => {
 Deno.test("without dirty points or pre-thinning, the very points of greedy elimination are kept", async () => {
   const cloud = unevenPlane(3000, 5);
   const expected = greedyReference(cloud, 1500);
-  assert.deepEqual([...await thinArrays(cloud, { count: 1500 })], expected);
+  assert.deepEqual([...await thinArrays(cloud, { count: 1500, mode: "fast" })], expected);
   // Across borders too, where each job knows only a rim of its neighbours.
-  const kept = new Set(await thinArrays(cloud, { count: 1500 }, 400));
+  const kept = new Set(await thinArrays(cloud, { count: 1500, mode: "fast" }, 400));
   assert.ok(expected.filter((point) => kept.has(point)).length >= 0.99 * 1500);
 });

@@ -53,7 +53,7 @@ const FAILURES = {
     globalThis.Worker = class extends RealWorker {
       constructor(url, options) {
         const dying = `import ${JSON.stringify(url)}; const serve = self.onmessage;
-          self.onmessage = (event) => event.data.job === "removePoints" ? null.crash : serve(event);`;
+          self.onmessage = (event) => event.data.job === "partBlock" ? null.crash : serve(event);`;
         super(`data:text/javascript,${encodeURIComponent(dying)}`, options);
       }
     };
@@ -66,8 +66,8 @@ const FAILURES = {
 
   async "an input that changes"(scratch, store) {
     const original = Deno.readFileSync(scratch.path("in.las"));
-    for (const when of ["reading", "round 2", "writing"]) {
-      const changed = when === "round 2"
+    for (const when of ["reading", "refining", "writing"]) {
+      const changed = when === "refining"
         ? original.subarray(0, 9000)
         : original.with(-9, ~original.at(-9));
       const onProgress = ({ phase }) =>

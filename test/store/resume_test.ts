@@ -10,7 +10,7 @@ import { readRows, writeScan } from "../support/scan_files.ts";
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 const sameBytes = (a, b) => Buffer.compare(Deno.readFileSync(a), Deno.readFileSync(b)) === 0;
 
-Deno.test("runs killed at 20 moments resume to the same bytes, and repeat no round", async () => {
+Deno.test("runs killed at 23 moments resume to the same bytes, and repeat no round", async () => {
   using scratch = scratchFolder();
   const random = seededRandom(6);
   const [input, expected, output, store] = ["in.las", "expected.las", "out.las", "run.duckdb"].map((
@@ -30,7 +30,7 @@ Deno.test("runs killed at 20 moments resume to the same bytes, and repeat no rou
       "round 5",
       "writing",
     ]],
-    [{ ratio: 0.1 }, [
+    [{ ratio: 0.1, mode: "fast" }, [
       "reading",
       "sorting",
       "computing costs",
@@ -39,6 +39,7 @@ Deno.test("runs killed at 20 moments resume to the same bytes, and repeat no rou
       "round 3",
       "writing",
     ]],
+    [{ ratio: 0.1 }, ["sorting", "round 1", "refining"]],
     [{ radius: 0.3, order: "progressive" }, ["refining", "ordering", "writing"]],
   ];
   for (const [given, phases] of plans) {
@@ -92,13 +93,13 @@ Deno.test("--max-rounds pauses with exit 0 and no output, and --resume goes on",
     runCommand(["thin", "in.las", "-o", "out.las", "--ratio", "0.1", "--mode", "best", ...flags], {
       cwd: scratch.folder,
     });
-  const paused = await thin("--store", "run.duckdb", "--max-rounds", "2");
+  const paused = await thin("--store", "run.duckdb", "--max-rounds", "1");
   assert.equal(paused.code, 0);
-  assert.match(paused.stdout, /paused after round 2/);
+  assert.match(paused.stdout, /paused after round 1/);
   assert.deepEqual(scratch.names(), ["in.las", "run.duckdb"]);
   assert.match(
     (await thin("--store", "run.duckdb", "--resume", "--max-rounds", "1")).stdout,
-    /paused after round 3/,
+    /paused after round 2/,
   );
   assert.equal((await thin("--store", "run.duckdb", "--resume")).code, 0);
   Deno.renameSync(scratch.path("out.las"), scratch.path("resumed.las"));

@@ -50,7 +50,7 @@ export function mergeSiblings<Node extends { readonly path: string }>(
   depth = 0,
 ): { path: string; members: readonly Node[] }[] {
   if (nodes.length === 0) return [];
-  if (nodes.length === 1) return [{ path: nodes[0].path, members: nodes }];
+  if (nodes[0].path === nodes.at(-1)!.path) return [{ path: nodes[0].path, members: nodes }];
   if (nodes.reduce((sum, node) => sum + sizeOf(node), 0) <= most) {
     return [{ path: nodes[0].path.slice(0, depth), members: nodes }];
   }
@@ -65,4 +65,8 @@ export function liveIn(pages: readonly Page[]): number {
 
 export function blobsOf(pages: readonly Page[]): BlobRef[] {
   return pages.flatMap(({ rows, ranks }) => ranks ? [rows, ranks] : [rows]);
+}
+
+export function byPath(a: { path: string }, b: { path: string }): number {
+  return +(a.path > b.path) - +(a.path < b.path);
 }

@@ -1,33 +1,16 @@
-/** Collects what a job needs into one buffer: a block's points, then its neighbours' rim. */
+/** Collects what a job needs into its scratch memory: a block's live points, then its rim. */
 import { type Box, squaredGap } from "../../kernel/box.ts";
 import { REMOVED, UNKNOWN } from "../../kernel/rank.ts";
-import type { Store } from "../../store/store.ts";
-import type { Block, Page } from "./block.ts";
-import { CHUNK_ROWS } from "./page.ts";
-import { type LoadedPage, loadPage } from "./page_io.ts";
+import { unclearedScratch } from "../../kernel/scratch.ts";
+import { readBlob } from "../../store/shared_blob.ts";
+import type { LentBlock, LentPage, Rim } from "./lend.ts";
+import { CHUNK_ROWS, rowsStart } from "./page.ts";
 import { copyRow } from "./rows.ts";
-
-/** Which of the neighbours' points belong to a rim. Distances are from the block's bounds. */
-export interface Rim {
-  /** All points within this are wanted. */
-  readonly least: number;
-  /** Those within this are wanted too where they lie only a few of their own spacings away. */
-  readonly most: number;
-  /** If more are wanted, those that are the fewest of their own spacings away are taken. */
-  readonly mostPoints: number;
-  /** Whether removed points come too, in the block and in its rim. */
-  readonly withRemoved?: { readonly own: boolean; readonly rim: boolean };
-}
-
-export const NO_RIM: Rim = { least: 0, most: 0, mostPoints: 0 };
 
 export interface Gathered {
   readonly rows: Int32Array;
   readonly ranks: Int32Array;
   readonly ownCount: number;
-  readonly box: Box;
-  /** Rim points beyond this came along with their chunk, and are of no use. */
-  readonly rimWidth: number;
   readonly isRimCut: boolean;
 }
 
@@ -35,47 +18,61 @@ export interface Gathered {
 const NEAR_IN_DIAGONALS = 0.6;
 
 interface Chunk {
-  readonly page: Page;
+  readonly page: OpenPage;
   readonly first: number;
   readonly count: number;
   /** Its gap, in its own diagonals. */
   readonly remoteness: number;
 }
 
-export async function gather(
-  store: Store,
-  words: number,
-  block: Block,
-  neighbours: readonly Block[],
-  rim: Rim,
-): Promise<Gathered> {
-  const { own: allOwn = false, rim: allRim = false } = rim.withRemoved ?? {};
-  const wanted: Chunk[] = [];
-  for (const page of neighbours.flatMap(({ pages }) => pages)) {
-    if (squaredGap(block.box, page.box) > rim.most ** 2 || (page.live === 0 && !allRim)) continue;
-    listChunks(page, await loadPage(store, page), block.box, rim, wanted);
-  }
-  const chunks = withinBudget(wanted, rim.mostPoints);
-  const ownCount = allOwn ? block.pages.reduce((sum, page) => sum + page.rowCount, 0) : block.live;
-  const count = chunks.reduce((sum, chunk) => sum + chunk.count, ownCount);
-  const target = { rows: new Int32Array(count * words), ranks: new Int32Array(count), filled: 0 };
-  for (const page of block.pages) {
-    copyRows(await loadPage(store, page), 0, page.rowCount, allOwn, words, target);
-  }
-  for (const [page, ofPage] of Map.groupBy(chunks, (chunk) => chunk.page)) {
-    const loaded = await loadPage(store, page);
-    for (const { first } of ofPage) {
-      copyRows(loaded, first, Math.min(page.rowCount, first + CHUNK_ROWS), allRim, words, target);
-    }
-  }
-  const { rows, ranks } = target;
-  const isRimCut = chunks.length < wanted.length;
-  return { rows, ranks, ownCount, box: block.box, rimWidth: rim.most, isRimCut };
+interface OpenPage {
+  readonly lent: LentPage;
+  readonly ranks?: Int32Array;
 }
 
-function listChunks(page: Page, loaded: LoadedPage, box: Box, rim: Rim, chunks: Chunk[]): void {
-  const { chunkBoxes: boxes, ranks } = loaded;
-  for (let first = 0, at = 0; first < page.rowCount; first += CHUNK_ROWS, at += 6) {
+interface Target {
+  readonly rows: Int32Array;
+  readonly ranks: Int32Array;
+  readonly words: number;
+  filled: number;
+}
+
+/** The rim is made of whole chunks, so some of its points lie beyond its width. */
+export function gather({ box, own, around, rim }: LentBlock, words: number): Gathered {
+  const wanted: Chunk[] = [];
+  for (const page of around) listChunks(open(page), box, rim, wanted);
+  const chunks = withinBudget(wanted, rim.mostPoints);
+  // Removed rows are read too, and then written over.
+  const room = own.reduce((sum, { rowCount }) => sum + rowCount, chunks.length * CHUNK_ROWS);
+  const rows = unclearedScratch(Int32Array, room * words);
+  const target = { rows, ranks: unclearedScratch(Int32Array, room), words, filled: 0 };
+  for (const page of own) copyRows(open(page), 0, page.rowCount, false, target);
+  const ownCount = target.filled;
+  for (const [page, ofPage] of Map.groupBy(chunks, (chunk) => chunk.page)) {
+    for (let index = 0; index < ofPage.length; index++) {
+      const { first } = ofPage[index];
+      while (ofPage[index + 1]?.first === ofPage[index].first + CHUNK_ROWS) index++;
+      const end = Math.min(page.lent.rowCount, ofPage[index].first + CHUNK_ROWS);
+      copyRows(page, first, end, rim.withRemoved ?? false, target);
+    }
+  }
+  return {
+    rows: rows.subarray(0, target.filled * words),
+    ranks: target.ranks.subarray(0, target.filled),
+    ownCount,
+    isRimCut: chunks.length < wanted.length,
+  };
+}
+
+function open(lent: LentPage): OpenPage {
+  const ranks = lent.ranks && readBlob(lent.ranks, 0, unclearedScratch(Int32Array, lent.rowCount));
+  return { lent, ranks };
+}
+
+function listChunks(page: OpenPage, box: Box, rim: Rim, chunks: Chunk[]): void {
+  const { lent: { rows, rowCount }, ranks } = page;
+  const boxes = readBlob(rows, 0, unclearedScratch(Float64Array, rowsStart(rowCount) / 8));
+  for (let first = 0, at = 0; first < rowCount; first += CHUNK_ROWS, at += 6) {
     const squared = squaredGap(box, boxes, at);
     if (squared > rim.most ** 2) continue;
     const gap = Math.sqrt(squared);
@@ -85,9 +82,9 @@ function listChunks(page: Page, loaded: LoadedPage, box: Box, rim: Rim, chunks: 
       boxes[at + 5] - boxes[at + 2],
     );
     if (gap > Math.max(rim.least, NEAR_IN_DIAGONALS * diagonal)) continue;
-    const end = Math.min(page.rowCount, first + CHUNK_ROWS);
+    const end = Math.min(rowCount, first + CHUNK_ROWS);
     let count = end - first;
-    if (ranks && !rim.withRemoved?.rim) {
+    if (ranks && !rim.withRemoved) {
       for (let row = first; row < end; row++) count -= +(ranks[row] === REMOVED);
     }
     if (count > 0) chunks.push({ page, first, count, remoteness: gap / diagonal || 0 });
@@ -102,23 +99,24 @@ function withinBudget(chunks: Chunk[], mostPoints: number): Chunk[] {
 }
 
 function copyRows(
-  { rows, ranks }: LoadedPage,
+  { lent, ranks }: OpenPage,
   first: number,
   end: number,
   withRemoved: boolean,
-  words: number,
-  target: { rows: Int32Array; ranks: Int32Array; filled: number },
+  target: Target,
 ): void {
-  let filled = target.filled;
-  if (ranks) {
-    for (let row = first; row < end; row++) {
-      if (ranks[row] === REMOVED && !withRemoved) continue;
-      copyRow(rows, row, target.rows, filled, words);
-      target.ranks[filled++] = ranks[row];
-    }
-  } else {
-    target.rows.set(rows.subarray(first * words, end * words), filled * words);
-    target.ranks.fill(UNKNOWN, filled, filled += end - first);
+  const { rows, words, filled: start } = target;
+  const place = rows.subarray(start * words, (start + end - first) * words);
+  readBlob(lent.rows, rowsStart(lent.rowCount) + 4 * words * first, place);
+  if (!ranks) {
+    target.ranks.fill(UNKNOWN, start, target.filled += end - first);
+    return;
+  }
+  let filled = start;
+  for (let row = first; row < end; row++) {
+    if (ranks[row] === REMOVED && !withRemoved) continue;
+    copyRow(rows, start + row - first, rows, filled, words);
+    target.ranks[filled++] = ranks[row];
   }
   target.filled = filled;
 }

@@ -1,19 +1,15 @@
 /**
- * A page of points: the bounds of each *chunk* of 64 rows, then the rows. Rows lie in a kd-tree's
+ * A page of points: the bounds of each *chunk* of 64 rows, then the rows. Rows lie in a spatial
  * order, so a chunk is compact and a neighbour's rim is a few whole chunks.
  */
-import { type Box, boxOf, nowhere, unite } from "../../kernel/box.ts";
+import { type Box, boxOf } from "../../kernel/box.ts";
+import { type Address, copyIn, freshModule, viewAt } from "../../kernel/even_module.ts";
 import type { KdTree } from "../../kernel/kd_tree.ts";
-import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
-import { copyRow } from "./rows.ts";
+import { unclearedScratch } from "../../kernel/scratch.ts";
+import { pickRows } from "./rows.ts";
 
 export const CHUNK_ROWS = 64;
 const BOX_BYTES = 48;
-
-export interface PageView {
-  readonly chunkBoxes: Float64Array;
-  readonly rows: Int32Array;
-}
 
 /** A page that a job made, not yet stored. */
 export interface NewPage {
@@ -22,13 +18,50 @@ export interface NewPage {
   readonly box: Box;
 }
 
-export function viewPage(bytes: Uint8Array, rowCount: number): PageView {
-  const chunks = Math.ceil(rowCount / CHUNK_ROWS);
-  const rowsAt = chunks * BOX_BYTES;
-  return {
-    chunkBoxes: new Float64Array(bytes.buffer, bytes.byteOffset, 6 * chunks),
-    rows: new Int32Array(bytes.buffer, bytes.byteOffset + rowsAt, (bytes.length - rowsAt) / 4),
-  };
+/** The byte at which a page's rows begin. */
+export function rowsStart(rowCount: number): number {
+  return Math.ceil(rowCount / CHUNK_ROWS) * BOX_BYTES;
+}
+
+/** Makes pages of some rows. It serves until another kernel is called. */
+export class PageMaker {
+  readonly module: ReturnType<typeof freshModule> = freshModule();
+  readonly positions: Address;
+  readonly #rows: Address;
+
+  constructor(positions: Float64Array, rows: Int32Array, private readonly words: number) {
+    this.positions = copyIn(positions);
+    this.#rows = copyIn(rows);
+  }
+
+  /** Puts a list of points in a spatial order. */
+  sort(list: Address, count: number): void {
+    this.module.sortAlongCurve(this.positions, list, 0, count);
+  }
+
+  pageOf(list: Address, rowCount: number): NewPage {
+    const size = rowsStart(rowCount) + 4 * this.words * rowCount;
+    const page = this.module.reserve(size);
+    this.module.fillPage(this.positions, this.#rows, this.words, list, rowCount, page);
+    const box = boxOf(viewAt(Float64Array, page, rowsStart(rowCount) / 8));
+    return { bytes: viewAt(Uint8Array, page, size).slice(), rowCount, box };
+  }
+}
+
+/** A page of some `points` of the rows. They are sorted, in place, unless they are in order. */
+export function buildPage(
+  { positions, rows }: { positions: Float64Array; rows: Int32Array },
+  points: Int32Array,
+  words: number,
+  isInOrder = false,
+): NewPage {
+  const maker = new PageMaker(positions, rows, words);
+  const list = copyIn(points);
+  if (!isInOrder) {
+    maker.sort(list, points.length);
+    points.set(viewAt(Int32Array, list, points.length));
+  }
+  return maker.pageOf(list, points.length);
 }
 
 /** The tree's live (or removed) slots whose points are among the first `ownCount` of its input. */
@@ -52,30 +85,22 @@ function listSlots(
 }
 
 /** A page of the tree's points at `slots`. `rows` goes as the tree's input did. */
-export function buildPage(
-  tree: KdTree,
+export function pageOfTree(
+  { positions, order }: KdTree,
   slots: Int32Array,
   rows: Int32Array,
   words: number,
 ): NewPage {
-  const rowCount = slots.length;
-  const bytes = new Uint8Array(Math.ceil(rowCount / CHUNK_ROWS) * BOX_BYTES + 4 * words * rowCount);
-  const page = viewPage(bytes, rowCount);
-  const { order, positions } = tree;
-  const chunk = scratch(Float64Array, 3 * CHUNK_ROWS);
-  let box = nowhere();
-  for (let first = 0; first < rowCount; first += CHUNK_ROWS) {
-    const size = Math.min(CHUNK_ROWS, rowCount - first);
-    for (let row = 0; row < size; row++) {
-      const slot = slots[first + row];
-      copyRow(rows, order[slot], page.rows, first + row, words);
-      chunk[3 * row] = positions[3 * slot];
-      chunk[3 * row + 1] = positions[3 * slot + 1];
-      chunk[3 * row + 2] = positions[3 * slot + 2];
-    }
-    const chunkBox = boxOf(chunk, 0, size);
-    page.chunkBoxes.set(chunkBox, 6 * first / CHUNK_ROWS);
-    box = unite(box, chunkBox);
+  return buildPage({ positions, rows: pickRows(rows, order, words) }, slots, words, true);
+}
+
+/** The numbers below `count` that pass a test, in scratch memory. */
+export function indicesWhere(count: number, passes: (index: number) => boolean): Int32Array {
+  const indices = unclearedScratch(Int32Array, count + 1);
+  let found = 0;
+  for (let index = 0; index < count; index++) {
+    indices[found] = index;
+    found += +passes(index);
   }
-  return { bytes, rowCount, box };
+  return indices.subarray(0, found);
 }

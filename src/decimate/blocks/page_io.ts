@@ -1,27 +1,19 @@
 /** Reads pages from the store, and writes what jobs made of them. */
 import { REMOVED, UNKNOWN } from "../../kernel/rank.ts";
-import { bytesOf, wordsOf } from "../../store/bytes.ts";
+import { bytesOf, freeNow, wordsOf } from "../../store/bytes.ts";
 import type { Store } from "../../store/store.ts";
 import type { Page } from "./block.ts";
-import { type NewPage, type PageView, viewPage } from "./page.ts";
-
-export interface LoadedPage extends PageView {
-  /** Absent as in `Page`. */
-  readonly ranks?: Int32Array;
-}
+import { type NewPage, rowsStart } from "./page.ts";
 
 export async function loadRanks(store: Store, { ranks }: Page): Promise<Int32Array | undefined> {
-  return ranks && wordsOf(await store.get(ranks));
+  return ranks && wordsOf(await store.blobs.get(ranks));
 }
 
-export async function loadPage(store: Store, page: Page): Promise<LoadedPage> {
-  const [bytes, ranks] = await Promise.all([store.get(page.rows), loadRanks(store, page)]);
-  return { ...viewPage(bytes, page.rowCount), ranks };
-}
-
+/** Takes the new page's bytes away. */
 export async function storePage(store: Store, path: string, page: NewPage): Promise<Page> {
   const { bytes, rowCount, box } = page;
-  const stored = await store.put(bytes);
+  const stored = await store.blobs.put(bytes);
+  freeNow(bytes);
   return { path, rows: stored, rowCount, live: rowCount, highestRank: UNKNOWN, box, reach: 0 };
 }
 
@@ -33,7 +25,7 @@ export async function withRanks(store: Store, page: Page, ranks: Int32Array): Pr
     live += +(ranks[row] !== REMOVED);
     if (ranks[row] > highestRank) highestRank = ranks[row];
   }
-  return { ...page, ranks: await store.put(bytesOf(ranks)), live, highestRank };
+  return { ...page, ranks: await store.blobs.put(bytesOf(ranks)), live, highestRank };
 }
 
 /** The pages with a new rank for each of their live rows, given end to end. */
@@ -45,7 +37,7 @@ export async function withLiveRanks(
   const updated: Page[] = [];
   let next = 0;
   for (const page of pages) {
-    const ranks = (await loadRanks(store, page))?.slice() ?? new Int32Array(page.rowCount);
+    const ranks = await loadRanks(store, page) ?? new Int32Array(page.rowCount);
     for (let row = 0; row < ranks.length; row++) {
       if (ranks[row] !== REMOVED) ranks[row] = liveRanks[next++];
     }
@@ -61,9 +53,11 @@ export async function visitLive(
   { idAt, words }: { idAt: number; words: number },
   visit: (id: number, rank: number) => void,
 ): Promise<void> {
-  const { rows, ranks } = await loadPage(store, page);
+  const [bytes, ranks] = await Promise.all([store.blobs.get(page.rows), loadRanks(store, page)]);
+  const rows = wordsOf(bytes.subarray(rowsStart(page.rowCount)));
   for (let row = 0; row < page.rowCount; row++) {
     const rank = ranks ? ranks[row] : UNKNOWN;
     if (rank !== REMOVED) visit(rows[row * words + idAt] >>> 0, rank);
   }
+  freeNow(bytes);
 }

@@ -1,5 +1,4 @@
 /** Passes over all blocks, with as many jobs under way as the workers can take. */
-import { mapInOrder } from "../../workers/in_order.ts";
 import type { Engine } from "../engine.ts";
 import { blobsOf, type Block } from "./block.ts";
 import { BoxIndex } from "./box_index.ts";
@@ -8,10 +7,23 @@ import { BoxIndex } from "./box_index.ts";
 const MOST_NEIGHBOURS = 40;
 
 /** Runs `work` on each item and returns the results in order. After a failure no more are begun. */
-export async function sweep<Item, Result>(
+export function sweep<Item, Result>(
   engine: Engine,
   items: Iterable<Item>,
   sizeOf: (item: Item) => number,
+  work: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  return runInLanes(engine, items, async (item) => {
+    await engine.stayAlert();
+    const result = await work(item);
+    engine.progress.advance(sizeOf(item));
+    return result;
+  });
+}
+
+async function runInLanes<Item, Result>(
+  { pool }: Engine,
+  items: Iterable<Item>,
   work: (item: Item) => Promise<Result>,
 ): Promise<Result[]> {
   const results: Result[] = [];
@@ -20,13 +32,9 @@ export async function sweep<Item, Result>(
     yield* Iterator.from(items).map((item, index): [number, Item] => [index, item]);
   })();
   const runLane = async (): Promise<void> => {
-    for (const [index, item] of numbered) {
-      await engine.stayAlert();
-      results[index] = await work(item);
-      engine.progress.advance(sizeOf(item));
-    }
+    for (const [index, item] of numbered) results[index] = await work(item);
   };
-  const lanes = Array.from({ length: engine.pool.capacity }, runLane);
+  const lanes = Array.from({ length: pool.capacity }, runLane);
   await Promise.allSettled(lanes);
   await Promise.all(lanes);
   return results;
@@ -68,26 +76,24 @@ function newestBlobOf(block?: Block): number {
 }
 
 /** Blocks are reordered only within runs of this many, whose pages the cache can hold. */
-const TURN_WINDOW = 32;
+const TURN_WINDOW = 96;
 
 /**
- * Replaces each block by what `work` makes of it, given the latest state of all blocks within
- * `distance`. Those never run at once, and take their turns in an order that depends on the blocks
- * alone. `work` must keep a block's bounds.
+ * Gives each block a turn, with the numbers of the blocks within `distance`. Those never run at
+ * once, and take their turns in an order that depends on the blocks alone.
  */
 export async function sweepInTurn(
   engine: Engine,
-  before: readonly Block[],
+  blocks: readonly Block[],
   distance: number,
-  work: (block: Block, neighbours: Block[]) => Promise<Block>,
-): Promise<Block[]> {
-  const blocks = [...before];
+  work: (block: number, neighbours: number[]) => Promise<void>,
+): Promise<void> {
   const index = new BoxIndex(blocks.map(({ box }) => box));
-  const neighboursOf = (block: number): number[] => index.around(block, distance);
+  const neighbours = blocks.map((_, block) => index.around(block, distance));
   const windowOf = (block: number): number => Math.floor(block / TURN_WINDOW);
   const colours: number[] = [];
   for (const block of blocks.keys()) {
-    const taken = neighboursOf(block).filter((other) => windowOf(other) === windowOf(block))
+    const taken = neighbours[block].filter((other) => windowOf(other) === windowOf(block))
       .map((other) => colours[other]);
     colours[block] = 0;
     while (taken.includes(colours[block])) colours[block]++;
@@ -96,17 +102,18 @@ export async function sweepInTurn(
     windowOf(a) - windowOf(b) || colours[a] - colours[b]
   );
 
-  // Turns are handed out in order, so a neighbour that has none yet comes later.
-  const turns: (Promise<void> | undefined)[] = [];
-  const takeTurn = async (block: number): Promise<void> => {
-    const neighbours = neighboursOf(block);
-    await Promise.all(neighbours.map((other) => turns[other]));
-    await engine.stayAlert();
-    blocks[block] = await work(blocks[block], neighbours.map((other) => blocks[other]));
-    engine.progress.advance(before[block].live);
-  };
-  await Array.fromAsync(
-    mapInOrder(order, engine.pool.capacity, (block) => turns[block] = takeTurn(block)),
-  );
-  return blocks;
+  // Turns are entered as they are handed out, in order, so a neighbour without one comes later.
+  const turns: (PromiseWithResolvers<void> | undefined)[] = [];
+  const handOut = order.values().map((block) => {
+    const earlier = neighbours[block].map((other) => turns[other]?.promise);
+    return { block, earlier, turn: turns[block] = Promise.withResolvers() };
+  });
+  await runInLanes(engine, handOut, async ({ block, earlier, turn }) => {
+    // A failure is thrown by its own lane.
+    turn.promise.catch(() => {});
+    await Promise.all(earlier).then(() => engine.stayAlert())
+      .then(() => work(block, neighbours[block])).then(turn.resolve, turn.reject);
+    await turn.promise;
+    engine.progress.advance(blocks[block].live);
+  });
 }

@@ -37,7 +37,7 @@ export function measureCosts(task: CostTask): BlockCosts {
     ranks[point] = rankOf(cost);
     if (costs) costs[point] = cost;
     const distance = lists.reach(slot);
-    if (distance <= Math.max(reach, task.gathered.rimWidth / 2)) continue;
+    if (distance <= Math.max(reach, task.block.rim.most / 2)) continue;
     for (let side = 0; side < 6; side++) place[side] = positions[3 * point + side % 3];
     if (task.neighbourBoxes.some((box) => isNear(box, distance))) reach = distance;
   }

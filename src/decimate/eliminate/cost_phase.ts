@@ -2,7 +2,7 @@
 import { longestEdge } from "../../kernel/box.ts";
 import type { VoxelGrid } from "../../store/voxel_grid.ts";
 import { type Block, liveIn, type Page, planBlocks } from "../blocks/block.ts";
-import { gather } from "../blocks/gather.ts";
+import { lendBlock } from "../blocks/lend.ts";
 import { withLiveRanks } from "../blocks/page_io.ts";
 import { sweepWithNeighbours } from "../blocks/sweep.ts";
 import type { Engine } from "../engine.ts";
@@ -44,9 +44,9 @@ async function measureBlock(
 ): Promise<BlockCosts> {
   const measure = async (width: number): Promise<BlockCosts> => {
     const rim = { least: width, most: width, mostPoints: 2 * blockPoints };
-    const gathered = await gather(store, model.format.words, block, neighbours, rim);
+    using lent = await lendBlock(store, block, neighbours, rim);
     const neighbourBoxes = neighbours.map(({ box }) => box);
-    return await pool.run("measureCosts", { model, gathered, neighbourBoxes, voxels });
+    return await pool.run("measureCosts", { model, block: lent, neighbourBoxes, voxels });
   };
   const spacing = longestEdge(block.box) / Math.sqrt(block.live);
   const width = Math.max(

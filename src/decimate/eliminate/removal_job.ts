@@ -11,7 +11,7 @@ import { NeighbourLists } from "../../kernel/neighbour_lists.ts";
 import { isAbove, rankOf, REMOVED, type Threshold } from "../../kernel/rank.ts";
 import { unclearedScratch } from "../../kernel/scratch.ts";
 import { type BlockTask, openNeighbourhood } from "../blocks/neighbourhood.ts";
-import { buildPage, type NewPage, ownSlots } from "../blocks/page.ts";
+import { type NewPage, ownSlots, pageOfTree } from "../blocks/page.ts";
 import { countLevels } from "./removal_curve.ts";
 
 /**
@@ -41,7 +41,8 @@ export interface BlockRemoval {
 
 // Each long loop has a function of its own, which the engine compiles once and for all.
 export function removePoints(task: RemovalTask): BlockRemoval {
-  const { positions, ids, ranks: givenRanks, ownCount, costTerms } = openNeighbourhood(task);
+  const { positions, ids, ranks: givenRanks, ownCount, costTerms, rows, isRimCut } =
+    openNeighbourhood(task);
   const { threshold, rule, model: { k, buffer, format } } = task;
   const tree = new KdTree(positions);
   const ranks = pickFrom(givenRanks, tree.order, unclearedScratch(Int32Array, tree.count));
@@ -56,10 +57,10 @@ export function removePoints(task: RemovalTask): BlockRemoval {
       costTerms,
     );
     // With part of the rim missing, deep elimination could disagree with the neighbours'.
-    const searchesAgain = rule === "fast" && !task.gathered.isRimCut;
+    const searchesAgain = rule === "fast" && !isRimCut;
     const outcomes = eliminate(lists, ranks, ties, threshold, searchesAgain);
     if (!searchesAgain) dirty = countDirty(outcomes, tree.order, ownCount);
-    if (rule === "fast") refreshRanks(task, lists, ranks, outcomes);
+    if (rule === "fast") refreshRanks(task, ownCount, lists, ranks, outcomes);
   }
 
   const gone = ownSlots(tree, ownCount, 0);
@@ -72,7 +73,7 @@ export function removePoints(task: RemovalTask): BlockRemoval {
   if (survivors.length >= task.repageBelow) {
     return { ranks: ranksInGivenOrder(tree, survivors, ranks, ownCount), dirty, levels, removed };
   }
-  const page = buildPage(tree, survivors, task.gathered.rows, format.words);
+  const page = pageOfTree(tree, survivors, rows, format.words);
   return { ranks: pickFrom(ranks, survivors), page, dirty, levels, removed };
 }
 
@@ -128,20 +129,21 @@ function ranksInGivenOrder(
  * a border, whose costs rest on what the last job guessed that its neighbours would do.
  */
 function refreshRanks(
-  { gathered, neighbourBoxes }: RemovalTask,
+  { block, neighbourBoxes }: RemovalTask,
+  ownCount: number,
   lists: NeighbourLists,
   ranks: Int32Array,
   outcomes: Uint8Array,
 ): void {
   const { leaves, starts, ends, alive, order, boxes } = lists.tree;
-  const borderWidth = gathered.rimWidth / 4;
+  const borderWidth = block.rim.most / 4;
   for (const leaf of leaves) {
     let isStale = lists.search.wasSearched(leaf);
     for (let other = 0; other < neighbourBoxes.length && !isStale; other++) {
       isStale = squaredGap(neighbourBoxes[other], boxes, 6 * leaf) < borderWidth * borderWidth;
     }
     for (let slot = starts[leaf]; slot < ends[leaf]; slot++) {
-      if (alive[slot] === 0 || order[slot] >= gathered.ownCount) continue;
+      if (alive[slot] === 0 || order[slot] >= ownCount) continue;
       if (isStale || outcomes[slot] !== UNTOUCHED) ranks[slot] = rankOf(lists.freshCost(slot));
     }
   }

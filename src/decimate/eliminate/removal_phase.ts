@@ -2,7 +2,7 @@
 import { squaredGap } from "../../kernel/box.ts";
 import { costOf, type Threshold } from "../../kernel/rank.ts";
 import { type Block, liveIn, type Page, planBlocks } from "../blocks/block.ts";
-import { gather, type Rim } from "../blocks/gather.ts";
+import { lendBlock, type Rim } from "../blocks/lend.ts";
 import { storePage, withLiveRanks, withRanks } from "../blocks/page_io.ts";
 import { sweepWithNeighbours } from "../blocks/sweep.ts";
 import type { Engine } from "../engine.ts";
@@ -54,7 +54,7 @@ export async function removeAbove(
   const levels = new Array<number>(LEVEL_BINS).fill(0);
   let dirty = 0;
 
-  const thinBlock = async (
+  const removeIn = async (
     block: Block,
     findNeighbours: () => Promise<Block[]>,
   ): Promise<readonly Page[]> => {
@@ -62,9 +62,10 @@ export async function removeAbove(
     const near = (await findNeighbours()).filter(({ box }) =>
       squaredGap(block.box, box) <= rim.most ** 2
     );
+    using lent = await lendBlock(store, block, near, rim);
     const result = await pool.run("removePoints", {
       model,
-      gathered: await gather(store, model.format.words, block, near, rim),
+      block: lent,
       threshold,
       rule,
       neighbourBoxes: near.map(({ box }) => box),
@@ -85,6 +86,6 @@ export async function removeAbove(
   };
 
   engine.progress.begin(name, share, liveIn(pages));
-  const thinned = await sweepWithNeighbours(engine, planBlocks(pages, blockPoints), thinBlock);
+  const thinned = await sweepWithNeighbours(engine, planBlocks(pages, blockPoints), removeIn);
   return { pages: thinned.flat(), threshold, dirty, levels };
 }

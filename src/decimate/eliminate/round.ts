@@ -4,6 +4,7 @@ import { liveIn, type Page } from "../blocks/block.ts";
 import type { Engine } from "../engine.ts";
 import type { Plan, RunState, Step } from "../state.ts";
 import { computeCosts } from "./cost_phase.ts";
+import { throwDarts } from "./darts.ts";
 import { backedOff, forecast } from "./removal_curve.ts";
 import { type Removal, type RemovalPhase, removeAbove } from "./removal_phase.ts";
 import { findThreshold } from "./threshold.ts";
@@ -20,6 +21,7 @@ type Phase = Omit<RemovalPhase, "threshold">;
 /** The phase's next round. */
 export async function eliminate(engine: Engine, before: RunState): Promise<Step> {
   const { plan } = before;
+  if (plan.disks) return await throwDarts(engine, before);
   const round = before.round + 1;
   const { pages, hasCosts, guess, threshold, dirty } = await runRound(engine, plan, before, round);
   // Refinement makes the radius hold, so it does not wait for the last few dirty points.
@@ -126,6 +128,6 @@ function radiusThreshold({ settings: { radius, k } }: Engine, plan: Plan): Thres
 /** Rounds cost in step with their points, which fall by about half until they near the target. */
 function timeShare({ settings: { mode } }: Engine, { target = 0 }: Plan, live: number): number {
   const excess = live - target;
-  const afterwards = { paper: 8, fast: 1.5, best: 40 }[mode] * (target || live / 8);
+  const afterwards = { paper: 8, fast: 1.5, even: 4, best: 15 }[mode] * (target || live / 8);
   return Math.min(0.6, (excess + 0.25 * target) / (2.2 * excess + afterwards));
 }

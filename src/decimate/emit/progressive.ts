@@ -33,7 +33,7 @@ export async function orderProgressively(
     const share = 0.3 * liveIn(pages) / liveIn(kept);
     const phase = { rule: "fast", name: "ordering", share, onRemoved } as const;
     ({ pages } = await removeExcess(engine, plan, pages, target, phase));
-    await store.keepOnly([...inUse, ...blobsOf(pages)]);
+    await store.blobs.keepOnly([...inUse, ...blobsOf(pages)]);
   }
   const last: number[] = [];
   for (const page of pages) {

@@ -7,14 +7,11 @@ import { liveIn, type Page } from "../blocks/block.ts";
 import { visitLive } from "../blocks/page_io.ts";
 import type { Engine } from "../engine.ts";
 import { type Piece, piecesOf, sizeOfPiece } from "../source/pieces.ts";
-import type { Plan } from "../state.ts";
+import type { RunState } from "../state.ts";
 import { KEPT_COPY, type SelectedPiece } from "./select_job.ts";
 
 /** What a run keeps. */
-export interface Choice {
-  readonly plan: Plan;
-  readonly pages: readonly Page[];
-}
+export type Choice = Pick<RunState, "plan" | "pages" | "next">;
 
 export interface Selection {
   readonly batch: PointBatch;
@@ -26,8 +23,8 @@ export interface Selection {
 const BITS_SHARE = 0.03;
 
 /** Records to keep beyond the distinct positions, of which there may be fewer than the target. */
-export function copiesToKeep({ plan, pages }: Choice): number {
-  return Math.max(0, (plan.target ?? 0) - liveIn(pages));
+export function copiesToKeep({ plan, pages, next }: Choice): number {
+  return next === "emit" ? Math.max(0, (plan.target ?? 0) - liveIn(pages)) : 0;
 }
 
 /** The records whose fate is one of `wanted`, in input order. */

@@ -1,6 +1,6 @@
 /** What a run tells its caller. */
 import { liveIn, type Page, planBlocks } from "../blocks/block.ts";
-import { gather, NO_RIM } from "../blocks/gather.ts";
+import { lendBlock } from "../blocks/lend.ts";
 import { sweep } from "../blocks/sweep.ts";
 import type { Engine } from "../engine.ts";
 import type { RunState } from "../state.ts";
@@ -46,10 +46,10 @@ async function medianSpacing(engine: Engine, pages: readonly Page[]): Promise<nu
   const step = Math.ceil(all.length / SAMPLED_BLOCKS);
   const blocks = all.filter((_, index) => index % step === step >> 1);
   const live = liveIn(blocks.flatMap((block) => block.pages));
-  const samples = await sweep(engine, blocks, () => 0, async (block) => {
-    const gathered = await gather(store, model.format.words, block, [], NO_RIM);
-    const samples = Math.ceil(SAMPLES * block.live / live);
-    return [...await pool.run("sampleSpacings", { model, gathered, samples })];
+  const samples = await sweep(engine, blocks, () => 0, async (own) => {
+    using block = await lendBlock(store, own);
+    const samples = Math.ceil(SAMPLES * own.live / live);
+    return [...await pool.run("sampleSpacings", { model, block, samples })];
   });
   const spacings = Float64Array.from(samples.flat()).sort();
   return spacings[spacings.length >> 1] ?? 0;

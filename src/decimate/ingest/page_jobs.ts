@@ -1,39 +1,134 @@
 /** Jobs that make a block's first pages. */
+import { squaredGapToPoint } from "../../kernel/box.ts";
 import type { CellGrid } from "../../kernel/cell_grid.ts";
+import { CostTerms } from "../../kernel/cost_terms.ts";
+import { FREE, thinEvenly } from "../../kernel/even.ts";
+import { type Address, copyIn, freshModule, viewAt } from "../../kernel/even_module.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
 import { estimateNormals } from "../../kernel/normals.ts";
 import { removalRanksAround } from "../../kernel/pilot.ts";
 import { preThin } from "../../kernel/pre_thin.ts";
+import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
+import { readBlob, type SharedBlob } from "../../store/shared_blob.ts";
 import { type BlockTask, type Model, openNeighbourhood } from "../blocks/neighbourhood.ts";
-import { buildPage, type NewPage, ownSlots } from "../blocks/page.ts";
+import { indicesWhere, type NewPage, ownSlots, PageMaker, pageOfTree } from "../blocks/page.ts";
 import { pickRows, unpackRows } from "../blocks/rows.ts";
 
-export interface PageTask {
+/** Rows that lie in a blob from byte `start` to its end. */
+export interface LentRows {
+  readonly blob: SharedBlob;
+  readonly start: number;
+}
+
+export interface RowsTask {
   readonly model: Model;
-  readonly rows: Int32Array;
+  readonly rows: readonly LentRows[];
   readonly grid: CellGrid;
-  readonly patches: number;
+}
+
+function readRows(lent: readonly LentRows[]): Int32Array {
+  const sizes = lent.map(({ blob, start }) => (blob.bytes - start) / 4);
+  const rows = unclearedScratch(Int32Array, sizes.reduce((a, b) => a + b, 0));
+  let filled = 0;
+  lent.forEach(({ blob, start }, index) =>
+    readBlob(blob, start, rows.subarray(filled, filled += sizes[index]))
+  );
+  return rows;
 }
 
 /** Pre-thins a block's rows, makes a page of what is left, and runs pilots in some patches of it. */
-export function makePage(task: PageTask): { made: NewPage; patches: Int32Array[] } {
+export function makePage(
+  task: RowsTask & { patches: number },
+): { made: NewPage; patches: Int32Array[] } {
   const { format, k, buffer, terms } = task.model;
-  const winners = preThin(unpackRows(task.rows, format), task.grid);
-  const rows = pickRows(task.rows, winners, format.words);
+  const all = readRows(task.rows);
+  const rows = pickRows(all, preThin(unpackRows(all, format), task.grid), format.words);
   const { positions, traits } = unpackRows(rows, format);
   const tree = new KdTree(positions);
   const patches = Array.from({ length: task.patches }, (_, patch) => {
     const centre = Math.floor(tree.count * (patch + 0.5) / task.patches);
     return removalRanksAround(tree, centre, traits, terms, { k, least: k, most: k + buffer });
   });
-  return { made: buildPage(tree, ownSlots(tree, tree.count), rows, format.words), patches };
+  return { made: pageOfTree(tree, ownSlots(tree, tree.count), rows, format.words), patches };
+}
+
+/** Parts a block's distinct points into candidates and spares, and samples the census's cells. */
+export function splitBlock(
+  { model, rows: lent, grid, censusGrid, share }: RowsTask & {
+    censusGrid: CellGrid;
+    share: number;
+  },
+): { candidates: NewPage; spares: NewPage; cells: Float64Array } {
+  const rows = readRows(lent);
+  const { positions, traits, ids: { length: count } } = unpackRows(rows, model.format);
+  const terms = new CostTerms(model.terms, traits);
+  const keys = terms.weighted ? unclearedScratch(Float64Array, count) : undefined;
+  keys?.forEach((_, point) => keys[point] = terms.weight(point));
+
+  const maker = new PageMaker(positions, rows, model.format.words);
+  const { reserve, listCandidates } = maker.module;
+  const [list, ends] = [reserve(4 * count), reserve(8)];
+  listCandidates(maker.positions, copyIn(keys), count, copyGridIn(grid), list, ends);
+  const [candidateCount, distinct] = viewAt(Int32Array, ends, 2);
+  maker.sort(list, candidateCount);
+  return {
+    candidates: maker.pageOf(list, candidateCount),
+    // Spares are in no rim, so they need no order.
+    spares: maker.pageOf(list + 4 * candidateCount, distinct - candidateCount),
+    cells: listCells(maker, list, candidateCount, censusGrid, share),
+  };
+}
+
+function copyGridIn({ origin, edge }: CellGrid): Address {
+  return copyIn(Float64Array.of(...origin, edge));
+}
+
+function listCells(
+  { module, positions }: Pick<PageMaker, "module" | "positions">,
+  list: Address,
+  count: number,
+  grid: CellGrid,
+  share: number,
+): Float64Array {
+  const cells = module.reserve(24 * count);
+  const found = module.listCells(positions, list, count, copyGridIn(grid), share, cells);
+  return viewAt(Float64Array, cells, 3 * found).slice();
+}
+
+export interface PatchTask extends BlockTask {
+  /** The census's. */
+  readonly grid: CellGrid;
+  readonly heaviest: number;
+  readonly radius: number;
+  /** Given to eliminate too. */
+  readonly spacing?: number;
+}
+
+/** Below this cost, in spacings, a point has about a third of the neighbours of an even set. */
+const LEAST_COST_PER_NEIGHBOUR = 0.3;
+
+/** What the darts leave inside the block's box, the cells there, and the costs at which seeds go. */
+export function runPatch(task: PatchTask): { seeds: number; cells: number; costs: Float32Array } {
+  const { positions, ids: { length: count }, costTerms } = openNeighbourhood(task);
+  const { radius, spacing, heaviest, model: { k }, block: { box } } = task;
+  const states = scratch(Uint8Array, count), costs = scratch(Float32Array, count);
+  const limit = spacing === undefined ? Infinity : LEAST_COST_PER_NEIGHBOUR * Math.min(k, 6);
+  const disks = { radius, spacing: spacing ?? radius, limit };
+  thinEvenly({ positions, states, costTerms, heaviest, k }, disks, 0, costs);
+  const inner = indicesWhere(count, (point) => squaredGapToPoint(box, positions, point) === 0);
+  const seeds = inner.filter((point) => states[point] !== FREE || costs[point] > 0);
+  const inModule = { module: freshModule(), positions: copyIn(positions) };
+  return {
+    seeds: seeds.length,
+    cells: listCells(inModule, copyIn(inner), inner.length, task.grid, 1).length / 3,
+    costs: Float32Array.from(seeds, (point) => costs[point]).filter((cost) => cost > 0),
+  };
 }
 
 /** A page of the block's points with estimated normals, which are their first three traits. */
 export function addNormals(task: BlockTask): NewPage {
-  const { positions, ownCount } = openNeighbourhood(task);
+  const { positions, ownCount, rows } = openNeighbourhood(task);
   const { idAt, words } = task.model.format;
-  const { rows } = task.gathered;
   const floats = new Float32Array(rows.buffer, rows.byteOffset, rows.length);
   const tree = new KdTree(positions);
   const normals = estimateNormals(tree);
@@ -42,5 +137,5 @@ export function addNormals(task: BlockTask): NewPage {
     const at = tree.order[slot] * words + idAt + 1;
     for (let axis = 0; axis < 3; axis++) floats[at + axis] = normals[3 * slot + axis];
   }
-  return buildPage(tree, slots, rows, words);
+  return pageOfTree(tree, slots, rows, words);
 }

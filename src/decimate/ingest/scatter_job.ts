@@ -5,11 +5,13 @@ import { cellCentres, preThin } from "../../kernel/pre_thin.ts";
 import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import type { SourceColumns } from "../../store/history.ts";
 import { type VoxelGrid, voxelsOf } from "../../store/voxel_grid.ts";
+import { indicesWhere } from "../blocks/page.ts";
 import { packRows, type RowFormat } from "../blocks/rows.ts";
 import { type PieceTask, readPoints } from "../source/read_points.ts";
 import { blocksAt, type Partition } from "./partition.ts";
 export interface ScatterTask extends PieceTask {
-  readonly grid: CellGrid;
+  /** Given to pre-thin the piece. */
+  readonly grid?: CellGrid;
   readonly partition: Partition;
   readonly format: RowFormat;
   /** Given when the store keeps every input point. */
@@ -24,14 +26,14 @@ export interface ScatteredPiece {
   readonly columns?: SourceColumns;
 }
 
-/** Pre-thins a piece, and sorts what is left into the partition's blocks. */
+/** Sorts a piece into the partition's blocks. */
 export function scatter(
   { piece, reading, grid, partition, format, voxels }: ScatterTask,
 ): ScatteredPiece {
   const points = readPoints(piece, reading);
-  const winners = preThin(points, grid);
+  const winners = grid ? preThin(points, grid) : indicesWhere(points.ids.length, () => true);
   // By its grid cell's centre, so that a point meets its rivals from other pieces in one block.
-  const blocks = blocksAt(partition, cellCentres(points, winners, grid));
+  const blocks = blocksAt(partition, grid ? cellCentres(points, winners, grid) : points.positions);
   const counts = new Int32Array(partition.planes.length + 1);
   const rows = packRows(points, sortByBlock(winners, blocks, counts), format).slice();
   return { rows, counts, columns: voxels && sourceColumns(points, voxels) };

@@ -6,10 +6,10 @@ import type { Settings } from "../options.ts";
 const BASE_BYTES = 230e6;
 /** A worker's heap, its scratch arrays and the jobs that wait for it. */
 const WORKER_BYTES = 75e6;
-/** In `best` it also lists every candidate's neighbours, and its heap grows to its limit. */
-const REFINING_WORKER_BYTES = 150e6;
 /** What DuckDB takes when it joins and sorts, as a multiple of its own limit. */
 const SORTING_OVERHEAD = 1.8;
+/** Of the memory that is left, since buffers on their way wait for the garbage collector. */
+const CACHE_SHARE = 0.7;
 /** Deno, DuckDB and one job can take this much, whatever the budget. */
 export const SURE_MEMORY = 400e6;
 /** Below this, starting workers takes longer than the work. */
@@ -28,10 +28,8 @@ export function shareBudget(context: RunContext, settings: Settings, points: num
     ? Math.max(110e6, 0.2 * context.memory)
     : Math.max(40e6, 0.05 * context.memory);
   const free = context.memory - BASE_BYTES - (isSorting ? SORTING_OVERHEAD : 1) * databaseBytes;
-  const workerBytes = settings.mode === "best" ? REFINING_WORKER_BYTES : WORKER_BYTES;
-  const affordable = Math.max(1, Math.floor(free / workerBytes));
+  const affordable = Math.max(1, Math.floor(free / WORKER_BYTES));
   const threads = points < LEAST_POINTS_FOR_WORKERS ? 1 : Math.min(context.threads, affordable);
-  // Only a part, since pages that left the cache wait for the garbage collector.
-  const cacheBytes = Math.max(16e6, 0.3 * (free - threads * workerBytes));
+  const cacheBytes = Math.max(16e6, CACHE_SHARE * (free - threads * WORKER_BYTES));
   return { threads, databaseBytes, cacheBytes };
 }

@@ -8,7 +8,15 @@ import type { Settings } from "../options.ts";
 import { readSlice, slicesOf, type Source } from "../source/pieces.ts";
 
 /** These decide how a run goes, not what it keeps. */
-const FREE_OPTIONS = ["store", "resume", "max_rounds", "memory", "threads", "temp_dir"];
+const FREE_OPTIONS = [
+  "store",
+  "resume",
+  "max_rounds",
+  "memory",
+  "threads",
+  "temp_dir",
+  "hasDefaultMode",
+];
 
 /** By content, so inputs may be moved or copied, but not changed. */
 interface Fingerprint {
@@ -38,11 +46,15 @@ export async function identifyRun(
     name: basename(path),
     bytes: sizeOfFile(path),
   }));
-  const options = Object.entries(settings).filter(([name]) => !FREE_OPTIONS.includes(name));
   return {
-    options: JSON.stringify(Object.fromEntries(options)),
+    options: optionsOf(settings),
     inputs: JSON.stringify({ files, runs } satisfies Fingerprint),
   };
+}
+
+export function optionsOf(settings: Settings): string {
+  const options = Object.entries(settings).filter(([name]) => !FREE_OPTIONS.includes(name));
+  return JSON.stringify(Object.fromEntries(options));
 }
 
 function sizeOfFile(path: string): number {

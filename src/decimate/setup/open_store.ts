@@ -13,12 +13,14 @@ import type { Settings } from "../options.ts";
 import type { Source } from "../source/pieces.ts";
 import { blobsInUse, type RunState } from "../state.ts";
 import type { Budget } from "./budget.ts";
-import { currentState } from "./migration.ts";
+import { currentState, withFormerDefaults } from "./migration.ts";
 
 export interface Storage {
   readonly store: Store;
   /** The rest are for a kept store. */
   readonly history?: History;
+  /** Those of the run that is resumed. */
+  readonly settings?: Settings;
   readonly saved?: RunState;
   readonly save?: (state: RunState) => Promise<void>;
 }
@@ -54,9 +56,9 @@ export async function openStore(
     return { store: new DuckDbStore(temporary, budget.cacheBytes) };
   }
 
-  const { identifyRun, requireSameRun } = await import("./identity.ts");
+  const { identifyRun, optionsOf, requireSameRun } = await import("./identity.ts");
   const { KeptStore } = await import("../../store/kept_store.ts");
-  const identity = await identifyRun(settings, header, source, context.signal);
+  let identity = await identifyRun(settings, header, source, context.signal);
   refuseExistingStore(settings);
   const isNew = !exists(session.path);
   if (isNew && settings.resume) {
@@ -64,7 +66,10 @@ export async function openStore(
   }
   const kept = await (isNew ? KeptStore.create(session, identity) : KeptStore.open(session));
   context.defer(() => kept[Symbol.asyncDispose]());
-  requireSameRun(session.path, await kept.identity(), identity);
+  const stored = await kept.identity();
+  settings = withFormerDefaults(settings, JSON.parse(stored.options));
+  identity = { ...identity, options: optionsOf(settings) };
+  requireSameRun(session.path, stored, identity);
   await takeOverTempFolder(kept, dirname(session.spillFolder));
 
   const saved = currentState(await kept.load("run"));
@@ -74,7 +79,7 @@ export async function openStore(
     await tables.flush();
     await kept.save("run", state);
   };
-  return { store, history: kept.history, saved, save };
+  return { store, history: kept.history, settings, saved, save };
 }
 
 /** Removes the temporary folder of a run that was killed, which holding its store proves dead. */

@@ -1,5 +1,6 @@
 /** The jobs that survey a piece of the source. */
-import { COLOR } from "../../cloud/dimensions.ts";
+import type { PointBatch } from "../../cloud/batch.ts";
+import { COLOR, NORMAL } from "../../cloud/dimensions.ts";
 import { type Box, boxOf } from "../../kernel/box.ts";
 import { sampleCells } from "../../kernel/cell_census.ts";
 import type { CellGrid } from "../../kernel/cell_grid.ts";
@@ -13,21 +14,26 @@ export interface PieceSurvey {
   readonly box: Box;
   readonly sample: Float64Array;
   readonly brightest: number;
+  readonly hasNormals: boolean;
   readonly deepColorExtents: number[];
   readonly heaviest: number;
   readonly lightest: number;
 }
 
 /** `reading.terms` may ask for the weight alone. Each point is sampled with chance `sampleShare`. */
-export function survey(task: PieceTask & { sampleShare: number }): PieceSurvey {
+export function survey(
+  task: PieceTask & { sampleShare: number; looksForNormals: boolean },
+): PieceSurvey {
   let nonFinite = 0;
   let brightest = 0;
+  let hasNormals = false;
   const deepColorExtents = new Set<number>();
   const { positions, ids, traits } = readPoints(
     task.piece,
     task.reading,
     (batch, slice, statuses) => {
       if (statuses) nonFinite += indicesOf(statuses, NON_FINITE).length;
+      hasNormals ||= task.looksForNormals && holdsNormal(batch);
       if (task.reading.colorSigma === undefined || deepColorExtents.has(slice.extent)) return;
       const level = Math.max(...COLOR.map((name) => rangeIn(batch.column(name))[1]));
       if (level > 255) deepColorExtents.add(slice.extent);
@@ -41,10 +47,19 @@ export function survey(task: PieceTask & { sampleShare: number }): PieceSurvey {
     box: boxOf(positions),
     sample: Float64Array.from(samplePositions(positions, ids, task.sampleShare)),
     brightest,
+    hasNormals,
     deepColorExtents: [...deepColorExtents],
     heaviest,
     lightest,
   };
+}
+
+function holdsNormal(batch: PointBatch): boolean {
+  const [x, y, z] = NORMAL.map((name) => batch.column(name));
+  return x.some((_, point) => {
+    const length = Math.hypot(x[point], y[point], z[point]);
+    return length > 0 && length < Infinity;
+  });
 }
 
 function samplePositions(positions: Float64Array, ids: Uint32Array, share: number): number[] {

@@ -6,6 +6,7 @@ import { NO_TERMS } from "../../kernel/cost_terms.ts";
 import { preThin } from "../../kernel/pre_thin.ts";
 import { canNumberVoxels, voxelGrid } from "../../store/voxel_grid.ts";
 import type { Engine } from "../engine.ts";
+import { settlesPoints } from "../options.ts";
 import type { Plan, Survey } from "../state.ts";
 import { edgeGuesser, measureEdge } from "./cell_size.ts";
 import { type Sample, surveySource, warnAbout } from "./survey.ts";
@@ -16,6 +17,10 @@ const MOST_LEFT = 0.85;
 const LEAST_LEFT = 1 / 256, LEAST_CELLS = 64;
 /** Cells this many radii wide leave about three times the points that the radius will. */
 const EDGE_IN_RADII = 0.7;
+/** A finer grid of candidates gains under 1 % of spacing. */
+export const CANDIDATE_EDGE_IN_RADII = 0.3;
+/** On a surface, a dart has about this many squares of its radius to itself. */
+const CELLS_PER_DART = 1.4;
 const POINTS_PER_VOXEL = 4096;
 
 /** What ingest needs: the plan, and a sample by which to cut space into blocks. */
@@ -47,8 +52,14 @@ async function planRun(engine: Engine, survey: Survey, sample: Sample): Promise<
   const gridOf = (edge: number): CellGrid => ({ edge, origin: originFor(edge), heaviest, terms });
 
   let edge = 0;
-  if (settings.mode !== "paper" && target === undefined) edge = EDGE_IN_RADII * settings.radius!;
-  else if (settings.mode !== "paper" && eligible > 0) {
+  // The cost terms make the spacing vary, which darts of one radius cannot follow.
+  const throwsDarts = settlesPoints(settings.mode) && eligible > (target ?? 0) &&
+    (target === undefined || survey.areTermsNeutral);
+  if (throwsDarts) {
+    edge = CANDIDATE_EDGE_IN_RADII * (settings.radius ?? guessEdge(CELLS_PER_DART * target!));
+  } else if (settings.mode !== "paper" && target === undefined) {
+    edge = EDGE_IN_RADII * settings.radius!;
+  } else if (settings.mode !== "paper" && eligible > 0) {
     const surplus = surplusFor(target!);
     const cells = Math.max(surplus * target!, LEAST_LEFT * eligible, LEAST_CELLS);
     if (cells <= MOST_LEFT * eligible) {
@@ -70,7 +81,7 @@ async function planRun(engine: Engine, survey: Survey, sample: Sample): Promise<
         `${longestEdge(box).toPrecision(3)} across`,
     );
   }
-  return { ...survey, target, voxels, grid: gridOf(edge) };
+  return { ...survey, target, voxels, grid: gridOf(edge), throwsDarts };
 }
 
 /**
@@ -104,5 +115,5 @@ function withoutCopies({ positions, share }: Sample): Sample {
   const firsts = preThin({ positions, ids, traits: new Float32Array(0) }, grid);
   const distinct = new Float64Array(3 * firsts.length)
     .map((_, at) => positions[3 * firsts[Math.floor(at / 3)] + at % 3]);
-  return { positions: distinct, share };
+  return { positions: distinct, share, hasCopies: firsts.length < ids.length };
 }

@@ -1,5 +1,5 @@
 /** The first pass over the source: counts, bounds, a sample, and how to read the cost terms. */
-import { canonicalName } from "../../cloud/dimensions.ts";
+import { canonicalName, NORMAL } from "../../cloud/dimensions.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { type Box, longestEdge, nowhere, unite } from "../../kernel/box.ts";
 import { NO_TERMS } from "../../kernel/cost_terms.ts";
@@ -14,6 +14,7 @@ export interface Sample {
   readonly positions: Float64Array;
   /** The chance that a point had of being in it. */
   readonly share: number;
+  readonly hasCopies?: boolean;
 }
 
 /** Enough to cut blocks of about equal size, and never more than fits in a few megabytes. */
@@ -36,12 +37,13 @@ export async function surveySource(engine: Engine): Promise<{ survey: Survey; sa
     // So that the lightest weight seen tells whether any is invalid.
     lightest: -1e-30,
   };
+  const looksForNormals = terms.normals !== "off" && !needsEstimatedNormals(engine);
   engine.progress.begin("surveying", 0.04, source.count);
   const pieces = await sweep(
     engine,
     piecesOf(source),
     sizeOfPiece,
-    (piece) => engine.pool.run("survey", { piece, reading, sampleShare }),
+    (piece) => engine.pool.run("survey", { piece, reading, sampleShare, looksForNormals }),
   );
   const total = (key: "eligible" | "nonFinite"): number =>
     pieces.reduce((sum, piece) => sum + piece[key], 0);
@@ -71,9 +73,16 @@ export async function surveySource(engine: Engine): Promise<{ survey: Survey; sa
       lightest,
       heaviest,
       hasBadWeights: lightestSeen < 0,
+      areTermsNeutral: !terms.color && lightest === heaviest && !needsEstimatedNormals(engine) &&
+        !pieces.some(({ hasNormals }) => hasNormals),
     },
     sample: { positions: new Float64Array(samples.buffer), share: sampleShare },
   };
+}
+
+export function needsEstimatedNormals({ model, dimensions }: Engine): boolean {
+  return model.terms.normals !== "off" &&
+    !NORMAL.every((axis) => dimensions.some(({ name }) => name === axis));
 }
 
 /** Tells the user what they should know about the input. */

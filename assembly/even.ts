@@ -1,0 +1,13 @@
+/** The kernels of `mode=even` and `best`. `src/kernel/even.ts` calls them, and gives their contracts. */
+export { TUNING } from "./even/sample";
+export { resettle, thin } from "./even/thin";
+export { fillByKey, fillWidest, findYieldings, measureHoles } from "./even/holes";
+export { fillPage, listCandidates, listCells, sortAlongCurve } from "./even/pages";
+
+export function reset(): void {
+  heap.reset();
+}
+
+export function reserve(bytes: i32): usize {
+  return heap.alloc(bytes + 16);
+}

@@ -1,0 +1,123 @@
+/**
+ * *Holes* are the points that lie far from every kept one. They wait in pages, and are filled in
+ * batches of the highest keys, each by one job: so the order is exact across all borders.
+ */
+import type { HoleRange } from "../../kernel/holes.ts";
+import type { BlobRef } from "../../store/blob_ref.ts";
+import { bytesOf, concatenate, wordsOf } from "../../store/bytes.ts";
+import type { Engine } from "../engine.ts";
+import { blockOf, byPath, liveIn, type Page } from "./block.ts";
+import { BoxIndex } from "./box_index.ts";
+import type { Batch } from "./hole_jobs.ts";
+import { lendBlock, wholeRim } from "./lend.ts";
+import { indicesWhere, rowsStart } from "./page.ts";
+import { storePage } from "./page_io.ts";
+import { pickRows } from "./rows.ts";
+import { sweep } from "./sweep.ts";
+
+export interface Holes {
+  readonly page: Page;
+  /** A double for each row: its squared width, or how much it is preferred. */
+  readonly keys: BlobRef;
+  /** Every `stride`-th key. */
+  readonly sample: Float64Array;
+}
+
+/** It must not depend on `memory`, because which of equal keys goes first depends on it. */
+const BATCH_BLOCKS = 6;
+
+function sampleStride({ blockPoints }: Engine): number {
+  return Math.ceil(blockPoints / 64);
+}
+
+/** The points of `from` that are at least `range.least` from all that are live in `kept`. */
+export async function findHoles(
+  engine: Engine,
+  from: readonly Page[],
+  kept: readonly Page[],
+  range: HoleRange,
+): Promise<Holes[]> {
+  const { store, model, pool } = engine;
+  const index = new BoxIndex(kept.map(({ box }) => box));
+  const rim = wholeRim(1.001 * range.widest), stride = sampleStride(engine);
+  engine.progress.begin("refining", 0.4, liveIn(from));
+  // A block's candidates and spares share their rim.
+  const blocks = Array.from(
+    Map.groupBy(from, ({ path }) => path),
+    ([path, own]) => blockOf(path, own),
+  );
+  const found = await sweep(engine, blocks, ({ live }) => live, async (own) => {
+    const near = index.near(own.box, rim.most).map((page) => kept[page]);
+    using block = await lendBlock(store, own, [{ pages: near }], rim);
+    const { page, keys } = await pool.run("listHoles", { model, block, range });
+    if (keys.length === 0) return [];
+    return [{
+      page: await storePage(store, own.path, page),
+      keys: await store.blobs.put(bytesOf(keys)),
+      sample: keys.filter((_, row) => row % stride === 0),
+    }];
+  });
+  return found.flat();
+}
+
+/** The holes with the highest keys: all of them, or about as many as a job can take. */
+export async function takeBatch(engine: Engine, holes: readonly Holes[]): Promise<Batch> {
+  const { store: { blobs }, model: { format: { words } } } = engine;
+  const size = BATCH_BLOCKS * engine.blockPoints, count = liveIn(holes.map(({ page }) => page));
+  const samples = new Float64Array(concatenate(holes.map(({ sample }) => bytesOf(sample))).buffer);
+  const isAll = count <= size;
+  const least = isAll
+    ? -Infinity
+    : samples.toSorted().at(-Math.ceil(samples.length * size / count))!;
+  const [rowParts, keyParts, owners]: [Uint8Array[], Uint8Array[], Batch["owners"][0][]] = [
+    [],
+    [],
+    [],
+  ];
+  let ties = 0, end = 0;
+  for (const { page, keys: keysRef } of holes) {
+    await engine.stayAlert();
+    const keys = new Float64Array((await blobs.get(keysRef)).buffer);
+    const taken = indicesWhere(
+      keys.length,
+      (row) => keys[row] > least || (keys[row] === least && ties++ < size),
+    );
+    if (taken.length === 0) continue;
+    const rows = wordsOf((await blobs.get(page.rows)).subarray(rowsStart(page.rowCount)));
+    rowParts.push(bytesOf(pickRows(rows, taken, words)));
+    keyParts.push(bytesOf(new Float64Array(taken.length).map((_, index) => keys[taken[index]])));
+    owners.push({ path: page.path, end: end += taken.length });
+  }
+  const keys = new Float64Array(concatenate(keyParts).buffer);
+  return { rows: wordsOf(concatenate(rowParts)), keys, least, isAll, owners };
+}
+
+/** The kept pages with a batch's `chosen` rows, which rise, in those that cover their places. */
+export async function addPoints(
+  engine: Engine,
+  kept: readonly Page[],
+  owners: Batch["owners"],
+  { chosen, rows }: { chosen: Int32Array; rows: Int32Array },
+): Promise<Page[]> {
+  const { store, model, pool, model: { format: { words } } } = engine;
+  const byPlace = new Map(kept.map((page) => [page.path, page]));
+  const additions = new Map<string, Uint8Array[]>();
+  let next = 0;
+  for (const { path, end } of owners) {
+    const first = next;
+    while (next < chosen.length && chosen[next] < end) next++;
+    if (next === first) continue;
+    // Pages only ever merge, so a kept page's path begins the paths of the candidates in it.
+    let length = path.length;
+    while (length >= 0 && !byPlace.has(path.slice(0, length))) length--;
+    additions.getOrInsert(length < 0 ? path : path.slice(0, length), [])
+      .push(bytesOf(rows.slice(first * words, next * words)));
+  }
+  await sweep(engine, additions, () => 0, async ([path, added]) => {
+    const page = byPlace.get(path);
+    using block = await lendBlock(store, blockOf(path, page ? [page] : []));
+    const made = await pool.run("extendPage", { model, block, added: wordsOf(concatenate(added)) });
+    byPlace.set(path, await storePage(store, path, made));
+  });
+  return [...byPlace.values()].sort(byPath);
+}

@@ -1,0 +1,95 @@
+/** One block's turn at choosing among its candidates. */
+import { squaredGapToPoint } from "../../kernel/box.ts";
+import { CostTerms } from "../../kernel/cost_terms.ts";
+import { type Candidates, CHOSEN, type Disks, FIXED, thinEvenly } from "../../kernel/even.ts";
+import { REMOVED, UNKNOWN } from "../../kernel/rank.ts";
+import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
+import type { LentBlock } from "../blocks/lend.ts";
+import { type BlockTask, gatherTrimmed } from "../blocks/neighbourhood.ts";
+import { buildPage, indicesWhere, type NewPage } from "../blocks/page.ts";
+import { pickRows, unpackRows } from "../blocks/rows.ts";
+
+export interface ChoiceTask extends BlockTask {
+  /** Points that were chosen before, in the block and around it. */
+  readonly chosen: LentBlock;
+  readonly heaviest: number;
+  readonly effort: number;
+}
+
+/** What was chosen this far into a waiting neighbour is handed over to it, as its first darts. */
+const HANDED_SPACINGS = 2;
+
+/** The page also holds the points to hand over, as removed rows. */
+export function thinBlock(
+  task: ChoiceTask & { disks: Disks },
+): { page: NewPage; ranks: Int32Array } {
+  const choice = openChoice(task, (rank) => rank !== REMOVED);
+  const { states, positions, ownCount } = choice;
+  thinEvenly(choice, task.disks, task.effort);
+  const handed = (HANDED_SPACINGS * task.disks.spacing) ** 2;
+  const points = indicesWhere(states.length, (point) => states[point] === CHOSEN)
+    .filter((point) =>
+      point < ownCount || squaredGapToPoint(task.block.box, positions, point) < handed
+    );
+  const page = buildPage(choice, points, task.model.format.words);
+  return { page, ranks: points.map((point) => point < ownCount ? UNKNOWN : REMOVED) };
+}
+
+/**
+ * The candidates, then the chosen points that are none of them and whose rank `isFixed`. A
+ * candidate that is among the chosen points starts as CHOSEN.
+ */
+export function openChoice(
+  { model, block, chosen, heaviest }: ChoiceTask,
+  isFixed: (rank: number) => boolean,
+): Candidates & { rows: Int32Array; ownCount: number } {
+  const { format, format: { words, idAt }, terms, k } = model;
+  const candidates = gatherTrimmed(block, format), earlier = gatherTrimmed(chosen, format);
+  const count = candidates.ranks.length, earlierCount = earlier.ranks.length;
+  const states = scratch(Uint8Array, count + earlierCount);
+  const isCandidate = markCommonIds(earlier.rows, candidates.rows, words, idAt, states);
+  const fixed = indicesWhere(
+    earlierCount,
+    (row) => !isCandidate[row] && isFixed(earlier.ranks[row]),
+  );
+  const rows = unclearedScratch(Int32Array, (count + fixed.length) * words);
+  rows.set(candidates.rows);
+  rows.set(pickRows(earlier.rows, fixed, words), count * words);
+  const { positions, traits } = unpackRows(rows, format);
+  return {
+    rows,
+    positions,
+    states: states.subarray(0, count + fixed.length).fill(FIXED, count),
+    costTerms: new CostTerms(terms, traits),
+    ownCount: candidates.ownCount,
+    heaviest,
+    k,
+  };
+}
+
+/** Marks as CHOSEN the `many` rows whose ids are among the `few`, and returns flags for those. */
+function markCommonIds(
+  few: Int32Array,
+  many: Int32Array,
+  words: number,
+  idAt: number,
+  states: Uint8Array,
+): Uint8Array {
+  const isCommon = scratch(Uint8Array, few.length / words);
+  // A sparse table, so that most look-ups end at an empty place.
+  const shift = Math.clz32(16 * isCommon.length | 1),
+    table = scratch(Int32Array, 2 ** (32 - shift));
+  const placeOf = (id: number): number => {
+    let place = Math.imul(id, 0x9e3779b1) >>> shift;
+    while (table[place] !== 0 && few[(table[place] - 1) * words + idAt] !== id) {
+      place = (place + 1) & (table.length - 1);
+    }
+    return place;
+  };
+  isCommon.forEach((_, row) => table[placeOf(few[row * words + idAt])] = row + 1);
+  for (let row = 0, at = idAt; at < many.length; row++, at += words) {
+    const match = table[placeOf(many[at])] - 1;
+    if (match >= 0) states[row] = isCommon[match] = CHOSEN;
+  }
+  return isCommon;
+}

@@ -1,0 +1,169 @@
+/**
+ * Sizes the disks by pilot runs in patches spread over the cloud. A patch tells how many points are
+ * left for each cell that the candidates occupy, and a census how many such cells there are.
+ */
+import type { Box } from "../../kernel/box.ts";
+import type { CellGrid } from "../../kernel/cell_grid.ts";
+import { CellTable } from "../../kernel/cell_table.ts";
+import type { Disks } from "../../kernel/even.ts";
+import { blockOf, liveIn, type Page } from "../blocks/block.ts";
+import { BoxIndex } from "../blocks/box_index.ts";
+import { lendBlock, wholeRim } from "../blocks/lend.ts";
+import { sweep } from "../blocks/sweep.ts";
+import type { Engine } from "../engine.ts";
+import type { Plan } from "../state.ts";
+import { RadiusSearch } from "./radius_search.ts";
+
+export interface Census {
+  readonly grid: CellGrid;
+  /** The x, y and z of a sample of the occupied cells, from each page; one may come twice. */
+  readonly cells: readonly Float64Array[];
+  readonly share: number;
+}
+
+export interface PilotTask {
+  readonly pages: readonly Page[];
+  readonly distinct: number;
+  readonly census: Census;
+  /** The radius that these candidates were picked for, and the range that they suit. */
+  readonly radius: number;
+  readonly least: number;
+  readonly most: number;
+}
+
+interface Forecast {
+  readonly seeds: number;
+  /** The costs at which seeds would be eliminated, falling, and how many each stands for. */
+  readonly removals: readonly { readonly cost: number; readonly stands: number }[];
+}
+
+/** The share of the target that the darts add, for elimination to even the density out. */
+const SURPLUS = 0.08;
+/** Elimination leaves this much more than the target, since parting pairs costs less than filling holes. */
+const MARGIN = 0.005;
+const SPACING_IN_RADII = 1.3;
+/** With a given radius, the darts keep this share of it, since settling parts them further. */
+const DARTS_IN_RADII = 1;
+const PATCHES = 96, ROUGH_STEP = 4;
+/** A patch is this many radii wide, or fewer where it would hold more than so many seeds. */
+const PATCH_RADII = 18, MOST_PATCH_SEEDS = 400;
+const RIM_RADII = 3;
+/** So few candidates make one patch, whose forecast is exact. */
+const MOST_IN_ONE_PATCH = 120_000;
+const MOST_STEPS = 16;
+
+/** Without `disks`, the radius that is needed lies outside the task's range, at about `radius`. */
+export async function runPilots(
+  engine: Engine,
+  plan: Plan,
+  task: PilotTask,
+): Promise<{ disks?: Disks; radius: number }> {
+  const pilots = new Pilots(engine, plan, task);
+  const { target } = plan;
+  if (target === undefined) {
+    const radius = DARTS_IN_RADII * engine.settings.radius!;
+    const spacing = SPACING_IN_RADII * radius;
+    const forecast = await pilots.run(radius, ROUGH_STEP, spacing);
+    const left = forecast.seeds / (1 + surplusAt(forecast.seeds / task.distinct));
+    return { radius, disks: { radius, spacing, limit: limitLeaving(forecast, left) } };
+  }
+
+  const surplus = surplusAt(target / task.distinct), wanted = (1 + surplus) * target;
+  const search = new RadiusSearch(wanted, task.radius);
+  for (let step = 0, stride = ROUGH_STEP;; step++) {
+    const { radius } = search;
+    if (radius < task.least || radius > task.most) return { radius };
+    const isLast = search.isNarrow || step >= MOST_STEPS;
+    // A lattice has no radius for most counts, and its seeds may be many more than wanted.
+    const spacing = SPACING_IN_RADII * radius * Math.sqrt(isLast ? search.excess : 1);
+    const isFull = stride === 1 || isLast;
+    const forecast = await pilots.run(radius, isFull ? 1 : stride, isFull ? spacing : undefined);
+    const error = Math.abs(forecast.seeds / wanted - 1);
+    if (isLast || (isFull && error < surplus / 3)) {
+      const limit = limitLeaving(forecast, (1 + MARGIN * surplus / SURPLUS) * target);
+      return { radius, disks: { radius, spacing, limit } };
+    }
+    search.learn(forecast.seeds);
+    if (error < 0.15 && stride > 1) {
+      stride = 1;
+      search.forgetBounds();
+    }
+  }
+}
+
+/** Where few points can go at all, few can be spared. */
+function surplusAt(keptShare: number): number {
+  return SURPLUS * Math.max(0, 1 - keptShare);
+}
+
+function limitLeaving({ seeds, removals }: Forecast, left: number): number {
+  for (const { cost, stands } of removals) if ((seeds -= stands) < left - stands / 2) return cost;
+  return 0.999 * (removals.at(-1)?.cost ?? 1e30);
+}
+
+class Pilots {
+  readonly #index: BoxIndex;
+  readonly #centres: number[][] = [];
+  readonly #cellCount: number;
+  #width = PATCH_RADII;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly plan: Plan,
+    private readonly task: PilotTask,
+  ) {
+    const { cells, share } = task.census;
+    const table = new CellTable(cells.reduce((sum, { length }) => sum + length / 3, 0));
+    const firsts: [Float64Array, number][] = [];
+    for (const list of cells) {
+      for (let at = 0; at < list.length; at += 3) {
+        const number = table.numberOf(list[at] | 0, list[at + 1] | 0, list[at + 2] | 0, 0);
+        if (number === firsts.length) firsts.push([list, at]);
+      }
+    }
+    for (let patch = 0; patch < PATCHES && firsts.length > 0; patch++) {
+      const [list, at] = firsts[Math.floor((patch + 0.5) * firsts.length / PATCHES)];
+      this.#centres.push([...list.subarray(at, at + 3)]);
+    }
+    this.#cellCount = table.size / share;
+    this.#index = new BoxIndex(task.pages.map(({ box }) => box));
+  }
+
+  /** Tries a radius in every `stride`-th patch. It eliminates too if it is given a spacing. */
+  async run(radius: number, stride: number, spacing?: number): Promise<Forecast> {
+    const { engine, plan: { heaviest }, task: { pages, census: { grid } } } = this;
+    const { model, store, pool } = engine;
+    const isWhole = liveIn(pages) <= MOST_IN_ONE_PATCH || this.#centres.length === 0;
+    const boxes = isWhole
+      ? [blockOf("", pages).box]
+      : this.#centres.filter((_, patch) => patch % stride === stride >> 1)
+        .map((centre) => this.#boxAround(centre, radius));
+    const rim = wholeRim(RIM_RADII * radius);
+    const patches = await sweep(engine, boxes, () => 0, async (box) => {
+      const near = this.#index.near(box, rim.most).map((page) => pages[page]);
+      using block = await lendBlock(store, { pages: [], box }, [{ pages: near }], rim);
+      return await pool.run("runPatch", { model, block, grid, heaviest, radius, spacing });
+    });
+    const standsFor = (cells: number): number =>
+      isWhole ? 1 : this.#cellCount / patches.length / Math.max(1, cells);
+    const meanSeeds = patches.reduce((sum, { seeds }) => sum + seeds, 0) / patches.length;
+    this.#width *= Math.min(1, MOST_PATCH_SEEDS / meanSeeds) ** 0.4;
+    return {
+      seeds: patches.reduce((sum, { seeds, cells }) => sum + seeds * standsFor(cells), 0),
+      removals: patches
+        .flatMap(({ costs, cells }) =>
+          Array.from(costs, (cost) => ({ cost, stands: standsFor(cells) }))
+        )
+        .sort((a, b) => b.cost - a.cost),
+    };
+  }
+
+  /** Whole cells, so that none counts in part. */
+  #boxAround(centre: readonly number[], radius: number): Box {
+    const { edge, origin } = this.task.census.grid;
+    const half = Math.round(this.#width * radius / edge / 2) + 0.5;
+    return [-half, half].flatMap((side) =>
+      centre.map((cell, axis) => origin[axis] + (cell + side) * edge)
+    ) as Box;
+  }
+}

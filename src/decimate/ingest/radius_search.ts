@@ -1,0 +1,43 @@
+/** Looks for the radius at which darts leave a wanted number of points. That number falls in steps. */
+export class RadiusSearch {
+  /** The widest radius known to leave enough, and the narrowest known to leave too few. */
+  #enough?: { radius: number; count: number };
+  #tooFew?: { radius: number; count: number };
+  #last?: { radius: number; count: number };
+
+  /** `radius` is the next to try. */
+  constructor(private readonly wanted: number, public radius: number) {}
+
+  /** Whether the search can get no closer. `radius` then leaves enough. */
+  get isNarrow(): boolean {
+    return (this.#tooFew?.radius ?? Infinity) < 1.005 * (this.#enough?.radius ?? 0);
+  }
+
+  /** How many times the wanted number the widest radius with enough leaves. */
+  get excess(): number {
+    return (this.#enough?.count ?? this.wanted) / this.wanted;
+  }
+
+  /** Takes what `radius` left, and moves on. */
+  learn(count: number): void {
+    const tried = { radius: this.radius, count }, last = this.#last;
+    this.#last = tried;
+    if (count >= this.wanted) this.#enough = tried;
+    else this.#tooFew = tried;
+    // On a well-covered surface, the count goes with the radius to the power of -2.
+    const seen = last ? Math.log(last.count / count) / Math.log(tried.radius / last.radius) : 1.8;
+    const power = Math.min(3, seen > 0.02 ? seen : 0.02);
+    this.radius *= Math.min(2.5, Math.max(0.4, (count / this.wanted) ** (1 / power)));
+    if (!this.#enough || !this.#tooFew) return;
+    const [low, high] = [this.#enough.radius, this.#tooFew.radius];
+    const margin = (high / low) ** 0.2;
+    this.radius = this.isNarrow
+      ? low
+      : Math.min(high / margin, Math.max(low * margin, this.radius));
+  }
+
+  /** For when better measurements begin. */
+  forgetBounds(): void {
+    this.#enough = this.#tooFew = undefined;
+  }
+}

@@ -1,0 +1,80 @@
+/**
+ * Fills the widest hole again and again: to the count, or until none is as wide as the radius. Each
+ * new point is as far from the others as its hole was wide, and no later hole is wider.
+ */
+import type { HoleRange } from "../../kernel/holes.ts";
+import { byPath, liveIn, type Page } from "../blocks/block.ts";
+import { addPoints, findHoles, takeBatch } from "../blocks/holes.ts";
+import type { Engine } from "../engine.ts";
+import type { RunState } from "../state.ts";
+import { withClearance } from "./pairs.ts";
+
+/** Holes are listed from this share of the clearance, and told apart up to this multiple of it. */
+const LEAST_SHARE = 0.94, WIDEST_MULTIPLE = 1.25;
+/** The first widening of a clearance that was too small. Each further one is twice as large. */
+const FIRST_WIDENING = 0.015;
+
+export async function fillHoles(engine: Engine, state: RunState): Promise<Pick<RunState, "pages">> {
+  const { plan: { target }, candidates, spares = [] } = state;
+  const all = [...candidates!, ...spares].sort(byPath);
+  let { pages, clearance } = state as Required<RunState>;
+  if (target === undefined) {
+    const range = { least: clearance, widest: WIDEST_MULTIPLE * clearance };
+    return await fillRange(engine, all, pages, range, Infinity);
+  }
+  for (let widening = FIRST_WIDENING;; widening *= 2) {
+    // A single point is in no pair.
+    if (target === 1 && liveIn(pages) === 1) return { pages };
+    const filled = liveIn(pages) < target &&
+      await fillToCount(engine, all, pages, clearance, target);
+    if (filled) return { pages: filled };
+    pages = await withClearance(engine, pages, clearance *= 1 + widening);
+  }
+}
+
+/** Gives nothing if the count is reached while holes are still wider than the clearance. */
+async function fillToCount(
+  engine: Engine,
+  all: readonly Page[],
+  pages: readonly Page[],
+  clearance: number,
+  target: number,
+): Promise<readonly Page[] | undefined> {
+  let range = { least: LEAST_SHARE * clearance, widest: WIDEST_MULTIPLE * clearance };
+  for (let share = LEAST_SHARE ** 2; range.least ** 2 > 0; share = Math.max(1e-3, share * share)) {
+    const filled = await fillRange(engine, all, pages, range, target);
+    pages = filled.pages;
+    if (liveIn(pages) === target) return filled.lastWidth <= clearance ** 2 ? pages : undefined;
+    range = { least: share * range.least, widest: range.least };
+  }
+  return pages;
+}
+
+async function fillRange(
+  engine: Engine,
+  from: readonly Page[],
+  pages: readonly Page[],
+  range: HoleRange,
+  target: number,
+): Promise<{ pages: readonly Page[]; lastWidth: number }> {
+  let lastWidth = Infinity;
+  while (from.length > 0 && liveIn(pages) < target) {
+    const holes = await findHoles(engine, from, pages, range);
+    if (holes.length === 0) break;
+    const { rows, keys, least, isAll, owners } = await takeBatch(engine, holes);
+    const filled = await engine.pool.run("fillBatch", {
+      model: engine.model,
+      rows,
+      keys,
+      least: isAll ? range.least ** 2 : least,
+      most: target - liveIn(pages),
+    });
+    pages = await addPoints(engine, pages, owners, filled);
+    lastWidth = filled.lastWidth;
+    // The kernel stops at half of the widest hole.
+    const isDone = isAll && range.widest <= 2 * range.least;
+    from = isDone ? [] : holes.map(({ page }) => page);
+    range = { least: range.least, widest: Math.min(range.widest, 1.001 * Math.sqrt(lastWidth)) };
+  }
+  return { pages, lastWidth };
+}

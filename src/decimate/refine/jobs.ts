@@ -1,0 +1,47 @@
+/** The jobs of refinement. */
+import { CHOSEN, settleByTerms } from "../../kernel/even.ts";
+import { fillWidest, findYieldings } from "../../kernel/holes.ts";
+import { REMOVED, UNKNOWN } from "../../kernel/rank.ts";
+import type { Batch } from "../blocks/hole_jobs.ts";
+import { type BlockTask, type Model, openNeighbourhood } from "../blocks/neighbourhood.ts";
+import { buildPage, indicesWhere, type NewPage } from "../blocks/page.ts";
+import { pickRows, unpackRows } from "../blocks/rows.ts";
+import { type ChoiceTask, openChoice } from "../eliminate/darts_job.ts";
+
+/** A page of the block's chosen candidates, after they have settled. */
+export function settleBlock(task: ChoiceTask & { spacing: number }): NewPage {
+  const choice = openChoice(task, () => true);
+  if (task.effort > 0) settleByTerms(choice, task.spacing, task.effort);
+  const points = indicesWhere(choice.ownCount, (point) => choice.states[point] === CHOSEN);
+  return buildPage(choice, points, task.model.format.words);
+}
+
+/** For some of the block's points, the clearance at which they would be dropped, in reaches. */
+export function sampleYieldings(task: BlockTask & { reach: number }): Float32Array {
+  const { positions, ownCount } = openNeighbourhood(task);
+  const yieldings = findYieldings(positions, ownCount, task.reach);
+  const stride = ownCount > 2000 ? 4 : 1;
+  return new Float32Array(Math.ceil(ownCount / stride))
+    .map((_, index) => Math.sqrt(yieldings[stride * index]) / task.reach);
+}
+
+/** Ranks for the block's points, REMOVED for those that must give way. */
+export function partBlock(task: BlockTask & { clearance: number }): Int32Array {
+  const { positions, ownCount } = openNeighbourhood(task);
+  const yieldings = findYieldings(positions, ownCount, task.clearance);
+  const least = task.clearance * task.clearance;
+  return new Int32Array(ownCount).map((_, point) => yieldings[point] < least ? REMOVED : UNKNOWN);
+}
+
+export interface FillTask extends Pick<Batch, "rows" | "keys" | "least"> {
+  readonly model: Model;
+  readonly most: number;
+}
+
+/** The chosen holes, rising, with their rows. */
+export function fillBatch(
+  { model: { format }, rows, keys, least, most }: FillTask,
+): { chosen: Int32Array; rows: Int32Array; lastWidth: number } {
+  const { chosen, lastWidth } = fillWidest(unpackRows(rows, format).positions, keys, least, most);
+  return { chosen, rows: pickRows(rows, chosen.sort(), format.words).slice(), lastWidth };
+}

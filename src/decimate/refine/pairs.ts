@@ -1,0 +1,74 @@
+/** Parts the closest pairs, by dropping one point of each. */
+import { bytesOf, concatenate } from "../../store/bytes.ts";
+import { liveIn, type Page } from "../blocks/block.ts";
+import { BoxIndex } from "../blocks/box_index.ts";
+import { lendBlock, wholeRim } from "../blocks/lend.ts";
+import { withLiveRanks } from "../blocks/page_io.ts";
+import { sweep } from "../blocks/sweep.ts";
+import type { Engine } from "../engine.ts";
+import type { Plan, RunState } from "../state.ts";
+
+/**
+ * The share of the points that goes beyond the excess. Most come back nearby, in the holes that
+ * they leave; dropping twice as many changes the spacing by under half a percent.
+ */
+const DROPPED_SHARE = 0.06;
+const SAMPLED_BLOCKS = 16;
+/** No clearance is looked for beyond this many radii of the darts. */
+const REACH_IN_RADII = 1.25;
+
+/** With a count, the clearance is one that should leave fewer points even once its holes are filled. */
+export async function partPairs(
+  engine: Engine,
+  { plan, pages }: RunState,
+): Promise<Pick<RunState, "pages" | "clearance">> {
+  const clearance = engine.settings.radius ?? await clearanceFor(engine, plan, pages);
+  return { pages: await withClearance(engine, pages, clearance), clearance };
+}
+
+/** The pages without the points that it takes for no two to be closer than `clearance`. */
+export function withClearance(
+  engine: Engine,
+  pages: readonly Page[],
+  clearance: number,
+): Promise<Page[]> {
+  const { store, model, pool } = engine;
+  engine.progress.begin("refining", 0.15, liveIn(pages));
+  const lend = lender(engine, pages, clearance);
+  return sweep(engine, pages.filter(({ live }) => live > 0), ({ live }) => live, async (page) => {
+    using block = await lend(page);
+    const ranks = await pool.run("partBlock", { model, block, clearance });
+    return (await withLiveRanks(store, [page], ranks))[0];
+  });
+}
+
+async function clearanceFor(engine: Engine, plan: Plan, pages: readonly Page[]): Promise<number> {
+  const { model, pool } = engine;
+  const reach = REACH_IN_RADII * plan.disks!.radius;
+  const lend = lender(engine, pages, reach);
+  const step = Math.ceil(pages.length / SAMPLED_BLOCKS);
+  const sampled = pages.filter(({ live }, index) => live > 0 && index % step === step >> 1);
+  const found = await sweep(engine, sampled, () => 0, async (page) => {
+    using block = await lend(page);
+    return bytesOf(await pool.run("sampleYieldings", { model, block, reach }));
+  });
+  const yieldings = new Float32Array(concatenate(found).buffer).sort();
+  const share = Math.max(0, 1 - plan.target! / liveIn(pages)) +
+    DROPPED_SHARE * yieldings.filter((yielding) => yielding < 1).length / yieldings.length * 1.6;
+  return reach * (yieldings[Math.floor(share * yieldings.length)] ?? 1);
+}
+
+function lender(
+  { store }: Engine,
+  pages: readonly Page[],
+  distance: number,
+): (page: Page) => ReturnType<typeof lendBlock> {
+  const index = new BoxIndex(pages.map(({ box }) => box));
+  // The factor keeps a point at exactly that distance inside the rim, whatever the rounding.
+  const rim = wholeRim(1.001 * distance);
+  return (page) => {
+    const near = index.near(page.box, rim.most).map((other) => pages[other]);
+    const around = near.filter((other) => other !== page);
+    return lendBlock(store, { pages: [page], box: page.box }, [{ pages: around }], rim);
+  };
+}

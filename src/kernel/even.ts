@@ -1,0 +1,63 @@
+/** Chooses evenly spread points among a block's candidates. Positions are interleaved x, y, z. */
+import type { CostTerms } from "./cost_terms.ts";
+import { copyIn, freshModule, viewAt } from "./even_module.ts";
+import { unclearedScratch } from "./scratch.ts";
+
+/** What a candidate is. A FIXED one was kept by a neighbouring block, and stays. */
+export const FREE = 0, CHOSEN = 1, FIXED = 2;
+
+/** The sizes of one Poisson-disk set, the same in all blocks. */
+export interface Disks {
+  /** The distance that the seed's darts keep. */
+  readonly radius: number;
+  /** About the distance between neighbours in the result. */
+  readonly spacing: number;
+  /** Seeds are eliminated down to this cost, with distances in spacings. */
+  readonly limit: number;
+}
+
+export interface Candidates {
+  readonly positions: Float64Array;
+  /** The functions change these in place. */
+  readonly states: Uint8Array;
+  readonly costTerms: CostTerms;
+  readonly heaviest: number;
+  readonly k: number;
+}
+
+/**
+ * Throws darts, eliminates, and settles `effort` times. Points that are CHOSEN at the start are the
+ * first darts. An infinite limit stops it after the darts. The cost terms only say which points are
+ * preferred. `costs`, if given, gets that of each eliminated point when it went, and otherwise 0.
+ */
+export function thinEvenly(
+  candidates: Candidates,
+  { radius, spacing, limit }: Disks,
+  effort: number,
+  costs?: Float32Array,
+): void {
+  const { states, costTerms, k } = candidates;
+  const { thin } = freshModule(costTerms);
+  const inputs = copyCandidatesIn(candidates), costsAt = copyIn(costs?.fill(0));
+  thin(...inputs, radius, spacing, k, limit, effort, costsAt);
+  states.set(viewAt(Uint8Array, inputs[1], states.length));
+  costs?.set(viewAt(Float32Array, costsAt, costs.length));
+}
+
+/**
+ * Settles the CHOSEN points `effort` times, with distances stretched by the cost terms. `spacing`
+ * is that of the heaviest points among their like.
+ */
+export function settleByTerms(candidates: Candidates, spacing: number, effort: number): void {
+  const { states, costTerms, k } = candidates;
+  const { resettle } = freshModule(costTerms);
+  const inputs = copyCandidatesIn(candidates);
+  resettle(...inputs, spacing, k, effort);
+  states.set(viewAt(Uint8Array, inputs[1], states.length));
+}
+
+function copyCandidatesIn({ positions, states, costTerms, heaviest }: Candidates): number[] {
+  const weights = costTerms.weighted ? unclearedScratch(Float32Array, states.length) : undefined;
+  weights?.forEach((_, point) => weights[point] = costTerms.weight(point) / heaviest);
+  return [copyIn(positions), copyIn(states), states.length, copyIn(weights), +costTerms.pairwise];
+}

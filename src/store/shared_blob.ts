@@ -1,0 +1,53 @@
+/** A blob as any thread can read it: in slots of shared memory, which need not adjoin. */
+
+/** Also a row of the blob in DuckDB, which stores one of under 4 KB inline and is then fastest. */
+export const SLOT_BYTES = 4000;
+
+export interface SharedBlob {
+  /** All of one size. Slots are numbered through them. */
+  readonly slabs: readonly SharedArrayBuffer[];
+  readonly slots: readonly number[];
+  readonly bytes: number;
+}
+
+/** Calls `visit` for each stretch of memory that the bytes from `start` up to `end` lie in. */
+export function visitBytes(
+  { slabs, slots }: SharedBlob,
+  start: number,
+  end: number,
+  visit: (bytes: Uint8Array, offset: number) => void,
+): void {
+  const slabSlots = slabs[0]?.byteLength / SLOT_BYTES;
+  for (let at = start; at < end;) {
+    let index = Math.floor(at / SLOT_BYTES);
+    const slot = slots[index];
+    const byteOffset = slot % slabSlots * SLOT_BYTES + at % SLOT_BYTES;
+    do index++; while (
+      index * SLOT_BYTES < end && slots[index] === slots[index - 1] + 1 &&
+      slots[index] % slabSlots !== 0
+    );
+    const length = Math.min(end, index * SLOT_BYTES) - at;
+    visit(new Uint8Array(slabs[Math.floor(slot / slabSlots)], byteOffset, length), at - start);
+    at += length;
+  }
+}
+
+/** Fills `target` with the blob's bytes from `start` on. */
+export function readBlob<Target extends ArrayBufferView>(
+  blob: SharedBlob,
+  start: number,
+  target: Target,
+): Target {
+  const bytes = new Uint8Array(target.buffer, target.byteOffset, target.byteLength);
+  visitBytes(blob, start, start + bytes.length, (stretch, offset) => bytes.set(stretch, offset));
+  return target;
+}
+
+export function writeBlob(blob: SharedBlob, start: number, bytes: Uint8Array): void {
+  visitBytes(
+    blob,
+    start,
+    start + bytes.length,
+    (stretch, offset) => stretch.set(bytes.subarray(offset, offset + stretch.length)),
+  );
+}
