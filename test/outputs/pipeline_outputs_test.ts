@@ -129,11 +129,11 @@ withPdal("what PDAL truncates is neither published nor passed on", async () => {
 
 withPdal("a file in any format is refused while the disk that PDAL wrote to is full", async () => {
   using space = await workspace();
-  const writer = { type: "writers.text", filename: "out.json", format: "geojson" };
-  const args = savePipeline(space, ["a.las", writer]);
+  const writer = { filename: "out.ply", faces: true, storage_mode: "ascii" };
+  const args = savePipeline(space, [{ type: "readers.faux", count: 20_000, mode: "ramp" }, writer]);
   const before = space.names();
   const run = start(space, args, { shell: "trap '' XFSZ; ulimit -f 200" });
-  assert.match((await run.ended()).stderr, /cannot write out.json: File too large/);
+  assert.match((await run.ended()).stderr, /cannot write out.ply: File too large, so PDAL's/);
   assert.deepEqual(space.names(), before);
 });
 
@@ -141,7 +141,11 @@ withPdal("a # in a folder's name is no file number for PDAL", async () => {
   using space = await workspace();
   Deno.mkdirSync(space.path("job #1"));
   const head = { type: "filters.head", count: 5 };
-  const byPdal = (filename) => ({ type: "writers.las", filename, pdal_metadata: true });
+  const byPdal = (filename) => ({
+    type: "writers.las",
+    filename,
+    discard_high_return_numbers: true,
+  });
   await space.run(["@a.las", "@b.las", head, SORT, byPdal("@job #1/t#.las")]);
   assert.deepEqual(await space.times("job #1/t2.las"), range(1000, 1005));
 
