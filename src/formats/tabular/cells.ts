@@ -59,7 +59,7 @@ export function isSummaryLabel(cell: string): boolean {
 }
 
 const SUMMARY_LABEL =
-  /^((grand |sub)?totals?|totale|totaal|sum|summe|somme|gesamt|average|mean|mittelwert) ?(\(.*\))?:?$/i;
+  /^((grand |sub)?totals?|totale|totaal|sum|summe|somme|gesamt|average|mean|median|mittelwert|min(imum)?|max(imum)?|count) ?(\(.*\))?:?$/i;
 const NO_VALUE = /^(|[?*.-]+|n\/?a|null|none|nodata|#N\/A|#NV|#[A-Z/0]+[!?])$/i;
 
 /** Whether a cell is text: neither a number nor a mark for a missing one. */

@@ -26,7 +26,10 @@ export function detectDialect(
   hints?: Pick<Hints, "stage" | "decimalMark">,
 ): Dialect {
   const sample = lastLines(lines.filter(({ text }) => mayBeRow(text)));
-  const scores = separators.map((separator) => scoreOf(sample, separator));
+  const isTabbed = separators.includes("\t") && isTabbedGrid(sample);
+  const scores = separators.map((separator) =>
+    separator === " " && isTabbed ? -1 : scoreOf(sample, separator)
+  );
   const separator = separators[scores.indexOf(Math.max(...scores))];
   if (hints?.decimalMark) return { separator, decimalMark: hints.decimalMark, grouped: true };
   return { separator, ...detectNotation(lines, separator, hints?.stage) };
@@ -80,6 +83,18 @@ function scoreOf(lines: readonly Line[], separator: string): number {
     const rowScore = numbers * (0.9 + 0.1 * numbers / width);
     return score + (width === usual ? rowScore : rowScore / 2);
   }, 0);
+}
+
+/** Whether tabs separate cells, some of which may be empty, and are not merely blanks among others. */
+function isTabbedGrid(lines: readonly Line[]): boolean {
+  const rows = joinQuotedLines(lines, "\t").map(({ text }) => splitCells(text, "\t"))
+    .filter((cells) => cells.filter(looksNumeric).length >= 2);
+  const width = Math.max(0, ...rows.map((cells) => withoutEmptyEnd(cells).length));
+  const holdsNumbers = (cell: string): boolean =>
+    cell.includes(" ") && splitCells(cell, " ").every(looksNumeric);
+  return 2 * rows.length > lines.length && rows.every(({ length }) => length === rows[0].length) &&
+    2 * rows.filter((cells) => cells.some(holdsNumbers)).length < rows.length &&
+    Array.from({ length: width }).every((_, column) => rows.some((cells) => cells[column]));
 }
 
 /** A cell that only one notation can read votes for it. `1,234` and `1.234` cannot vote. */

@@ -52,7 +52,9 @@ export function guessColumns(sampled: readonly SampledColumn[], expectsIntensity
 
   const [x, y] = columns.slice(leading).map(middleSize);
   const seemsSwapped = x >= 1e6 && x < 1e7 && y >= 1e5 && y < 1e6 && !isGeocentric(columns);
-  const mayBeNumbered = columns.length === 3 && isCounter(sampled[0]) && !sampled[1].isWrittenWhole;
+  const mayBeNumbered = isCounter(sampled[0]) && !hasNormalFirst &&
+    (columns.length > 3 || !sampled[1].isWrittenWhole) &&
+    columns[0].every((value, row) => value === columns[0][0] + row);
   const isLeicaOrder = expectsIntensity && left.length === 1 && left[0] === 3;
   const isKnown = isLeicaOrder || (left.length === 0 && colorStarts.length <= 1);
   return { names, isSure: isKnown && !seemsSwapped && !mayBeNumbered, seemsSwapped, leading };

@@ -44,7 +44,7 @@ const NO_POSITION = RegExp(
 /** The other words of an axis need one of these, since `Target Height` is no Z. */
 const QUALIFIER = RegExp(
   "^(local|grid|ground|map|site|plant|world|global|national|project|projected|proj|state|plane|" +
-    "utm|gk|mga|itm|bng|os|osgb|rd|lv|wgs|etrs|nad|navd|ngvd|gda|ahd|odn|msl|ecef|gps|gnss|" +
+    "utm|gk|mga|itm|bng|os|osgb|rd|lv|wgs|etrs|nad|navd|ngvd|gda|ahd|odn|ü|nn|nhn|msl|ecef|gps|gnss|" +
     "ortho|orthometric|ellipsoid|ellipsoidal|ellip|surface|terrain|measured|adjusted|final|" +
     "coord|coordinate|point|pt|position|pos|value|in|m|metres|meters|ft|feet|us|deg|dd|\\d+)$",
 );

@@ -1,6 +1,6 @@
 /** Gives a table's columns their names. A guess that is not sure is stated, or refused. */
-import { POSITION } from "../../cloud/dimensions.ts";
-import { type Dialect, parseCell } from "./cells.ts";
+import { isStandardName, POSITION } from "../../cloud/dimensions.ts";
+import { type Dialect, isWord, parseCell } from "./cells.ts";
 import { type Guess, guessColumns } from "./guess_columns.ts";
 import { doubtsOfHeader, type HeaderReading } from "./header_line.ts";
 import { excerpt, lineError } from "./line_source.ts";
@@ -26,6 +26,18 @@ export function unnamed(column: number): string {
   return `Column${column + 1}`;
 }
 
+/** Advice for names that lack Z or occur twice, if other names could mend that. */
+export function renamingAdvice(stage: string, names: readonly string[]): string {
+  const proposal = names.map((name, column) =>
+    names.indexOf(name) < column ? unnamed(column) : name
+  );
+  const last = Math.max(names.indexOf("X"), names.indexOf("Y"));
+  const height = names.findIndex((name, column) => column > last && !isStandardName(name));
+  if (height >= 0 && !names.includes("Z")) proposal[height] = "Z";
+  if (proposal.every((name, column) => name === names[column])) return "";
+  return `; the columns can be named, as in ${headerFlag(stage, proposal)}`;
+}
+
 export function namedColumns(header: HeaderReading, naming: Naming): string[] {
   const names = withNotes(header.names.map((name, column) => name || unnamed(column)), naming);
   const doubts = doubtsOfHeader(header);
@@ -41,9 +53,10 @@ export function guessedColumns(typical: Row, above: Row | undefined, naming: Nam
   const { stage, body, dialect, warn } = naming;
   const alike = body.filter(({ shape }) => shape === typical.shape);
   const columns = [...typical.shape].map((_, column) => column);
-  const numeric = columns.filter((column) =>
-    typical.shape[column] === "n" && filledCells(alike, column).length > 0
-  );
+  // After the coordinates, a column with words among its numbers holds codes.
+  const numeric = columns
+    .filter((column) => typical.shape[column] === "n" && filledCells(alike, column).length > 0)
+    .filter((column, rank) => rank < POSITION.length || !filledCells(body, column).some(isWord));
   const guess = guessColumns(
     numeric.map((column) => ({
       values: alike.map(({ cells }) => parseCell(cells[column], dialect) ?? NaN),

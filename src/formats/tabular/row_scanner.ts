@@ -4,6 +4,7 @@ import type { PoissonDiskError } from "../../cloud/errors.ts";
 import {
   type Dialect,
   isComment,
+  isSummaryLabel,
   mayBeHashName,
   parseCell,
   unquote,
@@ -11,12 +12,14 @@ import {
 } from "./cells.ts";
 import { CARRIAGE_RETURN, excerpt, LINE_FEED, lineError, type LineSource } from "./line_source.ts";
 import { Truncation } from "./salvage.ts";
-import { scanNumber } from "./scan_number.ts";
+import { scanNumber, ZERO } from "./scan_number.ts";
 
 export const MOST_COLUMNS = 4096;
 export const END_OF_FILE = -1;
 
 const QUOTE = 34;
+const HASH = 35;
+const SLASH = 47;
 const DOS_END_OF_FILE = 26;
 const NO_BYTES = new Uint8Array();
 const ENCODER = new TextEncoder();
@@ -35,6 +38,7 @@ export class RowScanner {
   #axesAfterName: readonly number[] = [];
   /** The last column, whose text runs to the end of the row. */
   #lastColumn = -1;
+  /** The cells scanned so far, up to the last that is not empty. */
   #count = 0;
   readonly #cellStarts = new Int32Array(MOST_COLUMNS);
   readonly #holdsText = new Uint8Array(MOST_COLUMNS);
@@ -63,7 +67,7 @@ export class RowScanner {
       const count = this.#count = this.#scanRow();
       if (count === 0) continue;
       if (this.firstText !== 0 || !isComment(this.rowText())) return count;
-      const isPoint = this.#isNamedWithHash();
+      const isPoint = this.#hasAxesAfterName() && mayBeHashName(this.rowText());
       this.onComment?.(isPoint);
       if (isPoint) return count;
     }
@@ -85,6 +89,12 @@ export class RowScanner {
   cellText(column: number): string {
     const start = this.#cellStarts[column];
     return unquote(this.source.decode(start, this.#endOfCell(start)));
+  }
+
+  /** Whether the first cell labels a row of totals. Most names end in a digit, and get no string. */
+  hasSummaryLabel(): boolean {
+    const digit = this.source.bytes[this.#endOfCell(this.#cellStarts[0]) - 1] - ZERO;
+    return !(digit >= 0 && digit <= 9) && isSummaryLabel(this.cellText(0));
   }
 
   /** A cell of text as UTF-8, until the next row is read. */
@@ -117,9 +127,10 @@ export class RowScanner {
     throw new Truncation(`line ${this.source.line}: the file is truncated: ${cause}`);
   }
 
-  #isNamedWithHash(): boolean {
+  /** Whether the cells scanned so far hold the coordinates of a point whose name comes first. */
+  #hasAxesAfterName(): boolean {
     const axes = this.#axesAfterName;
-    return axes.length > 0 && mayBeHashName(this.rowText()) &&
+    return axes.length > 0 &&
       axes.every((column) => column < this.#count && !Number.isNaN(this.cells[column]));
   }
 
@@ -149,6 +160,7 @@ export class RowScanner {
       if (isNumber && (kind !== ORDINARY || (spaced && at > numberEnd))) {
         count = column + 1;
       } else {
+        this.#count = count;
         at = this.#endOfCell(start);
         if (at === source.end) return this.#extendQuotedCell();
         if (this.#readUnusualCell(column, start, at)) count = column + 1;
@@ -169,8 +181,7 @@ export class RowScanner {
   #endOfCell(start: number): number {
     const { bytes, end } = this.source;
     let at = start;
-    // A quote in a comment opens nothing.
-    while (bytes[at] === QUOTE && (this.firstText !== 0 || !this.#startsComment())) {
+    while (bytes[at] === QUOTE && this.#opensQuote(at)) {
       for (at++; at < end && bytes[at] !== QUOTE; at++) {
         if (bytes[at] === LINE_FEED) this.#lineBreaksInCells++;
       }
@@ -181,8 +192,19 @@ export class RowScanner {
     return at;
   }
 
+  /** A quote in a comment must not swallow the rows below it. */
+  #opensQuote(start: number): boolean {
+    if (this.firstText !== 0 || !this.#startsComment() || this.#hasAxesAfterName()) return true;
+    const { bytes } = this.source;
+    let at = start + 1;
+    while (bytes[at] !== QUOTE && this.#kinds[bytes[at]] !== LINE_END) at++;
+    return bytes[at] === QUOTE;
+  }
+
   #startsComment(): boolean {
     const start = this.#cellStarts[0];
+    const first = this.source.bytes[start];
+    if (first !== HASH && first !== SLASH) return false;
     return isComment(String.fromCharCode(...this.source.bytes.subarray(start, start + 2)));
   }
 

@@ -15,9 +15,9 @@ export const holdsPoint = ({ numbers }: Row): boolean => numbers >= 2;
 
 export function rowOf(line: Line, separator: string): Row {
   const cells = splitCells(line.text, separator);
-  const isNamed = mayBeHashName(line.text) && !/^#[+-]?\d*[.,]\d+$/.test(cells[0]) &&
-    cells.length >= 4 && cells.slice(1, 4).every(looksNumeric);
-  if (isComment(line.text) && !isNamed) return { ...line, cells: [], shape: "t", numbers: 0 };
+  if (isComment(line.text) && !isNamedWithHash(line.text, cells)) {
+    return { ...line, cells: [], shape: "t", numbers: 0 };
+  }
   if (cells.length > MOST_COLUMNS) {
     throw lineError(line.number, `it has more values than the limit of ${MOST_COLUMNS}`);
   }
@@ -28,6 +28,13 @@ export function rowOf(line: Line, separator: string): Row {
     ? letters.join("").replace(/(?<=nn)t(?!.*nn).*$/, (rest) => rest.includes("n") ? rest : "t")
     : letters.join("");
   return { ...line, cells, shape, numbers };
+}
+
+/** `#4,10.5,20.5` is a point, while `#size 640 480` and `#10.5 20.5 3.5` are comments. */
+function isNamedWithHash(text: string, [name, ...others]: readonly string[]): boolean {
+  if (!mayBeHashName(text) || /^#\d*[.,]\d+$/.test(name)) return false;
+  const numbers = others.filter(looksNumeric).length;
+  return /\d/.test(name) ? numbers >= 2 : numbers >= 3 && others.slice(0, 3).every(looksNumeric);
 }
 
 /** The cells of a column that are not empty. */

@@ -53,8 +53,7 @@ export function sniffTable(path: string, hints: Hints, context: RunContext): Sam
     rowOf(line, dialect.separator)
   )
     .filter(({ shape }) => shape !== "");
-  const usualShape = commonest(rows.filter(holdsPoint).map(({ shape }) => shape));
-  const typical = rows.find((row) => holdsPoint(row) && row.shape === usualShape);
+  const typical = typicalRow(rows);
   if (!typical && source.nextLine()) {
     throw new PoissonDiskError(
       `found no row of coordinates in its first ${SAMPLE_LINES} lines or 1 MiB; ` +
@@ -68,7 +67,7 @@ export function sniffTable(path: string, hints: Hints, context: RunContext): Sam
   const preamble = rows.slice(0, start);
   const body = rows.slice(start).filter(holdsPoint);
   for (const { number, text } of header?.row ? [] : preamble.filter(holdsPoint)) {
-    warn(`line ${number}, ${excerpt(text)}, is taken for a title`);
+    if (!isComment(text)) warn(`line ${number}, ${excerpt(text)}, is taken for a title`);
   }
   const naming = { stage: hints.stage, dialect, body, warn };
   const guess = (): string[] => typical ? guessedColumns(typical, preamble.at(-1), naming) : [];
@@ -85,6 +84,15 @@ export function sniffTable(path: string, hints: Hints, context: RunContext): Sam
     headerRow: header?.row,
     body,
   };
+}
+
+/** Rows that start with `#` may be commented out, so they count only if there are no others. */
+function typicalRow(rows: readonly Row[]): Row | undefined {
+  const all = rows.filter(holdsPoint);
+  const plain = all.filter(({ text }) => !isComment(text));
+  const points = plain.length > 0 ? plain : all;
+  const usualShape = commonest(points.map(({ shape }) => shape));
+  return points.find(({ shape }) => shape === usualShape);
 }
 
 /** The names that the user gave, or else the last line above the rows that names X and Y. */

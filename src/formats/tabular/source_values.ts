@@ -9,6 +9,7 @@ const LEVEL_PRECISION = 1e5;
 /** A colour on its file's scale: the file's own values or, after a change, the levels over `factor`. */
 export function sourceColors(batch: PointBatch, name: string, factor: number): Float64Array {
   const source = findField(batch.layout, name)?.source;
+  if (!source && factor === 1) return batch.column(name);
   if (!source) {
     return batch.column(name)
       .map((level) => Math.round(level / factor * LEVEL_PRECISION) / LEVEL_PRECISION);

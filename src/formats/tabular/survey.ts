@@ -1,7 +1,7 @@
 /** Finds out what the columns of a table hold, without reading all of a large one. */
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
-import { isSummaryLabel, isWord } from "./cells.ts";
+import { isWord } from "./cells.ts";
 import { isColor, ValueRange } from "./ranges.ts";
 import { END_OF_FILE, type RowScanner } from "./row_scanner.ts";
 import { type RowPlace, scannerAt } from "./table.ts";
@@ -62,7 +62,7 @@ export function isPointRow(scanner: RowScanner, names: ColumnNames): boolean {
   const { firstText } = scanner;
   if (firstText < 0) return true;
   return !Number.isNaN(scanner.cells[names.indexOf("X")]) &&
-    !(firstText === 0 && isSummaryLabel(scanner.cellText(0)));
+    !(firstText === 0 && scanner.hasSummaryLabel());
 }
 
 function probeRows(

@@ -62,7 +62,9 @@ export async function findTextColumns(
       if (unseen.includes(column) && longest[column] === 0 && !labels[column]) return undefined;
       if (!textBytes.has(column) || !isStandardName(name)) return name;
       // Stages and writers count on numbers under a standard name.
-      return labels[column] && !isStandardName(labels[column]) ? labels[column] : `${name}Text`;
+      if (labels[column] && !isStandardName(labels[column])) return labels[column];
+      context.warn(`${table.path}: ${name} holds text, and so is read as ${name}Text`);
+      return `${name}Text`;
     }),
   };
 }

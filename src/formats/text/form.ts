@@ -1,5 +1,5 @@
 /** How a text file is set out, so that its rewrite looks like it. */
-import type { Dialect } from "../tabular/cells.ts";
+import { type Dialect, isComment } from "../tabular/cells.ts";
 import type { Storage } from "../tabular/line_source.ts";
 import type { ColorScale } from "../tabular/ranges.ts";
 import { filledCells, type Row } from "../tabular/sample_rows.ts";
@@ -91,6 +91,6 @@ const MOST_FILLED_DECIMALS = 20;
 
 function kindOf(row: Row, { headerRow, preamble }: SampledTable): TopLine["kind"] {
   if (row === headerRow) return "header";
-  if (row.cells.length === 0) return "comment";
+  if (isComment(row.text)) return "comment";
   return row === preamble.at(-1) && /^\s*\d+\s*$/.test(row.text) ? "count" : "other";
 }

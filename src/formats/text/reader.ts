@@ -6,7 +6,7 @@ import type { FormatOptions } from "../../cloud/format.ts";
 import { fileCloud } from "../tabular/file_cloud.ts";
 import { HINT_OPTIONS, parseHints } from "../tabular/hints.ts";
 import { excerpt } from "../tabular/line_source.ts";
-import { headerFlag } from "../tabular/name_columns.ts";
+import { renamingAdvice } from "../tabular/name_columns.ts";
 import { listOption } from "../tabular/options.ts";
 import { Salvage } from "../tabular/salvage.ts";
 import { noRowsError, type SniffedTable, sniffTable } from "../tabular/sniff.ts";
@@ -67,7 +67,7 @@ export async function open(
     salvage: new Salvage(path, "text", options, context),
     rows: (scanner) => textRows(scanner, sniffed, rules, context),
   };
-  const advice = `; the columns can be named as in ${headerFlag("text", sniffed.names)}`;
+  const advice = renamingAdvice("text", sniffed.names);
   const plan = {
     names,
     textBytes,

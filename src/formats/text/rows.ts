@@ -1,7 +1,7 @@
 /** What becomes of the rows of a text file that are not like the others. */
 import type { RunContext } from "../../cloud/context.ts";
 import { isStandardName, POSITION } from "../../cloud/dimensions.ts";
-import { isSummaryLabel, isWord, parseCell } from "../tabular/cells.ts";
+import { isWord, parseCell } from "../tabular/cells.ts";
 import { excerpt, lineError } from "../tabular/line_source.ts";
 import { headerFlag } from "../tabular/name_columns.ts";
 import { isColor } from "../tabular/ranges.ts";
@@ -38,10 +38,12 @@ export function textRows(
   const axes = [x, y, z].filter((column) => column >= 0);
   const colors = [...names.keys()].filter((at) => isColor(names[at]) && !texts.includes(at));
   const repeatedLines = new Set(preamble.map(({ text }) => text.trim()));
-  const totals = isStandardName(names[0]) ? undefined : new RunningTotals(x, y);
+  const startsWithName = !isStandardName(names[0]);
+  const totals = new RunningTotals(x, y);
   const strays = new Tally("the row is skipped");
   const words = new Tally("the value is left out");
   const hashes = new Tally("it is read as a point, since no blank follows the #");
+  const commented = new Tally("the row is no point");
   const blanks = new Tally("it is 0 in formats other than text");
   const marks = new Tally("it is read as NaN, unless you use --readers.text.nodata=none");
   let points = 0;
@@ -49,7 +51,11 @@ export function textRows(
   scanner.expectColumns(names, texts);
   scanner.onComment = (isPoint) => {
     if (isPoint) hashes.add(source.line, () => `${excerpt(scanner.cellText(0))} is no comment`);
-    else if (!isRepeated()) onComment(source.line, scanner.rowText());
+    if (isPoint || isRepeated()) return;
+    onComment(source.line, scanner.rowText());
+    if (startsWithName && axes.every((at) => at < scanner.width && !Number.isNaN(cells[at]))) {
+      commented.add(source.line, () => `${excerpt(scanner.cellText(0))} starts a comment`);
+    }
   };
 
   /** Files joined end to end repeat their titles and header. */
@@ -58,8 +64,11 @@ export function textRows(
   }
 
   function isSummary(): boolean {
-    const hasLabel = Number.isNaN(cells[0]) && (totals !== undefined || scanner.firstText === 0);
-    if (!(hasLabel && isSummaryLabel(scanner.cellText(0))) && !totals?.matches(cells)) return false;
+    const hasLabel = Number.isNaN(cells[0]) && (startsWithName || scanner.firstText === 0);
+    if (
+      !(hasLabel && scanner.hasSummaryLabel()) &&
+      !totals.matches(cells, hasLabel || texts.length > 0)
+    ) return false;
     const others = ++summaries === LISTED_SUMMARIES ? ", as are any later ones" : "";
     if (summaries <= LISTED_SUMMARIES) {
       context.warn(`${path}: line ${source.line} is a row of totals and is skipped${others}`);
@@ -103,7 +112,7 @@ export function textRows(
 
   function notePoint(): void {
     points++;
-    totals?.add(cells);
+    totals.add(cells);
     if (z >= 0 && isNoData(cells[z])) {
       marks.add(source.line, () => `the height ${scanner.cellText(z)} marks a missing one`);
       cells[z] = NaN;
@@ -123,7 +132,7 @@ export function textRows(
           `columns, which you can name as in ${headerFlag("text", names)}`,
       );
     }
-    for (const tally of [strays, words, hashes, blanks, marks]) {
+    for (const tally of [strays, words, hashes, commented, blanks, marks]) {
       if (tally.count > 0) context.warn(`${path}: ${tally.summary()}`);
     }
   }
@@ -132,7 +141,7 @@ export function textRows(
     for (let count = scanner.next(); count !== END_OF_FILE; count = scanner.next()) {
       const hasText = scanner.firstText >= 0;
       if (hasText && isRepeated()) continue;
-      if ((hasText || totals) && isSummary()) continue;
+      if (isSummary()) continue;
       if ((count === width && !hasText) || fitsColumns(count)) {
         notePoint();
         return true;

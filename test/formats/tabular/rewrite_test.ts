@@ -1,4 +1,4 @@
-import { assert, Buffer } from "../../deps.ts";
+import { assert, Buffer, fc } from "../../deps.ts";
 import { bytesOf, convert, read, surveyPoints, write } from "./support.ts";
 
 const ply = (encoding, lines, ...body) =>
@@ -154,4 +154,25 @@ Deno.test("a coordinate system survives in short comments of a PLY file", async 
   const reading = { override_srs: "EPSG:25831" };
   const assigned = (await convert(inputs, "b.ply", { reading })).text;
   assert.match(assigned, /1\.0\nobj_info {2}by the scanner\ncomment crs EPSG:25831\nelement/);
+});
+
+Deno.test("any texts survive a rewrite, with any separator and in any column", async () => {
+  const pieces = ["a", "é", "測", " ", ",", ";", "\t", '"', "\n", "#", "//", "1", "-", "nan"];
+  const text = fc.array(fc.constantFrom(...pieces), { maxLength: 4 }).map((all) => all.join(""));
+  const rows = fc.array(fc.tuple(text, text, text), { maxLength: 4 });
+  await fc.assert(
+    fc.asyncProperty(rows, fc.constantFrom(",", ";", "\t", " "), async (rows, delimiter) => {
+      const plain = Array(5).fill(["a", "b", "c"]);
+      const quoted = rows.map((row) => row.map((cell) => `"${cell.replaceAll('"', '""')}"`));
+      const lines = [...plain, ...quoted].map(([a, b, c]) => `${a},1.5,2.5,3.5,${b},${c}\n`);
+      const writing = { delimiter, escape_formulas: "false" };
+      const input = { "a.csv": `A,X,Y,Z,B,C\n${lines.join("")}` };
+      const { texts } = await read("csv", (await convert(input, "b.csv", { writing })).bytes);
+      assert.deepEqual(texts.A.map((a, row) => [a, texts.B[row], texts.C[row]]), [
+        ...plain,
+        ...rows,
+      ]);
+    }),
+    { seed: 14, numRuns: 60 },
+  );
 });

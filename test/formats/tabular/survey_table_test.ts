@@ -66,6 +66,9 @@ Deno.test("a depth is Z, and a choice between columns is stated", async () => {
   assert.deepEqual(depth.columns.Z, [3]);
   assert.match(depth.warnings, /"Depth" is taken as Z, with its sign as it is/);
   assert.deepEqual((await read("csv", "X,Y,Depth,Elevation\n1,2,3,4\n")).columns.Z, [4]);
+  const flat = "E,N,Invert\n1,2,3\n";
+  const advised = proposedHeader((await read("csv", flat)).warnings);
+  assert.deepEqual((await read("csv", flat, advised)).columns.Z, [3]);
   const { warnings } = await read("csv", "Lon,Lat,Grid Easting,Grid Northing,Z\n1,2,3,4,5\n");
   assert.match(warnings, /"Lon" is taken as X, not "Grid Easting".*--readers\.text\.header=/);
 });
@@ -75,8 +78,13 @@ Deno.test("a point's name may start with #, but a row may still be commented out
     const rows = table((e, n, z, at) => `${names[at - 1]},${e},${n},${z}`);
     const points = await read("csv", `Point,E,N,H\n${rows}# 5,1,2,3\n#the end\n`);
     assert.deepEqual([points.texts.Point, points.columns.X], [names, EAST]);
-    assert.match(points.warnings, /read as a point/);
+    assert.match(points.warnings, /read as a point.*\n.*"# 5" starts a comment/);
   }
+  assert.deepEqual((await read("csv", "P,Code,X,Y\n#1,a,1,2\n2,b,3,4\n3,b,5,6\n")).columns.X, [
+    1,
+    3,
+    5,
+  ]);
   assert.deepEqual((await read("xyz", "#7 8 9\n1 2 3\n#4 5 6\n")).columns.X, [1]);
 });
 
@@ -88,6 +96,8 @@ Deno.test("a row of totals is known by its label or by its sums", async () => {
     assert.deepEqual(points.columns.X, EAST);
     assert.match(points.warnings, /^\S+ line 6 is a row of totals and is skipped$/);
   }
+  const bare = await read("csv", `X,Y,Z\n${"10.5,20.5,1\n".repeat(20)}210,410,20\n`);
+  assert.equal(bare.columns.X.length, 20);
   const numbered = table((e, n, z, at) => `${at},${e},${n},${z}`);
   assert.equal((await read("csv", `Id,E,N,H\n${numbered}Sum,${sums}\n`)).types.Id, "double");
 });
@@ -129,6 +139,15 @@ Deno.test("a description between blanks runs to the end of its row", async () =>
   const notes = ["Fence post 2", "", "Old oak tree"];
   assert.deepEqual((await read("txt", `Id X Y Z Note\n${rows}`)).texts.Note, notes);
   assert.deepEqual((await read("txt", rows)).texts.Column5, notes);
+});
+
+Deno.test("empty cells between tabs shift no column", async () => {
+  const { columns } = await read(
+    "tsv",
+    "Id\tX\tY\tZ\tT\n\t1.5\t2\t3\t9\n\t4.5\t5\t6\t9\n7\t1\t2\t\t9\n",
+  );
+  assert.deepEqual([columns.X, columns.Z], [[1.5, 4.5, 1], [3, 6, NaN]]);
+  assert.deepEqual((await read("txt", "X\tY\tZ\n1.5\t\t2\t\t3\n")).columns.Z, [3]);
 });
 
 Deno.test("a format without text names the columns that it lacks", async () => {
