@@ -47,8 +47,9 @@ export function answerOf({ status, headers }: Response): Answer | undefined {
   if (status !== 200 && status !== 206) return undefined;
   const [first, last, size] = /^bytes[ =](\d+)-(\d+)\/(\d+)$/i.exec(range)?.slice(1).map(Number) ??
     [];
-  if (first <= last && last < size && Number.isSafeInteger(size)) {
-    return answer(first, last + 1, size);
+  if (first <= last && first < size && Number.isSafeInteger(size)) {
+    // Some servers repeat the end that was asked for, though the file ends before it.
+    return answer(first, Math.min(last + 1, size), size);
   }
   if (status === 206) throw new PoissonDiskError("the server sent a part without saying which");
   const length = header("content-length");

@@ -246,7 +246,8 @@ Deno.test({
       const sides = center.map((middle) => [middle - halfSize, middle + 0.1 * halfSize]);
       const windows = [
         { bounds: boxOf(...sides) },
-        { resolution: spacing / 2 },
+        // As text, since PDAL rounds a JSON number to 10 digits.
+        { resolution: `${spacing / 2}` },
         { bounds: boxOf(...sides.slice(0, 2)), resolution: spacing / 3 },
       ];
       for (const window of windows) {

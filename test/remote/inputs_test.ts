@@ -172,7 +172,7 @@ Deno.test({
     using scratch = scratchFolder();
     await writeScan(scratch.path("a.laz"), { points: 3000 });
     await using server = await serveFolder(scratch.folder);
-    const writer = { filename: scratch.path("out.las"), pdal_metadata: false };
+    const writer = { filename: scratch.path("out.las"), pdal_metadata: true };
     await runPipeline([server.url("a.laz"), { type: "filters.sort", dimension: "X" }, writer]);
     assert.equal((await readRows(writer.filename)).length, 3000);
     assert.equal(server.bytesSent(), sizeOf(scratch.path("a.laz")));

@@ -74,6 +74,15 @@ Deno.test("an empty file, and one that the server packs, arrive as they are", as
   assert.equal((await download(packing.url("a.bin.gz"))).length, gzipSync(FILE).length);
 });
 
+Deno.test("a range that is stated past the end of a short file ends with the file", async () => {
+  const file = FILE.slice(0, 9);
+  await using server = await serve(() => ({
+    file,
+    headers: { "content-range": "bytes 0-4095/9" },
+  }));
+  assert.deepEqual(await download(server.url("a.bin")), file);
+});
+
 Deno.test("Retry-After is waited out", async () => {
   const times = [];
   await using server = await serve(() =>
