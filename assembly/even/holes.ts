@@ -32,16 +32,14 @@ export function findYieldings(positions: Doubles, ownCount: i32, count: i32, rea
       const other = grid.members[grid.found[at]];
       if (other == point) continue;
       const squared = squaredDistance(positions, point, other);
-      // Of two at one position, the later gives way.
-      const yields = squared == 0 ? other < point : outranks(positions, other, point);
-      if (yields) least = min(least, squared);
+      if (squared < least && outranks(positions, other, point)) least = squared;
     }
     yieldings[point] = least;
   }
   return yieldings;
 }
 
-/** Any strict order that looks like chance. */
+/** Any strict order that looks like chance. Of copies the earlier comes first. */
 function outranks(positions: Doubles, point: i32, other: i32): bool {
   const own = hashOfPosition(positions, point), others = hashOfPosition(positions, other);
   if (own != others) return own > others;
@@ -49,7 +47,7 @@ function outranks(positions: Doubles, point: i32, other: i32): bool {
     const step = positions[3 * point + axis] - positions[3 * other + axis];
     if (step != 0) return step > 0;
   }
-  return false;
+  return point < other;
 }
 
 /**
@@ -155,14 +153,16 @@ export function fillWidest(
       continue;
     }
     chosen[filled++] = point;
-    for (let at = grid.search(point, 1) - 1; at >= 0; at--) {
-      const other = grid.members[grid.found[at]];
-      if (other != point) {
-        holes[other] = min(holes[other], squaredDistance(positions, point, other));
-      }
-    }
+    narrowAround(positions, grid, point, holes);
   }
   return filled;
+}
+
+function narrowAround(positions: Doubles, grid: Grid, point: i32, holes: Doubles): void {
+  for (let at = grid.search(point, 1) - 1; at >= 0; at--) {
+    const other = grid.members[grid.found[at]];
+    if (other != point) holes[other] = min(holes[other], squaredDistance(positions, point, other));
+  }
 }
 
 /** Chooses points by falling `keys`, unless one within `radius` was chosen before. As above. */

@@ -19,7 +19,7 @@ const COPY: u8 = 0, SPARE: u8 = 1, CANDIDATE: u8 = 2;
 const ROUNDER = 6755399441055744.0;
 
 function tableBitsFor(count: i32): i32 {
-  return 32 - clz(2 * count | 15);
+  return 32 - clz(count + (count >> 1) | 15);
 }
 
 /** Marks as SPARE one point of each position: the first of those with the highest key. */
@@ -99,11 +99,13 @@ export function listCandidates(
   keys: Doubles | null,
   count: i32,
   grid: Doubles,
+  dropsCopies: bool,
   list: Ints,
   ends: Ints,
 ): void {
   const kinds = zeros<u8>(count);
-  markDistinct(positions, keys, count, kinds);
+  if (dropsCopies) markDistinct(positions, keys, count, kinds);
+  else memory.fill(changetype<usize>(kinds), SPARE, count);
   if (grid[3] > 0) markCandidates(positions, keys, count, grid, kinds);
   ends[0] = listKind(kinds, count, grid[3] > 0 ? CANDIDATE : SPARE, list, 0);
   ends[1] = grid[3] > 0 ? listKind(kinds, count, SPARE, list, ends[0]) : ends[0];

@@ -9,7 +9,7 @@ import { tokenize } from "../../src/cloud/expression/tokens.ts";
 import { viewOf } from "../../src/cloud/field_codec.ts";
 import { packedLayout } from "../../src/cloud/layout.ts";
 import { parseOptions, type Settings } from "../../src/decimate/options.ts";
-import { indicesOf } from "../../src/decimate/source/eligibility.ts";
+import { indicesOf } from "../../src/kernel/indices.ts";
 import { thinCloud, thinnedHeader } from "../../src/decimate/thin_cloud.ts";
 import {
   badRequest,

@@ -54,7 +54,8 @@ export function fillWidest(
 ): { chosen: Int32Array; lastWidth: number } {
   const module = freshModule();
   const count = widths.length;
-  const widest = Math.sqrt(widths.reduce((a, b) => Math.max(a, b), 0));
+  let widest = 0;
+  for (let hole = 0; hole < count; hole++) widest = Math.max(widest, Math.sqrt(widths[hole]));
   const [holes, list] = [copyIn(widths), module.reserve(4 * count)];
   const filled = module.fillWidest(
     copyIn(positions),

@@ -2,6 +2,7 @@
 import { type CellGrid, TraitClassifier } from "./cell_grid.ts";
 import { CellTable, hashCell } from "./cell_table.ts";
 import { scramble } from "./hash.ts";
+import { indicesOf } from "./indices.ts";
 import type { Points } from "./points.ts";
 import { scratch, unclearedScratch } from "./scratch.ts";
 
@@ -14,17 +15,7 @@ const LEVEL_BITS = 4;
 export function preThin(points: Points, grid: CellGrid): Int32Array {
   const isWinner = scratch(Uint8Array, points.ids.length);
   (grid.edge > 0 ? markNearestToCentres : markOneOfCoincident)(points, grid, isWinner);
-  const winners = unclearedScratch(Int32Array, isWinner.length + 1);
-  return winners.subarray(0, listMarked(isWinner, winners));
-}
-
-function listMarked(marks: Uint8Array, indices: Int32Array): number {
-  let count = 0;
-  for (let index = 0; index < marks.length; index++) {
-    indices[count] = index;
-    count += marks[index];
-  }
-  return count;
+  return indicesOf(isWinner, 1);
 }
 
 /** The centres of some points' cells, interleaved; their own positions if the grid has no edge. */

@@ -1,6 +1,6 @@
 /**
- * A run's blobs, in memory that the workers share. While they all fit, none is written to the
- * tables. Once they do not, each is written when it is made, and the least recently used make room.
+ * A run's blobs, in memory that the workers share. The least recently used make room, and are
+ * written to the tables only then. A kept store's are written at once.
  */
 import type { BlobRef } from "./blob_ref.ts";
 import type { BlobTables } from "./blob_tables.ts";
@@ -24,25 +24,26 @@ export interface Loan extends Disposable {
 
 /** Growing blobs are written this many bytes at a time, so that no worker waits long. */
 const SPILL_BYTES = 2e6;
+/** Others are written this many at a time, since a commit must follow before they can be found. */
+const CLEANING_BYTES = 32e6;
 
 export class BlobCache {
   /** A map iterates in the order of insertion, so its first entry is the least recently used. */
   readonly #entries = new Map<number, Entry>();
   readonly #pool: SlotPool;
-  #overflow?: Promise<void>;
+  #cleaning?: Promise<void>;
   #count = 0;
 
   /** Without tables, `budget` is only an estimate, and all blobs stay in memory. */
   constructor(budget: number, private readonly tables?: BlobTables) {
     this.#pool = new SlotPool(budget);
-    if (tables?.isDurable) this.#overflow = Promise.resolve();
   }
 
   async put(bytes: Uint8Array): Promise<BlobRef> {
     await this.#makeRoom(bytes.length);
     const entry = this.#add(this.#newRef(bytes.length));
     writeBlob(this.#pool.extend(entry.slots, bytes.length), 0, bytes);
-    if (this.#overflow) await this.#write([entry]);
+    if (this.tables?.isDurable) await this.#write([entry]);
     await this.#makeRoom(0);
     return entry.ref;
   }
@@ -62,6 +63,11 @@ export class BlobCache {
       blobs: entries.map(({ slots, ref }) => this.#pool.extend(slots, ref.bytes)),
       [Symbol.dispose]: () => entries.forEach((entry) => entry.loans--),
     };
+  }
+
+  /** Memory that about `bytes` of coming blobs will take, if any is untouched: see `touchBlob`. */
+  takeUntouched(bytes: number): SharedBlob {
+    return this.#pool.takeUntouched(bytes);
   }
 
   /** A copy of a blob's bytes. */
@@ -143,19 +149,29 @@ export class BlobCache {
 
   /** Blobs that are lent stay, even beyond the budget. */
   async #makeRoom(bytes: number): Promise<void> {
-    if (!this.tables || this.#pool.hasRoomFor(bytes)) return;
-    await (this.#overflow ??= this.#writeAll());
-    for (const [blob, { ref, stored, isGrowing, loans }] of this.#entries) {
+    if (!this.tables) return;
+    for (const [blob, entry] of this.#entries) {
       if (this.#pool.hasRoomFor(bytes)) break;
-      if (loans === 0 && !isGrowing && stored === ref.bytes) this.#drop(blob);
+      if (!isIdle(entry)) continue;
+      // Whoever comes while others are written takes its room ahead, and keeps the workers fed.
+      if (this.#cleaning && this.#pool.hasRoomFor(bytes - CLEANING_BYTES / 2)) break;
+      if (entry.stored < entry.ref.bytes) this.#cleaning ??= this.#writeOldest();
+      await this.#cleaning;
+      if (isIdle(entry) && entry.stored === entry.ref.bytes && this.#entries.get(blob) === entry) {
+        this.#drop(blob);
+      }
     }
   }
 
-  async #writeAll(): Promise<void> {
-    for (const entry of [...this.#entries.values()].filter(({ isGrowing }) => !isGrowing)) {
-      if (this.#entries.has(entry.ref.blob)) await this.#write([entry]);
+  async #writeOldest(): Promise<void> {
+    let written = 0;
+    for (const entry of this.#entries.values()) {
+      if (!isIdle(entry) || entry.stored === entry.ref.bytes) continue;
+      await this.#write([entry]);
+      if ((written += entry.ref.bytes) >= CLEANING_BYTES) break;
     }
     await this.tables!.commit();
+    this.#cleaning = undefined;
   }
 
   async #write(entries: readonly Entry[]): Promise<void> {
@@ -166,4 +182,8 @@ export class BlobCache {
     }
     await this.tables!.flushIfDue();
   }
+}
+
+function isIdle({ loans, isGrowing }: Entry): boolean {
+  return loans === 0 && !isGrowing;
 }

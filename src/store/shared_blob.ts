@@ -51,3 +51,13 @@ export function writeBlob(blob: SharedBlob, start: number, bytes: Uint8Array): v
     (stretch, offset) => stretch.set(bytes.subarray(offset, offset + stretch.length)),
   );
 }
+
+/**
+ * Has the system provide the memory, and changes no byte. That is most of the cost of filling the
+ * cache, so the workers do it, ahead of the one thread that fills it.
+ */
+export function touchBlob(blob: SharedBlob): void {
+  visitBytes(blob, 0, blob.bytes, (stretch) => {
+    for (let at = 0; at < stretch.length; at += SLOT_BYTES) Atomics.add(stretch, at, 0);
+  });
+}

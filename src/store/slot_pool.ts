@@ -9,6 +9,7 @@ export class SlotPool {
   readonly #slabSlots: number;
   readonly #free: number[] = [];
   #made = 0;
+  #touched = 0;
 
   /** It hands out more than `budget` bytes if it is asked to; `hasRoomFor` tells when to make room. */
   constructor(private readonly budget: number) {
@@ -22,7 +23,9 @@ export class SlotPool {
 
   /** Adds to `slots` until they hold `bytes`. */
   extend(slots: number[], bytes: number): SharedBlob {
-    while (slots.length * SLOT_BYTES < bytes) slots.push(this.#free.pop() ?? this.#makeSlot());
+    while (slots.length * SLOT_BYTES < bytes) {
+      slots.push(this.#free.pop() ?? this.#provide(this.#made++));
+    }
     return { slabs: this.#slabs, slots, bytes };
   }
 
@@ -31,10 +34,20 @@ export class SlotPool {
     while (slots.length > 0) this.#free.push(slots.pop()!);
   }
 
-  #makeSlot(): number {
-    if (this.#made === this.#slabs.length * this.#slabSlots) {
+  /** The next slots that nothing has touched yet, within the budget. They are not handed out. */
+  takeUntouched(bytes: number): SharedBlob {
+    const slots: number[] = [];
+    this.#touched = Math.max(this.#touched, this.#made);
+    while (slots.length * SLOT_BYTES < bytes && (this.#touched + 1) * SLOT_BYTES <= this.budget) {
+      slots.push(this.#provide(this.#touched++));
+    }
+    return { slabs: this.#slabs, slots, bytes: slots.length * SLOT_BYTES };
+  }
+
+  #provide(slot: number): number {
+    if (slot === this.#slabs.length * this.#slabSlots) {
       this.#slabs.push(new SharedArrayBuffer(this.#slabSlots * SLOT_BYTES));
     }
-    return this.#made++;
+    return slot;
   }
 }

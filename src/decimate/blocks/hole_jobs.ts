@@ -1,11 +1,12 @@
 /** The jobs that list holes, and that add the points chosen among them to a page. */
 import { longestEdge } from "../../kernel/box.ts";
 import { type HoleRange, measureHoles } from "../../kernel/holes.ts";
+import { allIndices, indicesAbove, valuesAt } from "../../kernel/indices.ts";
 import { unclearedScratch } from "../../kernel/scratch.ts";
 import { gather } from "./gather.ts";
 import { type BlockTask, openNeighbourhood } from "./neighbourhood.ts";
-import { buildPage, indicesWhere, type NewPage } from "./page.ts";
-import { pickRows, type RowFormat, unpackRows } from "./rows.ts";
+import { buildPage, type NewPage } from "./page.ts";
+import { pickRows, positionsOf, type RowFormat } from "./rows.ts";
 
 /** Holes for one job to choose among. */
 export interface Batch {
@@ -26,8 +27,8 @@ export function listHoles(
   const { range, block: { box } } = task;
   const span = longestEdge(box) + 2 * range.widest;
   const widths = measureHoles(points.positions, points.ownCount, range, span);
-  const holes = indicesWhere(widths.length, (point) => widths[point] > 0);
-  const keys = new Float64Array(holes.length).map((_, index) => widths[holes[index]]);
+  const holes = indicesAbove(widths, 0);
+  const keys = valuesAt(widths, holes);
   const { format } = task.model;
   const rows = pickRows(points.rows, holes, format.words);
   return { page: pageOfRows(rows, format, true), keys };
@@ -44,10 +45,10 @@ export function extendPage(
 }
 
 function pageOfRows(rows: Int32Array, format: RowFormat, isInOrder: boolean): NewPage {
-  const { positions, ids } = unpackRows(rows, format);
+  const positions = positionsOf(rows, format);
   return buildPage(
     { positions, rows },
-    indicesWhere(ids.length, () => true),
+    allIndices(positions.length / 3),
     format.words,
     isInOrder,
   );

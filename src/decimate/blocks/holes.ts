@@ -3,6 +3,7 @@
  * batches of the highest keys, each by one job: so the order is exact across all borders.
  */
 import type { HoleRange } from "../../kernel/holes.ts";
+import { indicesWhere, valuesAt } from "../../kernel/indices.ts";
 import type { BlobRef } from "../../store/blob_ref.ts";
 import { bytesOf, concatenate, wordsOf } from "../../store/bytes.ts";
 import type { Engine } from "../engine.ts";
@@ -10,7 +11,7 @@ import { blockOf, byPath, liveIn, type Page } from "./block.ts";
 import { BoxIndex } from "./box_index.ts";
 import type { Batch } from "./hole_jobs.ts";
 import { lendBlock, wholeRim } from "./lend.ts";
-import { indicesWhere, rowsStart } from "./page.ts";
+import { rowsStart } from "./page.ts";
 import { storePage } from "./page_io.ts";
 import { pickRows } from "./rows.ts";
 import { sweep } from "./sweep.ts";
@@ -85,7 +86,7 @@ export async function takeBatch(engine: Engine, holes: readonly Holes[]): Promis
     if (taken.length === 0) continue;
     const rows = wordsOf((await blobs.get(page.rows)).subarray(rowsStart(page.rowCount)));
     rowParts.push(bytesOf(pickRows(rows, taken, words)));
-    keyParts.push(bytesOf(new Float64Array(taken.length).map((_, index) => keys[taken[index]])));
+    keyParts.push(bytesOf(valuesAt(keys, taken)));
     owners.push({ path: page.path, end: end += taken.length });
   }
   const keys = new Float64Array(concatenate(keyParts).buffer);

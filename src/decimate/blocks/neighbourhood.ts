@@ -4,7 +4,7 @@ import { CostTerms, type TermSettings } from "../../kernel/cost_terms.ts";
 import type { Points } from "../../kernel/points.ts";
 import { gather, type Gathered } from "./gather.ts";
 import type { LentBlock } from "./lend.ts";
-import { copyRow, type RowFormat, unpackRows } from "./rows.ts";
+import { copyRow, positionsOf, type RowFormat, unpackRows } from "./rows.ts";
 
 /** What every job of a run is told. */
 export interface Model {
@@ -35,7 +35,7 @@ export function gatherTrimmed(block: LentBlock, format: RowFormat): Gathered {
   const { words } = format;
   const gathered = gather(block, words);
   const { rows, ranks, ownCount } = gathered;
-  const { positions } = unpackRows(rows.subarray(ownCount * words), format);
+  const positions = positionsOf(rows.subarray(ownCount * words), format);
   const limit = block.rim.most ** 2;
   let count = ownCount;
   for (let point = ownCount; point < ranks.length; point++) {

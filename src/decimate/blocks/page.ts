@@ -93,14 +93,3 @@ export function pageOfTree(
 ): NewPage {
   return buildPage({ positions, rows: pickRows(rows, order, words) }, slots, words, true);
 }
-
-/** The numbers below `count` that pass a test, in scratch memory. */
-export function indicesWhere(count: number, passes: (index: number) => boolean): Int32Array {
-  const indices = unclearedScratch(Int32Array, count + 1);
-  let found = 0;
-  for (let index = 0; index < count; index++) {
-    indices[found] = index;
-    found += +passes(index);
-  }
-  return indices.subarray(0, found);
-}

@@ -7,6 +7,7 @@ import { viewOf } from "../../cloud/field_codec.ts";
 import { findField, type Layout } from "../../cloud/layout.ts";
 import type { Points } from "../../kernel/points.ts";
 import { unclearedScratch } from "../../kernel/scratch.ts";
+import { wordsOf } from "../../store/bytes.ts";
 
 export interface RowFormat {
   readonly positionType: "int32" | "float" | "double";
@@ -39,21 +40,16 @@ export function rowFormatFor(layouts: readonly Layout[], traitCount: number): Ro
 
 /** The rows of the points at `indices`, in that order. */
 export function packRows(points: Points, indices: Int32Array, format: RowFormat): Int32Array {
-  const { positions, ids, traits } = points;
-  const { positionType, idAt, words } = format;
-  const rows = unclearedScratch(Int32Array, indices.length * words);
-  const view = viewOf(rows);
-  const traitWords = new Int32Array(traits.buffer, traits.byteOffset, traits.length);
-  const traitCount = words - idAt - 1;
-  for (let axis = 0; axis < 3; axis++) {
-    const perStep = 1 / format.scales[axis], offset = format.offsets[axis];
-    for (let row = 0, at = 0; row < indices.length; row++, at += words) {
-      const value = positions[3 * indices[row] + axis];
-      if (positionType === "int32") rows[at + axis] = Math.floor((value - offset) * perStep + 0.5);
-      else if (positionType === "float") view.setFloat32(4 * (at + axis), value, true);
-      else view.setFloat64(4 * at + 8 * axis, value, true);
-    }
-  }
+  const { ids, traits } = points;
+  const { idAt, words } = format;
+  const rows = new Int32Array(indices.length * words);
+  (format.positionType === "int32" ? packGridPositions : packFloatPositions)(
+    points.positions,
+    indices,
+    format,
+    rows,
+  );
+  const traitWords = wordsOf(traits), traitCount = words - idAt - 1;
   for (let row = 0, at = idAt; row < indices.length; row++, at += words) {
     rows[at] = ids[indices[row]];
     for (let trait = 0; trait < traitCount; trait++) {
@@ -63,31 +59,89 @@ export function packRows(points: Points, indices: Int32Array, format: RowFormat)
   return rows;
 }
 
-export function unpackRows(rows: Int32Array, format: RowFormat): Points {
-  const { positionType, idAt, words } = format;
-  const count = rows.length / words;
-  const traitCount = words - idAt - 1;
+function packGridPositions(
+  positions: Float64Array,
+  indices: Int32Array,
+  { scales, offsets, words }: RowFormat,
+  rows: Int32Array,
+): void {
+  const perX = 1 / scales[0], perY = 1 / scales[1], perZ = 1 / scales[2];
+  const offsetX = +offsets[0], offsetY = +offsets[1], offsetZ = +offsets[2];
+  for (let row = 0, at = 0; row < indices.length; row++, at += words) {
+    const from = 3 * indices[row];
+    rows[at] = Math.floor((positions[from] - offsetX) * perX + 0.5);
+    rows[at + 1] = Math.floor((positions[from + 1] - offsetY) * perY + 0.5);
+    rows[at + 2] = Math.floor((positions[from + 2] - offsetZ) * perZ + 0.5);
+  }
+}
+
+function packFloatPositions(
+  positions: Float64Array,
+  indices: Int32Array,
+  { positionType, words }: RowFormat,
+  rows: Int32Array,
+): void {
   const view = viewOf(rows);
-  const positions = unclearedScratch(Float64Array, 3 * count);
-  const ids = unclearedScratch(Uint32Array, count);
-  const traits = unclearedScratch(Float32Array, traitCount * count);
-  for (let axis = 0; axis < 3; axis++) {
-    const scale = format.scales[axis], offset = format.offsets[axis];
-    for (let row = 0, at = 0; row < count; row++, at += words) {
-      positions[3 * row + axis] = positionType === "int32"
-        ? rows[at + axis] * scale + offset
-        : positionType === "float"
-        ? view.getFloat32(4 * (at + axis), true)
-        : view.getFloat64(4 * at + 8 * axis, true);
+  for (let row = 0, at = 0; row < indices.length; row++, at += 4 * words) {
+    for (let axis = 0; axis < 3; axis++) {
+      const value = positions[3 * indices[row] + axis];
+      if (positionType === "float") view.setFloat32(at + 4 * axis, value, true);
+      else view.setFloat64(at + 8 * axis, value, true);
     }
   }
+}
+
+export function unpackRows(rows: Int32Array, format: RowFormat): Points {
+  const { idAt, words } = format;
+  const count = rows.length / words, traitCount = words - idAt - 1;
+  const ids = unclearedScratch(Uint32Array, count);
+  const traits = unclearedScratch(Float32Array, traitCount * count), traitWords = wordsOf(traits);
   for (let row = 0, at = idAt; row < count; row++, at += words) {
     ids[row] = rows[at];
     for (let trait = 0; trait < traitCount; trait++) {
-      traits[row * traitCount + trait] = view.getFloat32(4 * (at + 1 + trait), true);
+      traitWords[row * traitCount + trait] = rows[at + 1 + trait];
     }
   }
-  return { positions, ids, traits };
+  return { positions: positionsOf(rows, format), ids, traits };
+}
+
+export function positionsOf(rows: Int32Array, format: RowFormat): Float64Array {
+  const positions = unclearedScratch(Float64Array, 3 * rows.length / format.words);
+  (format.positionType === "int32" ? unpackGridPositions : unpackFloatPositions)(
+    rows,
+    format,
+    positions,
+  );
+  return positions;
+}
+
+function unpackGridPositions(
+  rows: Int32Array,
+  { scales, offsets, words }: RowFormat,
+  positions: Float64Array,
+): void {
+  const scaleX = +scales[0], scaleY = +scales[1], scaleZ = +scales[2];
+  const offsetX = +offsets[0], offsetY = +offsets[1], offsetZ = +offsets[2];
+  for (let to = 0, at = 0; to < positions.length; to += 3, at += words) {
+    positions[to] = rows[at] * scaleX + offsetX;
+    positions[to + 1] = rows[at + 1] * scaleY + offsetY;
+    positions[to + 2] = rows[at + 2] * scaleZ + offsetZ;
+  }
+}
+
+function unpackFloatPositions(
+  rows: Int32Array,
+  { positionType, words }: RowFormat,
+  positions: Float64Array,
+): void {
+  const view = viewOf(rows);
+  for (let to = 0, at = 0; to < positions.length; to += 3, at += 4 * words) {
+    for (let axis = 0; axis < 3; axis++) {
+      positions[to + axis] = positionType === "float"
+        ? view.getFloat32(at + 4 * axis, true)
+        : view.getFloat64(at + 8 * axis, true);
+    }
+  }
 }
 
 export function pickRows(rows: Int32Array, indices: Int32Array, words: number): Int32Array {

@@ -2,11 +2,12 @@
 import { squaredGapToPoint } from "../../kernel/box.ts";
 import { CostTerms } from "../../kernel/cost_terms.ts";
 import { type Candidates, CHOSEN, type Disks, FIXED, thinEvenly } from "../../kernel/even.ts";
+import { indicesOf, indicesWhere } from "../../kernel/indices.ts";
 import { REMOVED, UNKNOWN } from "../../kernel/rank.ts";
 import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import type { LentBlock } from "../blocks/lend.ts";
 import { type BlockTask, gatherTrimmed } from "../blocks/neighbourhood.ts";
-import { buildPage, indicesWhere, type NewPage } from "../blocks/page.ts";
+import { buildPage, type NewPage } from "../blocks/page.ts";
 import { pickRows, unpackRows } from "../blocks/rows.ts";
 
 export interface ChoiceTask extends BlockTask {
@@ -27,12 +28,16 @@ export function thinBlock(
   const { states, positions, ownCount } = choice;
   thinEvenly(choice, task.disks, task.effort);
   const handed = (HANDED_SPACINGS * task.disks.spacing) ** 2;
-  const points = indicesWhere(states.length, (point) => states[point] === CHOSEN)
-    .filter((point) =>
-      point < ownCount || squaredGapToPoint(task.block.box, positions, point) < handed
-    );
+  const chosen = indicesOf(states, CHOSEN);
+  let count = chosen.findLastIndex((point) => point < ownCount) + 1;
+  for (const point of chosen.subarray(count)) {
+    if (squaredGapToPoint(task.block.box, positions, point) < handed) chosen[count++] = point;
+  }
+  const points = chosen.subarray(0, count);
   const page = buildPage(choice, points, task.model.format.words);
-  return { page, ranks: points.map((point) => point < ownCount ? UNKNOWN : REMOVED) };
+  const ranks = new Int32Array(count);
+  for (let row = 0; row < count; row++) ranks[row] = points[row] < ownCount ? UNKNOWN : REMOVED;
+  return { page, ranks };
 }
 
 /**

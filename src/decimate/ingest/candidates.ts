@@ -1,8 +1,7 @@
 /**
- * Ingest for `even` and `best`. Every distinct point is stored, so that no hole can hide. Those
+ * Ingest for `even` and `best`. Every point is stored, so that no hole can hide. Those
  * nearest the centres of a fine grid are the *candidates*, and the others are *spares*.
  */
-import type { CellGrid } from "../../kernel/cell_grid.ts";
 import type { Disks } from "../../kernel/even.ts";
 import { blobsOf, byPath, liveIn, type Page } from "../blocks/block.ts";
 import { storePage } from "../blocks/page_io.ts";
@@ -11,6 +10,7 @@ import type { Engine } from "../engine.ts";
 import type { Plan, RunState } from "../state.ts";
 import { CANDIDATE_EDGE_IN_RADII } from "../survey/plan.ts";
 import { estimateMissingNormals } from "./normals.ts";
+import type { Splitting } from "./page_jobs.ts";
 import { runPilots } from "./pilots.ts";
 import { takeRows, type UnsortedBlock } from "./unsorted.ts";
 
@@ -22,7 +22,7 @@ interface Picked extends Pick<RunState, "pages" | "spares"> {
 /** Beyond these, the candidates are picked again on a better grid. */
 const COARSEST = 0.4, FINEST = 0.14;
 /** The census counts cells this many edges wide, in a sample of about this many. */
-const CENSUS_EDGES = 3, CENSUS_CELLS = 100_000;
+const CENSUS_EDGES = 3, CENSUS_CELLS = 40_000;
 const MOST_TRIES = 12;
 
 export async function pickCandidates(
@@ -35,7 +35,10 @@ export async function pickCandidates(
   for (let tries = 1;; tries++) {
     const censusGrid = { ...grid, edge: CENSUS_EDGES * grid.edge };
     const share = Math.min(1, CENSUS_CELLS / (target ?? eligible / 10));
-    const { cells, ...sorted } = await sortBlocks(engine, unsorted, grid, censusGrid, share);
+    // The number of distinct points matters only where it may be near the target.
+    const dropsCopies = tries > 1 || 3 * (target ?? 0) > eligible;
+    const splitting = { grid, censusGrid, share, dropsCopies };
+    const { cells, ...sorted } = await sortBlocks(engine, unsorted, splitting);
     const { pages, spares } = await withNormals(engine, sorted);
     const distinct = liveIn(pages) + liveIn(spares);
     if (distinct <= (target ?? 0)) return { pages: interleaved(pages, spares) };
@@ -71,9 +74,7 @@ async function withNormals<Sorted extends { pages: Page[] }>(
 async function sortBlocks(
   engine: Engine,
   unsorted: readonly UnsortedBlock[],
-  grid: CellGrid,
-  censusGrid: CellGrid,
-  share: number,
+  splitting: Splitting,
 ): Promise<{ pages: Page[]; spares: Page[]; cells: Float64Array[] }> {
   const { model, store, pool } = engine;
   engine.progress.begin("sorting", 0.15, unsorted.reduce((sum, { size }) => sum + size, 0));
@@ -81,7 +82,7 @@ async function sortBlocks(
     const { candidates, spares, cells } = await takeRows(
       store,
       block,
-      (rows) => pool.run("splitBlock", { model, rows, grid, censusGrid, share }),
+      (rows) => pool.run("splitBlock", { model, rows, ...splitting }),
     );
     return {
       page: await storePage(store, block.path, candidates),

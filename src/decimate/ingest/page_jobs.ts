@@ -4,6 +4,7 @@ import type { CellGrid } from "../../kernel/cell_grid.ts";
 import { CostTerms } from "../../kernel/cost_terms.ts";
 import { FREE, thinEvenly } from "../../kernel/even.ts";
 import { type Address, copyIn, freshModule, viewAt } from "../../kernel/even_module.ts";
+import { indicesWhere } from "../../kernel/indices.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
 import { estimateNormals } from "../../kernel/normals.ts";
 import { removalRanksAround } from "../../kernel/pilot.ts";
@@ -11,7 +12,7 @@ import { preThin } from "../../kernel/pre_thin.ts";
 import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import { readBlob, type SharedBlob } from "../../store/shared_blob.ts";
 import { type BlockTask, type Model, openNeighbourhood } from "../blocks/neighbourhood.ts";
-import { indicesWhere, type NewPage, ownSlots, PageMaker, pageOfTree } from "../blocks/page.ts";
+import { type NewPage, ownSlots, PageMaker, pageOfTree } from "../blocks/page.ts";
 import { pickRows, unpackRows } from "../blocks/rows.ts";
 
 /** Rows that lie in a blob from byte `start` to its end. */
@@ -52,12 +53,18 @@ export function makePage(
   return { made: pageOfTree(tree, ownSlots(tree, tree.count), rows, format.words), patches };
 }
 
-/** Parts a block's distinct points into candidates and spares, and samples the census's cells. */
+export interface Splitting {
+  readonly grid: CellGrid;
+  readonly censusGrid: CellGrid;
+  /** Of the census's cells, to be listed. */
+  readonly share: number;
+  /** Otherwise copies of a point stay among the spares, where they do no harm. */
+  readonly dropsCopies: boolean;
+}
+
+/** Parts a block's points into candidates and spares, and samples the census's cells. */
 export function splitBlock(
-  { model, rows: lent, grid, censusGrid, share }: RowsTask & {
-    censusGrid: CellGrid;
-    share: number;
-  },
+  { model, rows: lent, grid, censusGrid, share, dropsCopies }: RowsTask & Splitting,
 ): { candidates: NewPage; spares: NewPage; cells: Float64Array } {
   const rows = readRows(lent);
   const { positions, traits, ids: { length: count } } = unpackRows(rows, model.format);
@@ -68,7 +75,7 @@ export function splitBlock(
   const maker = new PageMaker(positions, rows, model.format.words);
   const { reserve, listCandidates } = maker.module;
   const [list, ends] = [reserve(4 * count), reserve(8)];
-  listCandidates(maker.positions, copyIn(keys), count, copyGridIn(grid), list, ends);
+  listCandidates(maker.positions, copyIn(keys), count, copyGridIn(grid), +dropsCopies, list, ends);
   const [candidateCount, distinct] = viewAt(Int32Array, ends, 2);
   maker.sort(list, candidateCount);
   return {

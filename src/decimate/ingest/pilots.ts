@@ -33,8 +33,8 @@ export interface PilotTask {
 
 interface Forecast {
   readonly seeds: number;
-  /** The costs at which seeds would be eliminated, falling, and how many each stands for. */
-  readonly removals: readonly { readonly cost: number; readonly stands: number }[];
+  /** How many seeds would be eliminated in each bin of costs. */
+  readonly removals: Float64Array;
 }
 
 /** The share of the target that the darts add, for elimination to even the density out. */
@@ -44,7 +44,9 @@ const MARGIN = 0.005;
 const SPACING_IN_RADII = 1.3;
 /** With a given radius, the darts keep this share of it, since settling parts them further. */
 const DARTS_IN_RADII = 1;
-const PATCHES = 96, ROUGH_STEP = 4;
+const LEAST_PATCHES = 64, MOST_PATCHES = 600, CELLS_PER_PATCH = 16_000;
+/** The first tries use one patch in so many. */
+const ROUGH_STEP = 4;
 /** A patch is this many radii wide, or fewer where it would hold more than so many seeds. */
 const PATCH_RADII = 18, MOST_PATCH_SEEDS = 400;
 const RIM_RADII = 3;
@@ -96,9 +98,20 @@ function surplusAt(keptShare: number): number {
   return SURPLUS * Math.max(0, 1 - keptShare);
 }
 
+/** Costs are counted in bins of this many to an octave, from 1/16 up. */
+const BINS_PER_OCTAVE = 512, BINS = 16 * BINS_PER_OCTAVE;
+
+function binOf(cost: number): number {
+  return Math.min(BINS - 1, Math.max(0, Math.floor(BINS_PER_OCTAVE * Math.log2(16 * cost))));
+}
+
 function limitLeaving({ seeds, removals }: Forecast, left: number): number {
-  for (const { cost, stands } of removals) if ((seeds -= stands) < left - stands / 2) return cost;
-  return 0.999 * (removals.at(-1)?.cost ?? 1e30);
+  let lowest = BINS;
+  for (let bin = BINS - 1; bin >= 0 && seeds - removals[bin] / 2 >= left; bin--) {
+    seeds -= removals[bin];
+    if (removals[bin] > 0) lowest = bin;
+  }
+  return 2 ** (lowest / BINS_PER_OCTAVE) / 16;
 }
 
 class Pilots {
@@ -114,18 +127,22 @@ class Pilots {
   ) {
     const { cells, share } = task.census;
     const table = new CellTable(cells.reduce((sum, { length }) => sum + length / 3, 0));
-    const firsts: [Float64Array, number][] = [];
+    const distinct = new Float64Array(table.keys.length);
     for (const list of cells) {
       for (let at = 0; at < list.length; at += 3) {
         const number = table.numberOf(list[at] | 0, list[at + 1] | 0, list[at + 2] | 0, 0);
-        if (number === firsts.length) firsts.push([list, at]);
+        for (let axis = 0; axis < 3; axis++) distinct[3 * number + axis] = list[at + axis];
       }
     }
-    for (let patch = 0; patch < PATCHES && firsts.length > 0; patch++) {
-      const [list, at] = firsts[Math.floor((patch + 0.5) * firsts.length / PATCHES)];
-      this.#centres.push([...list.subarray(at, at + 3)]);
-    }
     this.#cellCount = table.size / share;
+    const patches = Math.min(
+      MOST_PATCHES,
+      Math.max(LEAST_PATCHES, Math.round(this.#cellCount / CELLS_PER_PATCH)),
+    );
+    for (let patch = 0; patch < patches && table.size > 0; patch++) {
+      const at = 3 * Math.floor((patch + 0.5) * table.size / patches);
+      this.#centres.push([...distinct.subarray(at, at + 3)]);
+    }
     this.#index = new BoxIndex(task.pages.map(({ box }) => box));
   }
 
@@ -148,14 +165,14 @@ class Pilots {
       isWhole ? 1 : this.#cellCount / patches.length / Math.max(1, cells);
     const meanSeeds = patches.reduce((sum, { seeds }) => sum + seeds, 0) / patches.length;
     this.#width *= Math.min(1, MOST_PATCH_SEEDS / meanSeeds) ** 0.4;
-    return {
-      seeds: patches.reduce((sum, { seeds, cells }) => sum + seeds * standsFor(cells), 0),
-      removals: patches
-        .flatMap(({ costs, cells }) =>
-          Array.from(costs, (cost) => ({ cost, stands: standsFor(cells) }))
-        )
-        .sort((a, b) => b.cost - a.cost),
-    };
+    const removals = new Float64Array(BINS);
+    let seeds = 0;
+    for (const patch of patches) {
+      const stands = standsFor(patch.cells);
+      seeds += patch.seeds * stands;
+      for (let at = 0; at < patch.costs.length; at++) removals[binOf(patch.costs[at])] += stands;
+    }
+    return { seeds, removals };
   }
 
   /** Whole cells, so that none counts in part. */

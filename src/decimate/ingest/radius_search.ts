@@ -4,6 +4,8 @@ export class RadiusSearch {
   #enough?: { radius: number; count: number };
   #tooFew?: { radius: number; count: number };
   #last?: { radius: number; count: number };
+  /** The count goes with the radius to the power of minus this: 2 on a well-covered surface. */
+  #power = 1.8;
 
   /** `radius` is the next to try. */
   constructor(private readonly wanted: number, public radius: number) {}
@@ -24,10 +26,10 @@ export class RadiusSearch {
     this.#last = tried;
     if (count >= this.wanted) this.#enough = tried;
     else this.#tooFew = tried;
-    // On a well-covered surface, the count goes with the radius to the power of -2.
-    const seen = last ? Math.log(last.count / count) / Math.log(tried.radius / last.radius) : 1.8;
-    const power = Math.min(3, seen > 0.02 ? seen : 0.02);
-    this.radius *= Math.min(2.5, Math.max(0.4, (count / this.wanted) ** (1 / power)));
+    const seen = last && Math.log(last.count / count) / Math.log(tried.radius / last.radius);
+    // A measured power can be mere noise, so it is followed only part of the way.
+    if (seen !== undefined) this.#power = Math.min(3, Math.max(this.#power / 2.5, seen || 0));
+    this.radius *= Math.min(2.5, Math.max(0.4, (count / this.wanted) ** (1 / this.#power)));
     if (!this.#enough || !this.#tooFew) return;
     const [low, high] = [this.#enough.radius, this.#tooFew.radius];
     const margin = (high / low) ** 0.2;
@@ -38,6 +40,6 @@ export class RadiusSearch {
 
   /** For when better measurements begin. */
   forgetBounds(): void {
-    this.#enough = this.#tooFew = undefined;
+    this.#enough = this.#tooFew = this.#last = undefined;
   }
 }

@@ -1,17 +1,19 @@
 /** The job that sorts a piece of the source into blocks. */
 import type { CellGrid } from "../../kernel/cell_grid.ts";
+import { allIndices } from "../../kernel/indices.ts";
 import type { Points } from "../../kernel/points.ts";
 import { cellCentres, preThin } from "../../kernel/pre_thin.ts";
 import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import type { SourceColumns } from "../../store/history.ts";
+import { type SharedBlob, touchBlob } from "../../store/shared_blob.ts";
 import { type VoxelGrid, voxelsOf } from "../../store/voxel_grid.ts";
-import { indicesWhere } from "../blocks/page.ts";
 import { packRows, type RowFormat } from "../blocks/rows.ts";
 import { type PieceTask, readPoints } from "../source/read_points.ts";
 import { blocksAt, type Partition } from "./partition.ts";
 export interface ScatterTask extends PieceTask {
   /** Given to pre-thin the piece. */
   readonly grid?: CellGrid;
+  readonly untouched?: SharedBlob;
   readonly partition: Partition;
   readonly format: RowFormat;
   /** Given when the store keeps every input point. */
@@ -28,14 +30,15 @@ export interface ScatteredPiece {
 
 /** Sorts a piece into the partition's blocks. */
 export function scatter(
-  { piece, reading, grid, partition, format, voxels }: ScatterTask,
+  { piece, reading, grid, partition, format, voxels, untouched }: ScatterTask,
 ): ScatteredPiece {
+  if (untouched) touchBlob(untouched);
   const points = readPoints(piece, reading);
-  const winners = grid ? preThin(points, grid) : indicesWhere(points.ids.length, () => true);
+  const winners = grid ? preThin(points, grid) : allIndices(points.ids.length);
   // By its grid cell's centre, so that a point meets its rivals from other pieces in one block.
   const blocks = blocksAt(partition, grid ? cellCentres(points, winners, grid) : points.positions);
   const counts = new Int32Array(partition.planes.length + 1);
-  const rows = packRows(points, sortByBlock(winners, blocks, counts), format).slice();
+  const rows = packRows(points, sortByBlock(winners, blocks, counts), format);
   return { rows, counts, columns: voxels && sourceColumns(points, voxels) };
 }
 

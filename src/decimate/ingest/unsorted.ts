@@ -36,7 +36,10 @@ export async function scatterSource(
   const task = { reading: plan.reading, grid, partition, format, voxels: history && plan.voxels };
   const pieces = mapInOrder(piecesOf(source), pool.capacity, async (piece) => {
     await engine.stayAlert();
-    return { size: sizeOfPiece(piece), ...await pool.run("scatter", { piece, ...task }) };
+    const size = sizeOfPiece(piece);
+    // Pre-thinning leaves an unknown share.
+    const untouched = store.blobs.takeUntouched(grid?.edge ? 0 : 4 * format.words * size);
+    return { size, ...await pool.run("scatter", { piece, untouched, ...task }) };
   });
   async function* portions(): AsyncIterable<{ bytes: Uint8Array; sizes: Int32Array }> {
     for await (const { size, rows, counts, columns } of pieces) {

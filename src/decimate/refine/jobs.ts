@@ -1,18 +1,19 @@
 /** The jobs of refinement. */
 import { CHOSEN, settleByTerms } from "../../kernel/even.ts";
 import { fillWidest, findYieldings } from "../../kernel/holes.ts";
+import { indicesOf } from "../../kernel/indices.ts";
 import { REMOVED, UNKNOWN } from "../../kernel/rank.ts";
 import type { Batch } from "../blocks/hole_jobs.ts";
 import { type BlockTask, type Model, openNeighbourhood } from "../blocks/neighbourhood.ts";
-import { buildPage, indicesWhere, type NewPage } from "../blocks/page.ts";
-import { pickRows, unpackRows } from "../blocks/rows.ts";
+import { buildPage, type NewPage } from "../blocks/page.ts";
+import { pickRows, positionsOf } from "../blocks/rows.ts";
 import { type ChoiceTask, openChoice } from "../eliminate/darts_job.ts";
 
 /** A page of the block's chosen candidates, after they have settled. */
 export function settleBlock(task: ChoiceTask & { spacing: number }): NewPage {
   const choice = openChoice(task, () => true);
   if (task.effort > 0) settleByTerms(choice, task.spacing, task.effort);
-  const points = indicesWhere(choice.ownCount, (point) => choice.states[point] === CHOSEN);
+  const points = indicesOf(choice.states.subarray(0, choice.ownCount), CHOSEN);
   return buildPage(choice, points, task.model.format.words);
 }
 
@@ -30,7 +31,9 @@ export function partBlock(task: BlockTask & { clearance: number }): Int32Array {
   const { positions, ownCount } = openNeighbourhood(task);
   const yieldings = findYieldings(positions, ownCount, task.clearance);
   const least = task.clearance * task.clearance;
-  return new Int32Array(ownCount).map((_, point) => yieldings[point] < least ? REMOVED : UNKNOWN);
+  const ranks = new Int32Array(ownCount);
+  for (let row = 0; row < ownCount; row++) ranks[row] = yieldings[row] < least ? REMOVED : UNKNOWN;
+  return ranks;
 }
 
 export interface FillTask extends Pick<Batch, "rows" | "keys" | "least"> {
@@ -42,6 +45,6 @@ export interface FillTask extends Pick<Batch, "rows" | "keys" | "least"> {
 export function fillBatch(
   { model: { format }, rows, keys, least, most }: FillTask,
 ): { chosen: Int32Array; rows: Int32Array; lastWidth: number } {
-  const { chosen, lastWidth } = fillWidest(unpackRows(rows, format).positions, keys, least, most);
+  const { chosen, lastWidth } = fillWidest(positionsOf(rows, format), keys, least, most);
   return { chosen, rows: pickRows(rows, chosen.sort(), format.words).slice(), lastWidth };
 }

@@ -9,7 +9,7 @@ const WORKER_BYTES = 75e6;
 /** What DuckDB takes when it joins and sorts, as a multiple of its own limit. */
 const SORTING_OVERHEAD = 1.8;
 /** Of the memory that is left, since buffers on their way wait for the garbage collector. */
-const CACHE_SHARE = 0.7;
+const CACHE_SHARE = 0.85;
 /** Deno, DuckDB and one job can take this much, whatever the budget. */
 export const SURE_MEMORY = 400e6;
 /** Below this, starting workers takes longer than the work. */

@@ -2,7 +2,7 @@
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
 import { fileError, PoissonDiskError } from "../../cloud/errors.ts";
-import { basename, dirname, join, loadDuckDb } from "../../deps.ts";
+import { loadDuckDb } from "../../deps.ts";
 import { BlobTables } from "../../store/blob_tables.ts";
 import { DuckDbStore } from "../../store/duckdb_store.ts";
 import type { History } from "../../store/history.ts";
@@ -70,7 +70,6 @@ export async function openStore(
   settings = withFormerDefaults(settings, JSON.parse(stored.options));
   identity = { ...identity, options: optionsOf(settings) };
   requireSameRun(session.path, stored, identity);
-  await takeOverTempFolder(kept, dirname(session.spillFolder));
 
   const saved = currentState(await kept.load("run"));
   const tables = await BlobTables.reopen(kept.session, saved && blobsInUse(saved));
@@ -80,18 +79,6 @@ export async function openStore(
     await kept.save("run", state);
   };
   return { store, history: kept.history, settings, saved, save };
-}
-
-/** Removes the temporary folder of a run that was killed, which holding its store proves dead. */
-async function takeOverTempFolder(kept: KeptStore, folder: string): Promise<void> {
-  // The inode tells a store from its copy, whose original may still be running.
-  const { ino } = Deno.statSync(kept.session.settings.path);
-  const earlier = await kept.load("temp") as { ino: number | null; name: string } | undefined;
-  if (earlier && earlier.ino === ino && /^poissondisk-\w+$/.test(earlier.name)) {
-    const path = join(dirname(folder), earlier.name);
-    if (path !== folder && exists(path)) await Deno.remove(path, { recursive: true });
-  }
-  await kept.save("temp", { ino, name: basename(folder) });
 }
 
 function exists(path: string): boolean {

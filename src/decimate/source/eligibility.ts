@@ -38,14 +38,3 @@ export function eligibilityTest(
 function isBounded({ type, scale = 1, offset = 0 }: Dimension): boolean {
   return isInteger(type) && Number.isFinite(2 ** 64 * Math.abs(scale) + Math.abs(offset));
 }
-
-/** The indices at which `statuses` holds `status`. */
-export function indicesOf(statuses: Uint8Array, status: number): Uint32Array {
-  const indices = new Uint32Array(statuses.length + 1);
-  let count = 0;
-  for (let index = 0; index < statuses.length; index++) {
-    indices[count] = index;
-    count += +(statuses[index] === status);
-  }
-  return indices.subarray(0, count);
-}

@@ -5,9 +5,10 @@ import { decodeField, viewOf } from "../../cloud/field_codec.ts";
 import { type Field, findField } from "../../cloud/layout.ts";
 import { writeLab } from "../../kernel/color.ts";
 import { type TermSettings, traitPlaces } from "../../kernel/cost_terms.ts";
+import { indicesOf } from "../../kernel/indices.ts";
 import type { Points } from "../../kernel/points.ts";
 import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
-import { type Condition, eligibilityTest, ELIGIBLE, indicesOf } from "./eligibility.ts";
+import { type Condition, eligibilityTest, ELIGIBLE } from "./eligibility.ts";
 import { type Piece, readSlice, sizeOfPiece, type Slice } from "./pieces.ts";
 
 export interface Reading extends Condition {
@@ -77,7 +78,7 @@ class Columns {
   }
 }
 
-function numberFrom(firstId: number, eligible: Uint32Array | undefined, ids: Uint32Array): void {
+function numberFrom(firstId: number, eligible: Int32Array | undefined, ids: Uint32Array): void {
   for (let point = 0; point < ids.length; point++) {
     ids[point] = firstId + (eligible ? eligible[point] : point);
   }

@@ -5,7 +5,8 @@ import { type Box, boxOf } from "../../kernel/box.ts";
 import { sampleCells } from "../../kernel/cell_census.ts";
 import type { CellGrid } from "../../kernel/cell_grid.ts";
 import { scramble } from "../../kernel/hash.ts";
-import { indicesOf, NON_FINITE } from "../source/eligibility.ts";
+import { indicesOf } from "../../kernel/indices.ts";
+import { NON_FINITE } from "../source/eligibility.ts";
 import { type PieceTask, readPoints } from "../source/read_points.ts";
 
 export interface PieceSurvey {

@@ -1,0 +1,47 @@
+/** Lists of indices, in scratch memory. The loops that run for every point take no callback. */
+import { unclearedScratch } from "./scratch.ts";
+
+export function allIndices(count: number): Int32Array {
+  const indices = unclearedScratch(Int32Array, count);
+  for (let index = 0; index < count; index++) indices[index] = index;
+  return indices;
+}
+
+/** The indices at which `values` holds `value`. */
+export function indicesOf(values: Uint8Array, value: number): Int32Array {
+  const indices = unclearedScratch(Int32Array, values.length + 1);
+  let count = 0;
+  for (let index = 0; index < values.length; index++) {
+    indices[count] = index;
+    count += +(values[index] === value);
+  }
+  return indices.subarray(0, count);
+}
+
+/** The indices at which `values` is above `limit`. */
+export function indicesAbove(values: Float64Array, limit: number): Int32Array {
+  const indices = unclearedScratch(Int32Array, values.length + 1);
+  let count = 0;
+  for (let index = 0; index < values.length; index++) {
+    indices[count] = index;
+    count += +(values[index] > limit);
+  }
+  return indices.subarray(0, count);
+}
+
+export function indicesWhere(count: number, passes: (index: number) => boolean): Int32Array {
+  const indices = unclearedScratch(Int32Array, count + 1);
+  let found = 0;
+  for (let index = 0; index < count; index++) {
+    indices[found] = index;
+    found += +passes(index);
+  }
+  return indices.subarray(0, found);
+}
+
+/** A new array of the values at some indices. */
+export function valuesAt(values: Float64Array, indices: Int32Array): Float64Array {
+  const picked = new Float64Array(indices.length);
+  for (let at = 0; at < indices.length; at++) picked[at] = values[indices[at]];
+  return picked;
+}
