@@ -6,7 +6,6 @@ import { loadDuckDb } from "../../deps.ts";
 import { BlobTables } from "../../store/blob_tables.ts";
 import { DuckDbStore } from "../../store/duckdb_store.ts";
 import type { History } from "../../store/history.ts";
-import type { KeptStore } from "../../store/kept_store.ts";
 import { Session, type SessionSettings } from "../../store/session.ts";
 import type { Store } from "../../store/store.ts";
 import type { Settings } from "../options.ts";
