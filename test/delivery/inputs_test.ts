@@ -113,7 +113,10 @@ Deno.test("info and a pipeline's readers take every kind of input", async () => 
   for (const name of [...names, `@${scratch.path("list.txt")}`]) {
     assert.equal(JSON.parse((await runCommand(["info", name, "--json"])).stdout).count, 500);
     for (const reader of [name, { type: "readers.las", filename: name }]) {
-      await runPipeline([reader, output], { overrides: { "readers.las.count": 250 } });
+      await runPipeline([reader, output], {
+        overrides: { "readers.las.count": 250 },
+        onWarning() {},
+      });
       assert.equal((await readRows(output)).length, 450);
     }
   }

@@ -1,7 +1,7 @@
 import { thinFiles } from "../../mod.ts";
 import { planTiles } from "../../src/delivery/tile_plan.ts";
 import { assert } from "../deps.ts";
-import { MOD, runCommand, runProgram, scratchFolder } from "../support/environment.ts";
+import { hasPdal, MOD, runCommand, runProgram, scratchFolder } from "../support/environment.ts";
 import { readRows } from "../support/scan_files.ts";
 import { headerOf, namesIn, writeTile } from "./support.ts";
 
@@ -189,6 +189,19 @@ Deno.test("an index describes the tiles as written, and is an input again", asyn
     }
   }
   assert.equal((await thinFiles(index, scratch.path("again.las"), { ratio: 1 })).input, 400);
+});
+
+Deno.test({
+  name: "PDAL reads the tiles through their index",
+  ignore: !hasPdal,
+  async fn() {
+    using scratch = await delivery({ "a.laz": 500, "b.las": 500 }, () => ({ crs: "EPSG:25831" }));
+    await thinFiles(scratch.input, scratch.path("out/i.vpc"), { count: 120 });
+    const args = ["translate", "out/i.vpc", "all.las"];
+    const { code, stderr } = await runProgram("pdal", args, { cwd: scratch.folder });
+    assert.equal(code, 0, stderr);
+    assert.equal((await readRows(scratch.path("all.las"))).length, 120);
+  },
 });
 
 Deno.test("an index carries the CRS of tiles that cannot, and is valid without one", async () => {
