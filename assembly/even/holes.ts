@@ -143,6 +143,7 @@ export function fillWidest(
   const grid = new Grid(positions, range(0, count), count, widest);
   const queue = new Queue(positions, count);
   for (let point = 0; point < count; point++) queue.push(point, holes[point]);
+  const widths = uncleared<f64>(most);
   let filled = 0;
   while (queue.size > 0 && filled < most) {
     const point = queue.points[0], isCurrent = queue.keys[0] == holes[point];
@@ -152,9 +153,11 @@ export function fillWidest(
       queue.push(point, holes[point]);
       continue;
     }
+    widths[filled] = holes[point];
     chosen[filled++] = point;
     narrowAround(positions, grid, point, holes);
   }
+  for (let turn = 0; turn < filled; turn++) holes[chosen[turn]] = widths[turn];
   return filled;
 }
 

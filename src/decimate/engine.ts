@@ -4,6 +4,7 @@ import type { Dimension } from "../cloud/dimensions.ts";
 import type { History } from "../store/history.ts";
 import type { Store } from "../store/store.ts";
 import type { WorkerPool } from "../workers/pool.ts";
+import type { Block } from "./blocks/block.ts";
 import type { Model } from "./blocks/neighbourhood.ts";
 import type { Settings } from "./options.ts";
 import type { RunProgress } from "./progress.ts";
@@ -28,4 +29,20 @@ export interface Engine {
   save(state: RunState): Promise<void>;
   /** Awaited between jobs. Throws if the run was stopped or an input has changed. */
   stayAlert(): Promise<void>;
+  /** In a cluster's driver, by pass: what has the pass done by a task for each region. */
+  readonly standIns?: ReadonlyMap<unknown, unknown>;
+  /** In a cluster's task: other regions' blocks, which serve as rims only. */
+  readonly borrowed?: readonly Block[];
+}
+
+/**
+ * Runs a *pass*: a function that visits the points. What lies between passes decides from counts
+ * alone, so a cluster's driver runs that unchanged, with one `Page` standing for each list of them.
+ */
+export function runPass<Rest extends unknown[], Result>(
+  engine: Engine,
+  pass: (engine: Engine, ...rest: Rest) => Result,
+  ...rest: Rest
+): Result {
+  return (engine.standIns?.get(pass) as typeof pass | undefined ?? pass)(engine, ...rest);
 }

@@ -19,6 +19,13 @@ export interface Outcome {
 
 /** Starts afresh, or goes on from a `saved` state. */
 export async function run(engine: Engine, saved?: RunState): Promise<Outcome> {
+  const state = await choosePoints(engine, saved);
+  const summary = await summarise(engine, state);
+  return summary.paused ? { summary } : { summary, records: await emit(engine, state) };
+}
+
+/** All the phases before the output. */
+export async function choosePoints(engine: Engine, saved?: RunState): Promise<RunState> {
   if (saved) warnAbout(saved.plan, engine);
   let state = saved ??
     await takeStep(engine, undefined, async () => ingest(engine, await surveyAndPlan(engine)));
@@ -27,8 +34,7 @@ export async function run(engine: Engine, saved?: RunState): Promise<Outcome> {
     const phase = { eliminate, refine }[state.next];
     state = await takeStep(engine, state, () => phase(engine, state));
   }
-  const summary = await summarise(engine, state);
-  return summary.paused ? { summary } : { summary, records: await emit(engine, state) };
+  return state;
 }
 
 /** Does one round, and leaves the store so that a later run can go on after it. */

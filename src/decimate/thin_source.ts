@@ -41,12 +41,16 @@ export function startWorkers(threads: number, context: RunContext): Engine["pool
 }
 
 export function thinSource(thinning: Thinning): Promise<Outcome> {
+  return run(createEngine(thinning), thinning.storage.saved);
+}
+
+export function createEngine(thinning: Thinning): Engine {
   const { source, header, storage, pool, context, progress, watch } = thinning;
   const settings = storage.settings ?? thinning.settings;
   const { normals, color_sigma, weight, k, buffer } = settings;
   const terms = { normals, color: color_sigma !== undefined, weight: weight !== undefined };
   const format = rowFormatFor(source.extents.map(({ layout }) => layout), traitPlaces(terms).width);
-  const engine: Engine = {
+  return {
     source,
     dimensions: header.dimensions,
     crs: header.crs?.text,
@@ -70,5 +74,4 @@ export function thinSource(thinning: Thinning): Promise<Outcome> {
       if (thinning.memoryBound) await collectIfNear(thinning.memoryBound);
     },
   };
-  return run(engine, storage.saved);
 }

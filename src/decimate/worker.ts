@@ -8,7 +8,7 @@ import { removePoints } from "./eliminate/removal_job.ts";
 import { selectPiece } from "./emit/select_job.ts";
 import { sampleSpacings } from "./emit/spacing_job.ts";
 import { addNormals, makePage, runPatch, splitBlock } from "./ingest/page_jobs.ts";
-import { scatter } from "./ingest/scatter_job.ts";
+import { scatter, scatterRows } from "./ingest/scatter_job.ts";
 import { fillBatch, partBlock, sampleYieldings, settleBlock } from "./refine/jobs.ts";
 import { census, survey } from "./survey/jobs.ts";
 
@@ -26,6 +26,7 @@ export const jobs = defineJobs(
     survey,
     census,
     scatter,
+    scatterRows,
     makePage,
     splitBlock,
     addNormals,

@@ -45,13 +45,14 @@ export function measureHoles(
 /**
  * Chooses up to `most` points, each time the one in the widest hole, while its squared width is at
  * least `least`. Returns them in turn, and the squared width at which the last was chosen.
+ * `widths` has that for each chosen point, by its index, until the next kernel is called.
  */
 export function fillWidest(
   positions: Float64Array,
   widths: Float64Array,
   least: number,
   most: number,
-): { chosen: Int32Array; lastWidth: number } {
+): { chosen: Int32Array; widths: Float64Array; lastWidth: number } {
   const module = freshModule();
   const count = widths.length;
   let widest = 0;
@@ -68,7 +69,8 @@ export function fillWidest(
     list,
   );
   const chosen = viewAt(Int32Array, list, filled).slice();
-  return { chosen, lastWidth: viewAt(Float64Array, holes, count)[chosen[filled - 1]] };
+  const whenChosen = viewAt(Float64Array, holes, count);
+  return { chosen, widths: whenChosen, lastWidth: whenChosen[chosen[filled - 1]] };
 }
 
 /** Chooses points by falling key, but none that is within `radius` of one chosen before. */

@@ -152,7 +152,8 @@ export class BlobTables {
   }
 }
 
-async function readBlobs(
+/** Fills each target from the tables of the database in use. */
+export async function readBlobs(
   database: Database,
   targets: ReadonlyMap<BlobRef, SharedBlob>,
 ): Promise<void> {

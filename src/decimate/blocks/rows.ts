@@ -16,6 +16,8 @@ export interface RowFormat {
   /** The word that holds the id. */
   readonly idAt: number;
   readonly words: number;
+  /** Whether a last word, after the traits, holds the id's bits above the 32nd. */
+  readonly hasWideIds?: boolean;
 }
 
 export function rowFormatFor(layouts: readonly Layout[], traitCount: number): RowFormat {
@@ -38,6 +40,10 @@ export function rowFormatFor(layouts: readonly Layout[], traitCount: number): Ro
   return { positionType, ...grid, idAt, words: idAt + 1 + traitCount };
 }
 
+function traitCountOf({ words, idAt, hasWideIds }: RowFormat): number {
+  return words - idAt - (hasWideIds ? 2 : 1);
+}
+
 /** The rows of the points at `indices`, in that order. */
 export function packRows(points: Points, indices: Int32Array, format: RowFormat): Int32Array {
   const { ids, traits } = points;
@@ -49,7 +55,7 @@ export function packRows(points: Points, indices: Int32Array, format: RowFormat)
     format,
     rows,
   );
-  const traitWords = wordsOf(traits), traitCount = words - idAt - 1;
+  const traitWords = wordsOf(traits), traitCount = traitCountOf(format);
   for (let row = 0, at = idAt; row < indices.length; row++, at += words) {
     rows[at] = ids[indices[row]];
     for (let trait = 0; trait < traitCount; trait++) {
@@ -93,7 +99,7 @@ function packFloatPositions(
 
 export function unpackRows(rows: Int32Array, format: RowFormat): Points {
   const { idAt, words } = format;
-  const count = rows.length / words, traitCount = words - idAt - 1;
+  const count = rows.length / words, traitCount = traitCountOf(format);
   const ids = unclearedScratch(Uint32Array, count);
   const traits = unclearedScratch(Float32Array, traitCount * count), traitWords = wordsOf(traits);
   for (let row = 0, at = idAt; row < count; row++, at += words) {

@@ -50,14 +50,15 @@ export async function sweepWithNeighbours<Result>(
   work: (block: Block, findNeighbours: () => Promise<Block[]>) => Promise<Result>,
 ): Promise<Result[]> {
   const { store } = engine;
-  if (blocks.length > 1) {
-    const index = new BoxIndex(blocks.map(({ box }) => box));
+  const all = [...blocks, ...engine.borrowed ?? []];
+  if (all.length > 1) {
+    const index = new BoxIndex(all.map(({ box }) => box));
     await store.setNeighbours(
       blocks.map((_, block) => index.around(block, Infinity, MOST_NEIGHBOURS)),
     );
   }
   const neighboursOf = async (block: number): Promise<Block[]> =>
-    blocks.length > 1 ? (await store.neighboursOf(block)).map((other) => blocks[other]) : [];
+    all.length > 1 ? (await store.neighboursOf(block)).map((other) => all[other]) : [];
   // The pass begins at the end where the last one stopped, whose pages are still in the cache.
   const isBackwards = newestBlobOf(blocks.at(-1)) > newestBlobOf(blocks.at(0));
   const inTurn = <Item>(items: Item[]): Item[] => isBackwards ? items.reverse() : items;

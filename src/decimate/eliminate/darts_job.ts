@@ -8,7 +8,7 @@ import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import type { LentBlock } from "../blocks/lend.ts";
 import { type BlockTask, gatherTrimmed } from "../blocks/neighbourhood.ts";
 import { buildPage, type NewPage } from "../blocks/page.ts";
-import { pickRows, unpackRows } from "../blocks/rows.ts";
+import { pickRows, type RowFormat, unpackRows } from "../blocks/rows.ts";
 
 export interface ChoiceTask extends BlockTask {
   /** Points that were chosen before, in the block and around it. */
@@ -48,11 +48,11 @@ export function openChoice(
   { model, block, chosen, heaviest }: ChoiceTask,
   isFixed: (rank: number) => boolean,
 ): Candidates & { rows: Int32Array; ownCount: number } {
-  const { format, format: { words, idAt }, terms, k } = model;
+  const { format, format: { words }, terms, k } = model;
   const candidates = gatherTrimmed(block, format), earlier = gatherTrimmed(chosen, format);
   const count = candidates.ranks.length, earlierCount = earlier.ranks.length;
   const states = scratch(Uint8Array, count + earlierCount);
-  const isCandidate = markCommonIds(earlier.rows, candidates.rows, words, idAt, states);
+  const isCandidate = markCommonIds(earlier.rows, candidates.rows, format, states);
   const fixed = indicesWhere(
     earlierCount,
     (row) => !isCandidate[row] && isFixed(earlier.ranks[row]),
@@ -76,24 +76,25 @@ export function openChoice(
 function markCommonIds(
   few: Int32Array,
   many: Int32Array,
-  words: number,
-  idAt: number,
+  { words, idAt, hasWideIds }: RowFormat,
   states: Uint8Array,
 ): Uint8Array {
+  const highAt = hasWideIds ? words - 1 : idAt;
   const isCommon = scratch(Uint8Array, few.length / words);
   // A sparse table, so that most look-ups end at an empty place.
   const shift = Math.clz32(16 * isCommon.length | 1),
     table = scratch(Int32Array, 2 ** (32 - shift));
-  const placeOf = (id: number): number => {
-    let place = Math.imul(id, 0x9e3779b1) >>> shift;
-    while (table[place] !== 0 && few[(table[place] - 1) * words + idAt] !== id) {
-      place = (place + 1) & (table.length - 1);
+  const placeOf = (rows: Int32Array, at: number): number => {
+    let place = Math.imul(rows[at + idAt], 0x9e3779b1) >>> shift;
+    for (; table[place] !== 0; place = (place + 1) & (table.length - 1)) {
+      const other = (table[place] - 1) * words;
+      if (few[other + idAt] === rows[at + idAt] && few[other + highAt] === rows[at + highAt]) break;
     }
     return place;
   };
-  isCommon.forEach((_, row) => table[placeOf(few[row * words + idAt])] = row + 1);
-  for (let row = 0, at = idAt; at < many.length; row++, at += words) {
-    const match = table[placeOf(many[at])] - 1;
+  isCommon.forEach((_, row) => table[placeOf(few, row * words)] = row + 1);
+  for (let row = 0, at = 0; at < many.length; row++, at += words) {
+    const match = table[placeOf(many, at)] - 1;
     if (match >= 0) states[row] = isCommon[match] = CHOSEN;
   }
   return isCommon;

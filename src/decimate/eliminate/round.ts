@@ -1,7 +1,7 @@
 /** One round of elimination: choosing its threshold, and making sure that it gets somewhere. */
 import { costOf, type Threshold, thresholdAt } from "../../kernel/rank.ts";
 import { liveIn, type Page } from "../blocks/block.ts";
-import type { Engine } from "../engine.ts";
+import { type Engine, runPass } from "../engine.ts";
 import type { Plan, RunState, Step } from "../state.ts";
 import { computeCosts } from "./cost_phase.ts";
 import { throwDarts } from "./darts.ts";
@@ -48,7 +48,7 @@ async function runRound(
     const pages = rule === "fast" ? before.pages : await costedPages(engine, before, phase);
     const threshold = radiusThreshold(engine, plan);
     return {
-      ...await removeAbove(engine, plan, pages, { ...phase, threshold }),
+      ...await runPass(engine, removeAbove, plan, pages, { ...phase, threshold }),
       hasCosts: rule === "fast",
     };
   }
@@ -83,8 +83,8 @@ export async function removeExcess(
 ): Promise<Removal> {
   const live = liveIn(pages);
   const remove = async (from: readonly Page[], rule = phase.rule): Promise<Removal> => {
-    const threshold = await findThreshold(engine, from, live - target);
-    return await removeAbove(engine, plan, from, { ...phase, rule, threshold });
+    const threshold = await runPass(engine, findThreshold, from, live - target);
+    return await runPass(engine, removeAbove, plan, from, { ...phase, rule, threshold });
   };
   const removal = await remove(pages);
   // Nothing goes when a second look lowers all the costs that were just above the threshold.
@@ -102,7 +102,7 @@ async function removeByGuess(
   if (!guess) return undefined;
   let threshold = guess;
   for (let attempt = 0; attempt < 2; attempt++) {
-    const removal = await removeAbove(engine, plan, pages, { ...phase, threshold });
+    const removal = await runPass(engine, removeAbove, plan, pages, { ...phase, threshold });
     const left = liveIn(removal.pages);
     if (left >= target) return left < live ? removal : undefined;
     threshold = backedOff(removal.levels, threshold, target - left + 0.002 * (live - target) + 4);
@@ -114,7 +114,9 @@ async function costedPages(
   { pages, hasCosts }: Elimination,
   { share }: Phase,
 ): Promise<readonly Page[]> {
-  return hasCosts ? pages : await computeCosts(engine, pages, { share: share / 2, updates: true });
+  return hasCosts
+    ? pages
+    : await runPass(engine, computeCosts, pages, { share: share / 2, updates: true });
 }
 
 /** On a surface, points eliminated to this cost lie as densely as the radius allows. */

@@ -2,7 +2,7 @@
 import { liveIn, type Page, planBlocks } from "../blocks/block.ts";
 import { lendBlock } from "../blocks/lend.ts";
 import { sweep } from "../blocks/sweep.ts";
-import type { Engine } from "../engine.ts";
+import { type Engine, runPass } from "../engine.ts";
 import type { RunState } from "../state.ts";
 import { copiesToKeep } from "./selection.ts";
 
@@ -35,12 +35,12 @@ export async function summarise(engine: Engine, state: RunState): Promise<ThinSu
     bypassed: engine.source.count - eligible - nonFinite,
     dropped: nonFinite,
     rounds: state.round,
-    spacing: await medianSpacing(engine, pages),
+    spacing: await runPass(engine, medianSpacing, pages),
     paused: state.next !== "emit",
   };
 }
 
-async function medianSpacing(engine: Engine, pages: readonly Page[]): Promise<number> {
+export async function medianSpacing(engine: Engine, pages: readonly Page[]): Promise<number> {
   const { store, model, pool } = engine;
   const all = planBlocks(pages, engine.blockPoints);
   const step = Math.ceil(all.length / SAMPLED_BLOCKS);

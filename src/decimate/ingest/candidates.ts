@@ -6,7 +6,7 @@ import type { Disks } from "../../kernel/even.ts";
 import { blobsOf, byPath, liveIn, type Page } from "../blocks/block.ts";
 import { storePage } from "../blocks/page_io.ts";
 import { sweep } from "../blocks/sweep.ts";
-import type { Engine } from "../engine.ts";
+import { type Engine, runPass } from "../engine.ts";
 import type { Plan, RunState } from "../state.ts";
 import { CANDIDATE_EDGE_IN_RADII } from "../survey/plan.ts";
 import { estimateMissingNormals } from "./normals.ts";
@@ -38,13 +38,13 @@ export async function pickCandidates(
     // The number of distinct points matters only where it may be near the target.
     const dropsCopies = tries > 1 || 3 * (target ?? 0) > eligible;
     const splitting = { grid, censusGrid, share, dropsCopies };
-    const { cells, ...sorted } = await sortBlocks(engine, unsorted, splitting);
+    const { cells, ...sorted } = await runPass(engine, sortBlocks, unsorted, splitting);
     const { pages, spares } = await withNormals(engine, sorted);
     const distinct = liveIn(pages) + liveIn(spares);
     if (distinct <= (target ?? 0)) return { pages: interleaved(pages, spares) };
 
     const isLastTry = tries === MOST_TRIES;
-    const { disks, radius } = await runPilots(engine, plan, {
+    const { disks, radius } = await runPass(engine, runPilots, plan, {
       pages,
       distinct,
       census: { cells, share, grid: censusGrid },
@@ -68,10 +68,10 @@ async function withNormals<Sorted extends { pages: Page[] }>(
   engine: Engine,
   sorted: Sorted,
 ): Promise<Sorted> {
-  return { ...sorted, pages: await estimateMissingNormals(engine, sorted.pages) };
+  return { ...sorted, pages: await runPass(engine, estimateMissingNormals, sorted.pages) };
 }
 
-async function sortBlocks(
+export async function sortBlocks(
   engine: Engine,
   unsorted: readonly UnsortedBlock[],
   splitting: Splitting,

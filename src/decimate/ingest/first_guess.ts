@@ -20,8 +20,14 @@ export function spreadPatches(sizes: readonly number[]): number[] {
   const patches = total < LEAST_POINTS
     ? 0
     : Math.min(MOST_PATCHES, Math.max(LEAST_PATCHES, total / POINTS_PER_PATCH));
+  return apportion(patches, sizes);
+}
+
+/** Whole numbers that add up to `count`, rounded, in proportion to `sizes`. */
+export function apportion(count: number, sizes: readonly number[]): number[] {
+  const total = sizes.reduce((sum, size) => sum + size, 0);
   let before = 0;
-  const upTo = (points: number): number => Math.round(patches * points / total);
+  const upTo = (size: number): number => total && Math.round(count * size / total);
   return sizes.map((size) => -upTo(before) + upTo(before += size));
 }
 

@@ -4,12 +4,12 @@ import type { Threshold } from "../../kernel/rank.ts";
 import { blobsOf, liveIn, type Page, planBlocks } from "../blocks/block.ts";
 import { storePage } from "../blocks/page_io.ts";
 import { sweep } from "../blocks/sweep.ts";
-import type { Engine } from "../engine.ts";
+import { type Engine, runPass } from "../engine.ts";
 import { settlesPoints } from "../options.ts";
 import type { Plan, RunState, Step } from "../state.ts";
 import type { Surveyed } from "../survey/plan.ts";
 import { pickCandidates } from "./candidates.ts";
-import { firstGuess, spreadPatches } from "./first_guess.ts";
+import { firstGuess, type Patch, spreadPatches } from "./first_guess.ts";
 import { estimateMissingNormals } from "./normals.ts";
 import { scatterSource, takeRows, type UnsortedBlock } from "./unsorted.ts";
 
@@ -32,7 +32,7 @@ export async function ingest(engine: Engine, surveyed: Surveyed): Promise<Step> 
 async function ingestForDarts(engine: Engine, { plan, sample }: Surveyed): Promise<Ingested> {
   // Masses of copies would all land in one block.
   const grid = sample.hasCopies ? { ...plan.grid, edge: 0 } : undefined;
-  const unsorted = await scatterSource(engine, plan, sample, grid);
+  const unsorted = await runPass(engine, scatterSource, plan, sample, grid);
   const { pages, spares, disks } = await pickCandidates(engine, plan, unsorted);
   return { plan: { ...plan, disks }, pages, candidates: disks && pages, spares };
 }
@@ -46,10 +46,10 @@ async function ingestForRounds(engine: Engine, { plan, sample }: Surveyed): Prom
   // A radius must cover every input point.
   const finerEdge = radius === undefined ? plan.grid.edge / CANDIDATES_PER_EDGE : 0;
   const grid = refines ? { ...plan.grid, edge: finerEdge } : plan.grid;
-  const unsorted = await scatterSource(engine, plan, sample, grid);
+  const unsorted = await runPass(engine, scatterSource, plan, sample, grid);
   const { pages: plain, guess } = await makePages(engine, plan, unsorted, grid);
   await engine.store.blobs.keepOnly(blobsOf(plain));
-  const pages = await estimateMissingNormals(engine, plain);
+  const pages = await runPass(engine, estimateMissingNormals, plain);
   const blocks = planBlocks(pages, engine.blockPoints).map((block) => ({
     ...block,
     size: block.live,
@@ -71,6 +71,19 @@ async function makePages(
   blocks: readonly UnsortedBlock[],
   grid: CellGrid,
 ): Promise<{ pages: Page[]; guess?: Threshold }> {
+  const needsGuess = engine.settings.mode !== "paper" && target !== undefined &&
+    grid.edge === startingGrid.edge;
+  const patchCounts = spreadPatches(needsGuess ? blocks.map(({ size }) => size) : []);
+  const { pages, patches } = await runPass(engine, pageBlocks, blocks, grid, patchCounts);
+  return { pages, guess: firstGuess(patches, liveIn(pages), target!) };
+}
+
+export async function pageBlocks(
+  engine: Engine,
+  blocks: readonly UnsortedBlock[],
+  grid: CellGrid,
+  patchCounts: readonly number[],
+): Promise<{ pages: Page[]; patches: Patch[] }> {
   const { model, store, pool, settings: { mode } } = engine;
   const sizes = blocks.map(({ size }) => size);
   engine.progress.begin(
@@ -78,8 +91,6 @@ async function makePages(
     mode === "paper" ? 0.05 : 0.13,
     sizes.reduce((a, b) => a + b, 0),
   );
-  const needsGuess = mode !== "paper" && target !== undefined && grid.edge === startingGrid.edge;
-  const patchCounts = spreadPatches(needsGuess ? sizes : []);
   const sorted = await sweep(engine, blocks.keys(), (block) => sizes[block], async (block) => {
     const { made, patches } = await takeRows(
       store,
@@ -91,9 +102,8 @@ async function makePages(
     const page = await storePage(store, blocks[block].path, made);
     return { page, patches: patches.map((ranks) => ({ ranks, stands })) };
   });
-  const pages = sorted.map(({ page }) => page);
   return {
-    pages,
-    guess: firstGuess(sorted.flatMap(({ patches }) => patches), liveIn(pages), target!),
+    pages: sorted.map(({ page }) => page),
+    patches: sorted.flatMap(({ patches }) => patches),
   };
 }

@@ -23,6 +23,8 @@ export interface Census {
 
 export interface PilotTask {
   readonly pages: readonly Page[];
+  /** Given where `pages` only stands for pages that are too many to list. */
+  readonly pagesNear?: (box: Box, distance: number) => Page[];
   readonly distinct: number;
   readonly census: Census;
   /** The radius that these candidates were picked for, and the range that they suit. */
@@ -157,7 +159,8 @@ class Pilots {
         .map((centre) => this.#boxAround(centre, radius));
     const rim = wholeRim(RIM_RADII * radius);
     const patches = await sweep(engine, boxes, () => 0, async (box) => {
-      const near = this.#index.near(box, rim.most).map((page) => pages[page]);
+      const near = this.task.pagesNear?.(box, rim.most) ??
+        this.#index.near(box, rim.most).map((page) => pages[page]);
       using block = await lendBlock(store, { pages: [], box }, [{ pages: near }], rim);
       return await pool.run("runPatch", { model, block, grid, heaviest, radius, spacing });
     });

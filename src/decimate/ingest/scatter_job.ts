@@ -7,7 +7,7 @@ import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import type { SourceColumns } from "../../store/history.ts";
 import { type SharedBlob, touchBlob } from "../../store/shared_blob.ts";
 import { type VoxelGrid, voxelsOf } from "../../store/voxel_grid.ts";
-import { packRows, type RowFormat } from "../blocks/rows.ts";
+import { packRows, pickRows, positionsOf, type RowFormat, unpackRows } from "../blocks/rows.ts";
 import { type PieceTask, readPoints } from "../source/read_points.ts";
 import { blocksAt, type Partition } from "./partition.ts";
 export interface ScatterTask extends PieceTask {
@@ -26,6 +26,20 @@ export interface ScatteredPiece {
   /** How many rows each block has. */
   readonly counts: Int32Array;
   readonly columns?: SourceColumns;
+}
+
+/** Sorts rows that were scattered before into the blocks of a finer partition. */
+export function scatterRows(
+  task: Pick<ScatterTask, "grid" | "partition" | "format"> & { rows: Int32Array },
+): ScatteredPiece {
+  const { rows, grid, partition, format } = task;
+  const all = allIndices(rows.length / format.words);
+  const places = grid?.edge
+    ? cellCentres(unpackRows(rows, format), all, grid)
+    : positionsOf(rows, format);
+  const counts = new Int32Array(partition.planes.length + 1);
+  const sorted = sortByBlock(all, blocksAt(partition, places), counts);
+  return { rows: pickRows(rows, sorted, format.words).slice(), counts };
 }
 
 /** Sorts a piece into the partition's blocks. */

@@ -49,7 +49,16 @@ export async function scatterSource(
       progress.advance(size);
     }
   }
-  const blobs = await store.blobs.deal(paths.length, portions());
+  return await dealToBlocks(engine, paths, portions());
+}
+
+/** `portions` hold rows, grouped by the leaves of a partition whose `paths` these are. */
+export async function dealToBlocks(
+  { store, blockPoints, model: { format } }: Engine,
+  paths: readonly string[],
+  portions: AsyncIterable<{ bytes: Uint8Array; sizes: Int32Array }>,
+): Promise<UnsortedBlock[]> {
+  const blobs = await store.blobs.deal(paths.length, portions);
   await store.blobs.keepOnly(blobs);
   const leaves = blobs
     .map((blob, index) => ({ path: paths[index], blob, size: blob.bytes / 4 / format.words }))

@@ -4,23 +4,24 @@
  */
 import type { HoleRange } from "../../kernel/holes.ts";
 import { byPath, liveIn, type Page } from "../blocks/block.ts";
+import type { Batch } from "../blocks/hole_jobs.ts";
 import { addPoints, findHoles, takeBatch } from "../blocks/holes.ts";
 import type { Engine } from "../engine.ts";
 import type { RunState } from "../state.ts";
+import type { fillBatch } from "./jobs.ts";
 import { withClearance } from "./pairs.ts";
 
 /** Holes are listed from this share of the clearance, and told apart up to this multiple of it. */
 const LEAST_SHARE = 0.94, WIDEST_MULTIPLE = 1.25;
 /** The first widening of a clearance that was too small. Each further one is twice as large. */
-const FIRST_WIDENING = 0.015;
+export const FIRST_WIDENING = 0.015;
 
 export async function fillHoles(engine: Engine, state: RunState): Promise<Pick<RunState, "pages">> {
   const { plan: { target }, candidates, spares = [] } = state;
   const all = [...candidates!, ...spares].sort(byPath);
   let { pages, clearance } = state as Required<RunState>;
   if (target === undefined) {
-    const range = { least: clearance, widest: WIDEST_MULTIPLE * clearance };
-    return await fillRange(engine, all, pages, range, Infinity);
+    return await fillRange(engine, all, pages, rangeToRadius(clearance), Infinity);
   }
   for (let widening = FIRST_WIDENING;; widening *= 2) {
     // A single point is in no pair.
@@ -40,22 +41,35 @@ async function fillToCount(
   clearance: number,
   target: number,
 ): Promise<readonly Page[] | undefined> {
-  let range = { least: LEAST_SHARE * clearance, widest: WIDEST_MULTIPLE * clearance };
-  for (let share = LEAST_SHARE ** 2; range.least ** 2 > 0; share = Math.max(1e-3, share * share)) {
+  for (const range of rangesToCount(clearance)) {
     const filled = await fillRange(engine, all, pages, range, target);
     pages = filled.pages;
     if (liveIn(pages) === target) return filled.lastWidth <= clearance ** 2 ? pages : undefined;
-    range = { least: share * range.least, widest: range.least };
   }
   return pages;
 }
 
-async function fillRange(
+export function rangeToRadius(radius: number): HoleRange {
+  return { least: radius, widest: WIDEST_MULTIPLE * radius };
+}
+
+/** Ever narrower holes, to be filled until the count is reached. */
+export function* rangesToCount(clearance: number): Generator<HoleRange> {
+  let range = { least: LEAST_SHARE * clearance, widest: WIDEST_MULTIPLE * clearance };
+  for (let share = LEAST_SHARE ** 2; range.least ** 2 > 0; share = Math.max(1e-3, share * share)) {
+    yield range;
+    range = { least: share * range.least, widest: range.least };
+  }
+}
+
+/** `onFilled` sees each batch's new points, with the squared widths of their holes. */
+export async function fillRange(
   engine: Engine,
   from: readonly Page[],
   pages: readonly Page[],
   range: HoleRange,
   target: number,
+  onFilled?: (filled: ReturnType<typeof fillBatch>, owners: Batch["owners"]) => void,
 ): Promise<{ pages: readonly Page[]; lastWidth: number }> {
   let lastWidth = Infinity;
   while (from.length > 0 && liveIn(pages) < target) {
@@ -69,6 +83,7 @@ async function fillRange(
       least: isAll ? range.least ** 2 : least,
       most: target - liveIn(pages),
     });
+    onFilled?.(filled, owners);
     pages = await addPoints(engine, pages, owners, filled);
     lastWidth = filled.lastWidth;
     // The kernel stops at half of the widest hole.

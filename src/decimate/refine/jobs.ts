@@ -1,7 +1,7 @@
 /** The jobs of refinement. */
 import { CHOSEN, settleByTerms } from "../../kernel/even.ts";
 import { fillWidest, findYieldings } from "../../kernel/holes.ts";
-import { indicesOf } from "../../kernel/indices.ts";
+import { indicesOf, valuesAt } from "../../kernel/indices.ts";
 import { REMOVED, UNKNOWN } from "../../kernel/rank.ts";
 import type { Batch } from "../blocks/hole_jobs.ts";
 import { type BlockTask, type Model, openNeighbourhood } from "../blocks/neighbourhood.ts";
@@ -41,10 +41,15 @@ export interface FillTask extends Pick<Batch, "rows" | "keys" | "least"> {
   readonly most: number;
 }
 
-/** The chosen holes, rising, with their rows. */
+/** The chosen holes, rising, with their rows and their squared widths when they were chosen. */
 export function fillBatch(
   { model: { format }, rows, keys, least, most }: FillTask,
-): { chosen: Int32Array; rows: Int32Array; lastWidth: number } {
-  const { chosen, lastWidth } = fillWidest(positionsOf(rows, format), keys, least, most);
-  return { chosen, rows: pickRows(rows, chosen.sort(), format.words).slice(), lastWidth };
+): { chosen: Int32Array; rows: Int32Array; widths: Float64Array; lastWidth: number } {
+  const { chosen, widths, lastWidth } = fillWidest(positionsOf(rows, format), keys, least, most);
+  return {
+    chosen,
+    rows: pickRows(rows, chosen.sort(), format.words).slice(),
+    widths: valuesAt(widths, chosen),
+    lastWidth,
+  };
 }

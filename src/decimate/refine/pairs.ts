@@ -42,7 +42,11 @@ export function withClearance(
   });
 }
 
-async function clearanceFor(engine: Engine, plan: Plan, pages: readonly Page[]): Promise<number> {
+export async function clearanceFor(
+  engine: Engine,
+  plan: Plan,
+  pages: readonly Page[],
+): Promise<number> {
   const { model, pool } = engine;
   const reach = REACH_IN_RADII * plan.disks!.radius;
   const lend = lender(engine, pages, reach);

@@ -1,5 +1,5 @@
 /** Refinement: the passes after elimination that choose again among the candidates and spares. */
-import type { Engine } from "../engine.ts";
+import { type Engine, runPass } from "../engine.ts";
 import { settlesPoints } from "../options.ts";
 import type { RunState, Step } from "../state.ts";
 import { fillHoles } from "./fill.ts";
@@ -14,7 +14,11 @@ export async function refine(engine: Engine, before: RunState): Promise<Step> {
     ...settlesPoints(mode) && !disks ? [settlePoints] : [],
     ...radius !== undefined || disks ? [partPairs, fillHoles] : [],
   ];
-  const changes = await passes[before.pass](engine, before);
+  const changes = await runPass<[RunState], Promise<Partial<RunState>>>(
+    engine,
+    passes[before.pass],
+    before,
+  );
   const [round, pass] = [before.round + 1, before.pass + 1];
   const state: RunState = { ...before, ...changes, hasCosts: false, round, pass };
   return {

@@ -11,50 +11,83 @@ import type { RunState } from "../state.ts";
 
 const RIM_SPACINGS = 3;
 
+export interface Settling {
+  readonly heaviest: number;
+  readonly spacing: number;
+  readonly rim: Rim;
+}
+
 export async function settlePoints(
   engine: Engine,
-  { plan, pages, candidates, limit }: RunState,
+  state: RunState,
 ): Promise<Pick<RunState, "pages">> {
-  const { store, model, pool, blockPoints, settings: { mode } } = engine;
-  const blocks = planBlocks(candidates!, blockPoints);
-  const spacingFor = (weight: number): number => latticeSpacing(model.k, costOf(limit!) * weight);
-  const spacing = spacingFor(plan.heaviest);
-  if (!(spacing > 0 && spacing < Infinity)) return { pages };
-  const run = async (
-    own: Block,
-    around: readonly Page[],
-    rim: Rim,
-    effort: number,
-  ): Promise<Page> => {
-    using block = await lendBlock(store, own);
-    using chosen = await lendBlock(store, { pages: [], box: own.box }, [{ pages: around }], rim);
-    const task = { model, block, chosen, heaviest: plan.heaviest, spacing, effort };
-    return await storePage(store, own.path, await pool.run("settleBlock", task));
-  };
+  const settling = planSettling(engine, state);
+  if (!settling) return { pages: state.pages };
+  const blocks = planBlocks(state.candidates!, engine.blockPoints);
+  const kept = await shareOut(engine, settling, blocks, state.pages);
+  return { pages: await settleInTurn(engine, settling, blocks, kept) };
+}
 
-  // The kept points are first shared out among the candidates' blocks.
-  const index = new BoxIndex(pages.map(({ box }) => box));
-  engine.progress.begin("refining", 0.1, liveIn(candidates!));
-  const kept = await sweep(
-    engine,
-    blocks,
-    ({ live }) => live,
-    (block) => run(block, index.near(block.box, 0).map((page) => pages[page]), wholeRim(0), 0),
-  );
+/** Gives nothing if the last threshold tells no spacing. */
+export function planSettling(
+  { model, blockPoints }: Engine,
+  { plan: { heaviest, lightest }, limit }: RunState,
+): Settling | undefined {
+  const spacingFor = (weight: number): number => latticeSpacing(model.k, costOf(limit!) * weight);
+  const spacing = spacingFor(heaviest);
+  if (!(spacing > 0 && spacing < Infinity)) return undefined;
   const rim = {
     least: RIM_SPACINGS * spacing,
-    most: RIM_SPACINGS * Math.min(spacingFor(plan.lightest), 4 * spacing),
+    most: RIM_SPACINGS * Math.min(spacingFor(lightest), 4 * spacing),
     mostPoints: Math.max(blockPoints, 4096),
   };
-  engine.progress.begin("refining", 0.6, liveIn(candidates!));
-  await sweepInTurn(engine, blocks, rim.most, async (block, neighbours) => {
-    const around = [block, ...neighbours].map((other) => kept[other]);
-    kept[block] = await run(blocks[block], around, {
-      ...rim,
-      mostPoints: rim.mostPoints + around[0].live,
-    }, effortOf(mode));
+  return { heaviest, spacing, rim };
+}
+
+/** A page of the kept points for each of the candidates' blocks. */
+export function shareOut(
+  engine: Engine,
+  settling: Settling,
+  blocks: readonly Block[],
+  pages: readonly Page[],
+): Promise<Page[]> {
+  const index = new BoxIndex(pages.map(({ box }) => box));
+  engine.progress.begin("refining", 0.1, liveIn(blocks.flatMap((block) => block.pages)));
+  return sweep(engine, blocks, ({ live }) => live, (block) => {
+    const near = index.near(block.box, 0).map((page) => pages[page]);
+    return settleBlock(engine, { ...settling, rim: wholeRim(0) }, block, near, 0);
   });
-  return { pages: kept };
+}
+
+/** `shared` has a page for each block. `others` are the kept points of blocks that take no turn. */
+export async function settleInTurn(
+  engine: Engine,
+  settling: Settling,
+  blocks: readonly Block[],
+  shared: readonly Page[],
+  others: readonly Page[] = [],
+): Promise<Page[]> {
+  const kept = [...shared], effort = effortOf(engine.settings.mode);
+  engine.progress.begin("refining", 0.6, liveIn(blocks.flatMap((block) => block.pages)));
+  await sweepInTurn(engine, blocks, settling.rim.most, async (block, neighbours) => {
+    const around = [...[block, ...neighbours].map((other) => kept[other]), ...others];
+    const rim = { ...settling.rim, mostPoints: settling.rim.mostPoints + around[0].live };
+    kept[block] = await settleBlock(engine, { ...settling, rim }, blocks[block], around, effort);
+  });
+  return kept;
+}
+
+async function settleBlock(
+  { store, model, pool }: Engine,
+  { heaviest, spacing, rim }: Settling,
+  own: Block,
+  around: readonly Page[],
+  effort: number,
+): Promise<Page> {
+  using block = await lendBlock(store, own);
+  using chosen = await lendBlock(store, { pages: [], box: own.box }, [{ pages: around }], rim);
+  const task = { model, block, chosen, heaviest, spacing, effort };
+  return await storePage(store, own.path, await pool.run("settleBlock", task));
 }
 
 /**

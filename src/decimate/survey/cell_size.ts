@@ -4,9 +4,10 @@ import type { CellGrid } from "../../kernel/cell_grid.ts";
 import { NO_TERMS } from "../../kernel/cost_terms.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
 import { sweep } from "../blocks/sweep.ts";
-import type { Engine } from "../engine.ts";
+import { type Engine, runPass } from "../engine.ts";
 import { piecesOf, sizeOfPiece } from "../source/pieces.ts";
 import type { Survey } from "../state.ts";
+import type { census } from "./jobs.ts";
 import type { Sample } from "./survey.ts";
 
 const PROBES = 256;
@@ -56,14 +57,8 @@ export async function measureEdge(
   const span = 2 ** (CENSUS_SIZES - 1);
   let finest = grid.edge / Math.sqrt(span);
   for (let pass = 0; pass < MOST_PASSES; pass++) {
-    engine.progress.begin("surveying", 0.04, engine.source.count);
     const task = { reading, grid: { ...grid, edge: finest, terms: reading.terms }, share };
-    const samples = await sweep(
-      engine,
-      piecesOf(engine.source),
-      sizeOfPiece,
-      (piece) => engine.pool.run("census", { piece, ...task }),
-    );
+    const samples = await runPass(engine, takeCensus, task);
     const counts = countCells(samples).map((count) => count / share);
     const edge = finest * sizeWith(counts, cells);
     if (edge > 0 && edge < Infinity) return edge;
@@ -72,6 +67,19 @@ export async function measureEdge(
     finest *= edge === 0 ? 2 / span : span / 2;
   }
   return 0;
+}
+
+export function takeCensus(
+  engine: Engine,
+  task: Omit<Parameters<typeof census>[0], "piece">,
+): Promise<Int32Array[]> {
+  engine.progress.begin("surveying", 0.04, engine.source.count);
+  return sweep(
+    engine,
+    piecesOf(engine.source),
+    sizeOfPiece,
+    (piece) => engine.pool.run("census", { piece, ...task }),
+  );
 }
 
 /** The multiple of the finest size at which `cells` are occupied; 0 or Infinity if off the scale. */

@@ -5,10 +5,11 @@ import { type Box, longestEdge, nowhere, unite } from "../../kernel/box.ts";
 import { NO_TERMS } from "../../kernel/cost_terms.ts";
 import { bytesOf, concatenate } from "../../store/bytes.ts";
 import { sweep } from "../blocks/sweep.ts";
-import type { Engine } from "../engine.ts";
+import { type Engine, runPass } from "../engine.ts";
 import { piecesOf, sizeOfPiece } from "../source/pieces.ts";
 import type { Reading } from "../source/read_points.ts";
 import type { Survey } from "../state.ts";
+import type { PieceSurvey, survey } from "./jobs.ts";
 
 export interface Sample {
   readonly positions: Float64Array;
@@ -38,13 +39,7 @@ export async function surveySource(engine: Engine): Promise<{ survey: Survey; sa
     lightest: -1e-30,
   };
   const looksForNormals = terms.normals !== "off" && !needsEstimatedNormals(engine);
-  engine.progress.begin("surveying", 0.04, source.count);
-  const pieces = await sweep(
-    engine,
-    piecesOf(source),
-    sizeOfPiece,
-    (piece) => engine.pool.run("survey", { piece, reading, sampleShare, looksForNormals }),
-  );
+  const pieces = await runPass(engine, surveyPieces, { reading, sampleShare, looksForNormals });
   const total = (key: "eligible" | "nonFinite"): number =>
     pieces.reduce((sum, piece) => sum + piece[key], 0);
   const highest = (key: "heaviest" | "brightest"): number =>
@@ -78,6 +73,19 @@ export async function surveySource(engine: Engine): Promise<{ survey: Survey; sa
     },
     sample: { positions: new Float64Array(samples.buffer), share: sampleShare },
   };
+}
+
+export function surveyPieces(
+  engine: Engine,
+  task: Omit<Parameters<typeof survey>[0], "piece">,
+): Promise<PieceSurvey[]> {
+  engine.progress.begin("surveying", 0.04, engine.source.count);
+  return sweep(
+    engine,
+    piecesOf(engine.source),
+    sizeOfPiece,
+    (piece) => engine.pool.run("survey", { piece, ...task }),
+  );
 }
 
 export function needsEstimatedNormals({ model, dimensions }: Engine): boolean {
