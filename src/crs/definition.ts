@@ -10,6 +10,7 @@ import {
   type System,
   type Unit,
 } from "./projjson.ts";
+import { verticalWkt } from "./wkt.ts";
 
 /** Far more than any system needs. PROJ's parsers recurse on a small stack. */
 const MOST_TEXT = 1 << 16;
@@ -113,7 +114,10 @@ function systemOfText(proj: Proj, text: string): System | undefined {
   if (!isProjString && !isWkt(text) && !/^(\{|\w+:\S+$)/.test(text)) return undefined;
   const system = objectOf(proj, isProjString ? `${text} +type=crs` : text) ??
     objectOf(proj, withoutIds(isWkt(text) ? text : proj.convert(text, "WKT1") ?? ""));
-  return system?.type?.endsWith("CRS") ? system : undefined;
+  if (!system?.type?.endsWith("CRS")) return undefined;
+  const strayHeights = isWkt(text) && !partsOf(system).vertical && axesOf(system).length === 2 &&
+    verticalWkt(text);
+  return strayHeights ? compound(system, objectOf(proj, strayHeights)) : system;
 }
 
 /** This build of PROJ gives up on some codes: those that are words, and those that it lacks. */

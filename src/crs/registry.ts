@@ -45,6 +45,10 @@ const HEIGHTS_ON_DATUM = `
   WHERE system.auth_name = 'EPSG' AND datum_code = ?1 AND orientation = 'up'
   ORDER BY deprecated, system.code`;
 
+const DATUM_OF_ALIAS = `
+  SELECT DISTINCT code FROM alias_name
+  WHERE table_name = 'vertical_datum' AND auth_name = 'EPSG' AND alt_name = ?1`;
+
 /** Some ensembles, such as WGS 84's, span metres. Only the tight ones are listed. */
 const DATUM_NAMES = `
   WITH datum AS (
@@ -73,14 +77,14 @@ export interface DatumName {
   readonly ensemble: number | null;
 }
 
-type Query = <Row>(sql: string, ...codes: number[]) => Row[];
+type Query = <Row>(sql: string, ...keys: (number | string)[]) => Row[];
 
 async function lookUp<Result>(find: (query: Query) => Result): Promise<Result> {
   const [{ DatabaseSync }, file] = await Promise.all([loadSqlite(), projFile("proj.db")]);
   const database = new DatabaseSync(fileURLToPath(file), { readOnly: true });
   try {
-    return find((sql, ...codes) =>
-      database.prepare(sql).all(...codes).map((row) => ({ ...row }) as never)
+    return find((sql, ...keys) =>
+      database.prepare(sql).all(...keys).map((row) => ({ ...row }) as never)
     );
   } finally {
     database.close();
@@ -107,6 +111,14 @@ export function metresInUnit(code: number): Promise<number | undefined> {
 /** The code of the first system of heights above this vertical datum. */
 export function heightsOnDatum(datum: number): Promise<number | undefined> {
   return lookUp((query) => query<{ code: number }>(HEIGHTS_ON_DATUM, datum).at(0)?.code);
+}
+
+/** The vertical datum that goes by an abbreviation such as `NAVD88`, if only one does. */
+export function verticalDatumCalled(alias: string): Promise<number | undefined> {
+  return lookUp((query) => {
+    const datums = query<{ code: number }>(DATUM_OF_ALIAS, alias);
+    return datums.length === 1 ? datums[0].code : undefined;
+  });
 }
 
 export function datumNames(): Promise<DatumName[]> {

@@ -5,6 +5,7 @@ import {
   findNode,
   GEODETIC,
   HORIZONTAL,
+  lengthOf,
   parseWkt,
   PLANAR,
   VERTICAL,
@@ -101,11 +102,6 @@ function unitNode(system: WktNode | undefined, axis: number): WktNode | undefine
 function thirdAxisUnit(system: WktNode | undefined): WktNode | undefined {
   const axis = childrenOf(system, /^AXIS$/).at(2);
   return axis && (PLANAR.test(system!.keyword) ? unitNode(system, 2) : childrenOf(axis, UNIT)[0]);
-}
-
-function lengthOf(unit: WktNode | undefined): LengthUnit | undefined {
-  const metres = Number(unit?.values[1]);
-  return metres > 0 && metres < Infinity ? lengthUnit(metres, unit!.values[0]) : undefined;
 }
 
 /** Writers round the degree in many ways. */

@@ -1,4 +1,5 @@
 /** Just enough reading of WKT to find its units and codes without loading PROJ. */
+import { COMMON_UNITS, type LengthUnit, lengthUnit } from "../cloud/crs.ts";
 
 /** A keyword with its bracketed list, split into plain values and nested nodes. */
 export interface WktNode {
@@ -50,4 +51,23 @@ export function statedCodes(text: string): string | undefined {
     childrenOf(part, /^(AUTHORITY|ID)$/).find(({ values }) => values[0] === "EPSG")?.values[1]
   );
   return codes.every(Boolean) ? `EPSG:${codes.join("+")}` : undefined;
+}
+
+/** Some writers give a foot the size 1, and then its name is what is true. */
+export function lengthOf(unit: WktNode | undefined): LengthUnit | undefined {
+  const [name = "", size] = unit?.values ?? [];
+  const metres = Number(size);
+  if (metres === 1 && /f(oo|ee)t/i.test(name)) {
+    return COMMON_UNITS.get(/US|survey/.test(name) ? 9003 : 9002);
+  }
+  return metres > 0 && metres < Infinity ? lengthUnit(metres, name) : undefined;
+}
+
+/** Sound WKT for the text's vertical system, which some writers put inside the projected one. */
+export function verticalWkt(text: string): string | undefined {
+  const vertical = findNode(parseWkt(text), VERTICAL);
+  if (!vertical) return undefined;
+  const datum = findNode(vertical, /DATUM$/)?.values[0] ?? "unknown";
+  const { name, metres } = lengthOf(findNode(vertical, /UNIT$/)) ?? lengthUnit(1);
+  return `VERT_CS["${vertical.values[0]}",VERT_DATUM["${datum}",2005],UNIT["${name}",${metres}]]`;
 }

@@ -13,6 +13,19 @@ const UTM = await wktOf({ text: "EPSG:26915" }, "WKT1");
 const heightsIn = (metres) =>
   wkt(`COMPD_CS["c",${UTM},VERT_CS["unknown",VERT_DATUM["unknown",2005],UNIT["u",${metres}]]]`);
 
+const cited = (name) => ({
+  vlrs: [
+    [
+      "LASF_Projection",
+      34735,
+      Uint16Array.of(1, 1, 0, 2, 3072, 0, 1, 26915, 4097, 34737, name.length, 0).buffer,
+    ],
+    ["LASF_Projection", 34737, name],
+  ],
+});
+const STRAY_FEET = 'VERTCS["h",VERT_DATUM["North American Vertical Datum 1988",2005],' +
+  'UNIT["US survey foot",1.0]]';
+
 Deno.test("heights in other units or on other datums do not merge", async () => {
   await using bench = workbench();
   const differing = [
@@ -21,6 +34,7 @@ Deno.test("heights in other units or on other datums do not merge", async () => 
     [heightsIn(1), heightsIn(0.304800609601219), /heights: US survey foot/],
     [keys({ 4096: 5103 }), keys({ 4096: 5102, 4099: 9001 }), /5703.*5702/],
     [keys({ 4098: 5103 }), keys({ 4098: 5102, 4099: 9001 }), /5703.*5702/],
+    [cited("NAVD88 - Geoid03|"), cited("NGVD29|"), /5703.*5702/],
   ];
   for (const [a, b, cause] of differing) await assert.rejects(bench.make(a, b), cause);
 });
@@ -31,6 +45,7 @@ Deno.test("one system merges however it is spelt", async () => {
     [keys({ 4096: 5103 }), keys({ 4096: 5703, 4099: 9001 })],
     [keys({ 4096: 5103, 4099: 9003 }), keys({ 4096: 6360 })],
     [keys({ 4099: 9002 }), heightsIn(0.3048)],
+    [wkt(`${UTM.slice(0, -1)},${STRAY_FEET}]`), keys({ 4096: 6360 })],
     [keys({ 4096: 5030 }), heightsIn(1)],
     [keys({ 3072: 7415 }), wkt(await wktOf({ text: "EPSG:28992+5709" }, "WKT1"))],
     [keys({ 2048: 4269, 3072: 32767, 3074: 10131 }), keys({ 3072: 26929 })],

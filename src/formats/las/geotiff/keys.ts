@@ -24,6 +24,7 @@ export const KEY = {
   lengthUnit: 3076,
   lengthUnitSize: 3077,
   vertical: 4096,
+  verticalCitation: 4097,
   verticalDatum: 4098,
   heightUnit: 4099,
 } as const;

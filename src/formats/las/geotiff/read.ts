@@ -18,9 +18,11 @@ export async function crsOfGeoKeys(
   const unit = keys.model === MODEL.projected
     ? await metresIn(keys.code(KEY.lengthUnit)) ?? positive(keys.number(KEY.lengthUnitSize))
     : undefined;
-  const heightUnit = await metresIn(keys.code(KEY.heightUnit));
-  const units = { ...unit && { unit }, ...heightUnit && { heightUnit } };
   const vertical = await verticalCode(keys);
+  // A datum has no unit, so heights above one share the grid's unless the keys give another.
+  const hasOnlyDatum = vertical && vertical !== keys.code(KEY.vertical);
+  const heightUnit = await metresIn(keys.code(KEY.heightUnit)) ?? (hasOnlyDatum ? unit : undefined);
+  const units = { ...unit && { unit }, ...heightUnit && { heightUnit } };
   const wkt = code ? (unit ?? 1) !== 1 && fileWkt : fileWkt ?? keys.citedWkt;
   if (wkt) {
     const lacksHeights = (vertical || (heightUnit && heightUnit !== (unit ?? 1))) &&
@@ -69,7 +71,9 @@ async function horizontalCode(keys: GeoKeys): Promise<number | undefined> {
 async function verticalCode(keys: GeoKeys): Promise<number | undefined> {
   const code = keys.code(KEY.vertical);
   if (code && (code < FIRST_ELLIPSOID || code > LAST_DATUM)) return code;
-  const datum = code && code >= FIRST_DATUM ? code : keys.code(KEY.verticalDatum);
+  const cited = code ? undefined : /^[A-Z]{3,}\d*\b/.exec(keys.name(KEY.verticalCitation))?.[0];
+  const datum = code && code >= FIRST_DATUM ? code : keys.code(KEY.verticalDatum) ??
+    (cited ? await (await loadRegistry()).verticalDatumCalled(cited) : undefined);
   return datum && await (await loadRegistry()).heightsOnDatum(datum);
 }
 
