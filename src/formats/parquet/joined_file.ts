@@ -15,6 +15,8 @@ const METADATA = { dataPage: 9, indexPage: 10, dictionaryPage: 11, bloomFilter: 
 
 /** Its schema and its keys are the first part's. Parts must have no page indexes. */
 export class JoinedFile implements Disposable {
+  /** What the row groups so far take in the footer. */
+  footerBytes = 0;
   readonly #file: Deno.FsFile;
   readonly #buffer = new Uint8Array(1 << 20);
   readonly #rowGroups: Uint8Array[] = [];
@@ -43,7 +45,11 @@ export class JoinedFile implements Disposable {
     const cursor = new ThriftCursor(footer);
     cursor.struct({
       [FILE.rows]: () => this.#rows += cursor.integer(),
-      [FILE.rowGroups]: () => eachItem(cursor, () => this.#rowGroups.push(moved(cursor, shift))),
+      [FILE.rowGroups]: () =>
+        eachItem(cursor, () => {
+          this.#rowGroups.push(moved(cursor, shift));
+          this.footerBytes += this.#rowGroups.at(-1)!.length;
+        }),
     });
   }
 

@@ -21,9 +21,10 @@ import { JoinedFile } from "./joined_file.ts";
 export const OPTIONS: readonly string[] = ["format"];
 export const HOLDS_TEXT = true;
 
-/** A row group is held whole while it is written, so wide records get shorter ones. */
-const ROW_GROUP_BYTES = 8 << 20;
-const MOST_GROUP_CHUNKS = 60;
+/** DuckDB needs about ten times a row group's size to write it. */
+const FIRST_GROUP_BYTES = 2 << 20;
+/** Row groups double each time that the footer has grown by this much, to keep it readable. */
+const FOOTER_STEP_BYTES = 12 << 20;
 /** DuckDB's limit, far above what one row group and its encoders take. */
 const MOST_MEMORY = 4e9;
 
@@ -45,28 +46,30 @@ export async function create(
   const definitions = columnNames(columns, warn)
     .map((name, index) => `${quoteName(name)} ${sqlTypeOf(columns[index])}`);
   const { recordSize } = packedLayout(columns);
-  const chunks = Math.min(MOST_GROUP_CHUNKS, Math.ceil(ROW_GROUP_BYTES / recordSize / CHUNK_ROWS));
-  const pending = new PendingColumns(columns, chunks * CHUNK_ROWS);
+  const firstGroupRows = Math.ceil(FIRST_GROUP_BYTES / recordSize / CHUNK_ROWS) * CHUNK_ROWS;
+  let pending = new PendingColumns(columns, firstGroupRows);
   const part = resolve(context.tempPath("group.parquet"));
-  const copy = `COPY points TO ${quoteText(part)} (
+  const metadata = await metadataOf(header, warn);
+  const copy = (): string =>
+    `COPY points TO ${quoteText(part)} (
     FORMAT parquet, COMPRESSION snappy, USE_TMP_FILE false,
-    ROW_GROUP_SIZE ${pending.capacity}, KV_METADATA ${await metadataOf(header, warn)})`;
+    ROW_GROUP_SIZE ${pending.capacity}, KV_METADATA ${metadata})`;
 
   // Closing twice is harmless. The first time frees the memory early.
   const held = new DisposableStack();
   context.defer(() => held.dispose());
   const database = held.use(await openEngine(MOST_MEMORY));
   const file = held.use(new JoinedFile(target.path));
-  let groups = 0;
   const writeGroup = async (): Promise<void> => {
     await attend(database, context.signal, async () => {
       // A transaction that is rolled back never copies its rows into the table's own blocks.
       await database.run(`BEGIN; CREATE TABLE points (${definitions.join()})`);
       database.append("points", pending.take());
-      await database.run(`${copy}; ROLLBACK`);
+      await database.run(`${copy()}; ROLLBACK`);
     });
     file.append(part);
-    groups++;
+    const rows = firstGroupRows * 2 ** Math.floor(file.footerBytes / FOOTER_STEP_BYTES);
+    if (rows > pending.capacity) pending = new PendingColumns(columns, rows);
   };
   return {
     async write(batch: PointBatch): Promise<void> {
@@ -78,7 +81,7 @@ export async function create(
       }
     },
     async finish(): Promise<void> {
-      if (pending.rows > 0 || groups === 0) await writeGroup();
+      if (pending.rows > 0 || file.footerBytes === 0) await writeGroup();
       file.finish();
       held.dispose();
     },

@@ -64,7 +64,7 @@ Deno.test("every kind of WKB point is read", async () => {
 
 Deno.test("text comes back as it was, over many row groups", async () => {
   using scratch = scratchFolder();
-  const X = Float64Array.from({ length: 34_000 }, (_, index) => index);
+  const X = Float64Array.from({ length: 6000 }, (_, index) => index);
   const names = Array.from(X, (x) => ["", `Größe € ${x}`, 'it\'s "a", b'][x % 3]);
   const batch = withText(PointBatch.fromColumns({ X, Y: X, Z: X }), "Name", names, 1000);
   await writeWhole(scratch.path("a.parquet"), batch);
@@ -72,7 +72,7 @@ Deno.test("text comes back as it was, over many row groups", async () => {
   assert.deepEqual(batches.flatMap((part) => part.text("Name")), names);
   // A filter trusts the statistics and Bloom filters of each group, and so their offsets.
   const found = await readQuery(
-    `FROM ${quoteText(scratch.path("a.parquet"))} WHERE Name = 'Größe € 33001'`,
+    `FROM ${quoteText(scratch.path("a.parquet"))} WHERE Name = 'Größe € 5002'`,
   );
-  assert.deepEqual(found.column("X"), [33001]);
+  assert.deepEqual(found.column("X"), [5002]);
 });
