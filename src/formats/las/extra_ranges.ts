@@ -1,7 +1,7 @@
 /** Measures the extra-bytes fields whose descriptors state a least or greatest value. */
 import { decodeField, viewOf } from "../../cloud/field_codec.ts";
 import { findField, type Layout } from "../../cloud/layout.ts";
-import { type Extra, statesRange, withRanges } from "./extra_bytes.ts";
+import { type Extra, statesRange, withRanges } from "./descriptors.ts";
 
 export class ExtraRanges {
   /** The lowest and highest stored value, by name. */

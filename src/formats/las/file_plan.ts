@@ -2,7 +2,7 @@
 import type { Crs } from "../../cloud/crs.ts";
 import { sameCrs } from "../../crs/same.ts";
 import type { CrsForm } from "./crs_records.ts";
-import { extraBytesVlrs, statesRange } from "./extra_bytes.ts";
+import { extraBytesVlrs, statesRange } from "./descriptors.ts";
 import { ENCODING, type Identity, MOST_LEGACY_POINTS } from "./header.ts";
 import { bitOfAny, inheritedIdentity, needsTimeOffset } from "./identity.ts";
 import { featuresOf } from "./point_formats.ts";

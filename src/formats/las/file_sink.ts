@@ -3,7 +3,7 @@ import type { RunContext } from "../../cloud/context.ts";
 import { fileError, PoissonDiskError } from "../../cloud/errors.ts";
 import { readExactly, stayResponsive, writeFully } from "../../cloud/file_io.ts";
 import type { PointSink } from "../../cloud/format.ts";
-import { extraBytesVlrs } from "./extra_bytes.ts";
+import { extraBytesVlrs } from "./descriptors.ts";
 import { ExtraRanges } from "./extra_ranges.ts";
 import { planFile } from "./file_plan.ts";
 import { HEADER_SIZES, MOST_LEGACY_POINTS, serializeHeader } from "./header.ts";

@@ -12,14 +12,8 @@ import { UsageError } from "../../cloud/errors.ts";
 import { ADJUSTED_TIME, commonTimeBase, timeShift } from "../../cloud/gps_time.ts";
 import { findField, type Layout } from "../../cloud/layout.ts";
 import { canMarkMissing } from "../../cloud/missing.ts";
-import {
-  claimName,
-  describeExtra,
-  type Extra,
-  isArray,
-  layoutWithExtras,
-  MOST_NAME_BYTES,
-} from "./extra_bytes.ts";
+import { describeExtra, type Extra, isArray, MOST_NAME_BYTES } from "./descriptors.ts";
+import { claimName, layoutWithExtras } from "./extra_bytes.ts";
 import { type Grid, setText } from "./header.ts";
 import { needsTimeOffset } from "./identity.ts";
 import {

@@ -18,7 +18,7 @@ import { PoissonDiskError } from "../../cloud/errors.ts";
 import { dimensionOf, type Field, findField, packedLayout } from "../../cloud/layout.ts";
 import { join } from "../../deps.ts";
 import { openCloud } from "../../formats/input.ts";
-import { MOST_NAME_BYTES } from "../../formats/las/extra_bytes.ts";
+import { MOST_NAME_BYTES } from "../../formats/las/descriptors.ts";
 import { standardLayout } from "../../formats/las/point_formats.ts";
 import { emptyView, readExtents, type View } from "../views.ts";
 import type { SentDimension } from "./outbound.ts";

@@ -7,7 +7,7 @@ import { viewOf } from "../../cloud/field_codec.ts";
 import { writeFully } from "../../cloud/file_io.ts";
 import { appendField, type Layout } from "../../cloud/layout.ts";
 import { wholeText } from "../../crs/text.ts";
-import { describeExtra, extraBytesVlrs, MOST_NAME_BYTES } from "../../formats/las/extra_bytes.ts";
+import { describeExtra, extraBytesVlrs, MOST_NAME_BYTES } from "../../formats/las/descriptors.ts";
 import { HEADER_SIZES, setText, setUint64 } from "../../formats/las/header.ts";
 import { serializeVlrHeader } from "../../formats/las/vlr.ts";
 import type { View } from "../views.ts";
