@@ -10,7 +10,14 @@ import {
   widthOf,
 } from "./dimensions.ts";
 import { PoissonDiskError } from "./errors.ts";
-import { copyBytes, copyStrided, decodeField, encodeField, viewOf } from "./field_codec.ts";
+import {
+  copyBits,
+  copyBytes,
+  copyStrided,
+  decodeField,
+  encodeField,
+  viewOf,
+} from "./field_codec.ts";
 import { appendField, type Field, findField, type Layout, packedLayout } from "./layout.ts";
 import { markMissing } from "./missing.ts";
 import { decodeTexts, encodeTexts, textBytesFor } from "./text_field.ts";
@@ -136,6 +143,11 @@ export function repack(batch: PointBatch, layout: Layout): PointBatch {
     if (isAlike && !source.bits && !field.bits) {
       const from = stridedAt(batch, source.byteOffset);
       copyStrided(from, stridedAt(packed, field.byteOffset), widthOf(field), batch.length);
+      continue;
+    }
+    if (isAlike && source.bits && source.bits.count <= (field.bits?.count ?? 8)) {
+      const [from, to] = [stridedAt(batch, source.byteOffset), stridedAt(packed, field.byteOffset)];
+      copyBits(from, source.bits, to, field.bits?.shift ?? 0, batch.length);
       continue;
     }
     if (isText(field)) {

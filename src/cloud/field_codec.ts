@@ -133,6 +133,22 @@ export function copyStrided(from: Strided, to: Strided, size: number, count: num
   }
 }
 
+/** Copies a field of some bits of a byte into one at least as wide, which must be zero. */
+export function copyBits(
+  from: Strided,
+  fromBits: NonNullable<Field["bits"]>,
+  to: Strided,
+  toShift: number,
+  count: number,
+): void {
+  const mask = (1 << fromBits.count) - 1;
+  for (let point = 0; point < count; point++) {
+    const value = from.view.getUint8(from.start + point * from.stride) >> fromBits.shift & mask;
+    const target = to.start + point * to.stride;
+    if (value !== 0) to.view.setUint8(target, to.view.getUint8(target) | value << toShift);
+  }
+}
+
 /** For records this short, a loop is several times faster than `set` on a subarray. */
 export function copyBytes(
   from: DataView,

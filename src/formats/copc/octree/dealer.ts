@@ -11,18 +11,22 @@ export type Chooser = (records: DataView, fates: Uint8Array) => void;
 
 const HEAPS = TAKEN + 1;
 const PIECE_BYTES = 1 << 19;
+/** From this many bytes on, the built-in copy makes up for the cost of calling it. */
+const LONG_COPY = 64;
 
 export class Dealer {
+  /** A piece of the records, and then a tray of the same size for each heap. */
+  readonly #table: Uint8Array;
   readonly #piece: Uint8Array;
   readonly #fates: Uint8Array;
-  /** A tray of a piece's size for each heap, and the bytes in each. */
-  readonly #trays: Uint8Array;
+  /** The bytes in each tray. */
   readonly #filled = new Int32Array(HEAPS);
 
   constructor(private readonly recordSize: number, private readonly context: RunContext) {
     this.#fates = new Uint8Array(Math.floor(PIECE_BYTES / recordSize));
-    this.#piece = new Uint8Array(this.#fates.length * recordSize);
-    this.#trays = new Uint8Array(HEAPS * this.#piece.length);
+    const pieceSize = this.#fates.length * recordSize;
+    this.#table = new Uint8Array((1 + HEAPS) * pieceSize);
+    this.#piece = this.#table.subarray(0, pieceSize);
   }
 
   /** The heaps, indexed by fate. Each keeps the order of the records. */
@@ -34,29 +38,35 @@ export class Dealer {
   ): Promise<Run[][]> {
     const heaps = Array.from({ length: HEAPS }, (): Run[] => []);
     const emptyTray = (fate: number): void => {
-      const start = fate * this.#piece.length, end = start + this.#filled[fate];
-      if (end > start) heaps[fate].push(file.append(this.#trays.subarray(start, end)));
+      const start = (1 + fate) * this.#piece.length, end = start + this.#filled[fate];
+      if (end > start) heaps[fate].push(file.append(this.#table.subarray(start, end)));
       this.#filled[fate] = 0;
     };
     for (const piece of piecesOfRuns(records, this.#piece)) {
       const view = viewOf(piece);
       findOctants(frame, view, this.recordSize, this.#fates);
       choose(view, this.#fates);
-      this.#fillTrays(view, emptyTray);
+      this.#fillTrays(piece.length / this.recordSize, emptyTray);
       await stayResponsive(this.context.signal);
     }
     for (let fate = 0; fate < HEAPS; fate++) emptyTray(fate);
     return heaps;
   }
 
-  #fillTrays(records: DataView, emptyTray: (fate: number) => void): void {
+  /** Neighbours in a scan mostly share their fate, and are moved together. */
+  #fillTrays(count: number, emptyTray: (fate: number) => void): void {
     const { recordSize } = this;
-    const fates = this.#fates, filled = this.#filled;
-    const trays = viewOf(this.#trays), traySize = this.#piece.length;
-    for (let record = 0, at = 0; at < records.byteLength; record++, at += recordSize) {
-      const fate = fates[record];
-      copyBytes(records, at, trays, fate * traySize + filled[fate], recordSize);
-      if ((filled[fate] += recordSize) === traySize) emptyTray(fate);
+    const fates = this.#fates, filled = this.#filled, table = this.#table;
+    const view = viewOf(table), traySize = this.#piece.length;
+    for (let first = 0, end = 1; first < count; first = end++) {
+      const fate = fates[first];
+      while (end < count && fates[end] === fate) end++;
+      const source = first * recordSize, size = (end - first) * recordSize;
+      if (filled[fate] + size > traySize) emptyTray(fate);
+      const target = (1 + fate) * traySize + filled[fate];
+      if (size >= LONG_COPY) table.copyWithin(target, source, source + size);
+      else copyBytes(view, source, view, target, size);
+      filled[fate] += size;
     }
   }
 }
