@@ -15,7 +15,7 @@ Deno.mkdirSync(folder, { recursive: true });
   await using context = new RunContext();
   const count = await writeCloud(
     scan,
-    simulateScan({ scene: "building", points: 500_000 }),
+    simulateScan({ scene: "hall", points: 500_000 }),
     context,
   );
   console.log(`simulated ${count} points from six tripods in a hall: ${scan}`);

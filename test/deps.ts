@@ -2,13 +2,6 @@ export { default as assert } from "node:assert/strict";
 export { Buffer } from "node:buffer";
 export * as fc from "npm:fast-check@5.0.1";
 
-export async function loadPeerTrees() {
-  return {
-    createStaticTree: (await import("npm:static-kdtree@1.0.2")).default,
-    ObjectTree: (await import("npm:kd-tree-javascript@1.0.3")).default.kdTree,
-  };
-}
-
 /** An independent reader of COPC. */
 export const loadCopcReader = () => import("npm:copc@0.0.8");
 

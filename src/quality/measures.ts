@@ -59,6 +59,11 @@ const LEAST_GAP_PROBES = 2_000_000;
 /** Ends the probing of a part early where a heap of coincident points would make it quadratic. */
 const MOST_NEIGHBOR_VISITS = 2e9;
 
+/** The closest pair over the holes' width. From 1 up, the points are a Poisson-disk set. */
+export function diskRatio({ min, gap }: Pick<Quality, "min" | "gap">): number {
+  return min / gap;
+}
+
 /** Gaps are measured at one source point in this many, starting with the first. */
 export function gapStride(sourceCount: number): number {
   return Math.max(1, Math.floor(sourceCount / LEAST_GAP_PROBES));

@@ -8,6 +8,21 @@ export interface Box {
   readonly high: Vector;
 }
 
+/** Two colours, whose borders lie at `offset + n × width` on each axis. */
+export interface Chequer {
+  readonly width: number;
+  readonly offset: number;
+  readonly colors: readonly [Vector, Vector];
+}
+
+/** How a ray comes back. */
+export interface Echo {
+  /** A range's error, with a deviation of 1. */
+  error(random: Random): number;
+  /** From 0 to 1. `incidence` is the cosine of the ray's angle to the surface's normal. */
+  strength(range: number, incidence: number): number;
+}
+
 export interface Scene {
   /** The survey coordinates of the scene's lowest corner. */
   readonly origin: Vector;
@@ -18,13 +33,32 @@ export interface Scene {
   /** Whether the scanners stand inside that box, whose faces are then walls, floor and ceiling. */
   readonly indoors: boolean;
   readonly solids: readonly Box[];
+  readonly chequer: Chequer;
+  readonly echo: Echo;
   stations(random: Random): Vector[];
 }
 
-export type SceneName = "cube" | "building" | "corridor";
+export type SceneName = "cube" | "hall" | "corridor";
 
 const ORIGIN: Vector = [512_000, 5_403_000, 250];
 const TRIPOD_HEIGHT = 1.5;
+/** The benchmarks scan the hall, so its stations are the same for every seed. */
+const HALL_TRIPODS = [[5.024, 4.901], [4.288, 13.897], [14.624, 3.847], [15.655, 12.818], [
+  34.099,
+  3.055,
+], [34.507, 13.076]];
+
+export const CHEQUER: Chequer = {
+  width: 2,
+  offset: 1.25,
+  colors: [[10_500, 17_000, 33_000], [58_000, 52_000, 41_000]],
+};
+
+/** No error is over three deviations, and a slanting ray comes back weaker. */
+const BOUNDED_ECHO: Echo = {
+  error: (random) => 2 * (random() + random() + random() - 1.5),
+  strength: (range, incidence) => (1 + incidence) / (2 + range),
+};
 
 /** A place 1 to 8 m from the cube, in any direction that is above the ground. */
 function placeAroundCube(random: Random): Vector {
@@ -37,9 +71,10 @@ function placeAroundCube(random: Random): Vector {
   return [5 + east * distance, 5 + north * distance, 5 + rise * distance];
 }
 
-function tripods(xs: number[], ys: number[], play: number, random: Random): Vector[] {
-  const near = (value: number): number => value + play * (2 * random() - 1);
-  return xs.flatMap((x) => ys.map((y): Vector => [near(x), near(y), TRIPOD_HEIGHT]));
+/** The `index`-th of a row of tripods 20 m apart, each up to half a metre out of line. */
+function placeInCorridor(index: number, random: Random): Vector {
+  const near = (value: number): number => value + 0.5 * (2 * random() - 1);
+  return [near(10 + 20 * index), near(1.25), TRIPOD_HEIGHT];
 }
 
 export const SCENES: Readonly<Record<SceneName, Scene>> = {
@@ -50,16 +85,23 @@ export const SCENES: Readonly<Record<SceneName, Scene>> = {
     indoors: false,
     solids: [{ low: [0, 0, 0], high: [10, 10, 10] }],
     stations: (random) => Array.from({ length: 80 }, () => placeAroundCube(random)),
+    chequer: CHEQUER,
+    echo: BOUNDED_ECHO,
   },
-  building: {
-    origin: ORIGIN,
+  hall: {
+    origin: [431_000, 4_582_000, 100],
     size: [40, 24, 9],
     area: 2 * (40 * 24 - 6) + 2 * (40 + 24) * 9 + 6 * 4 * 9,
     indoors: true,
-    solids: [9.5, 19.5, 29.5].flatMap((x) =>
-      [7.5, 15.5].map((y): Box => ({ low: [x, y, 0], high: [x + 1, y + 1, 9] }))
+    solids: [9, 19, 29].flatMap((x) =>
+      [7, 16].map((y): Box => ({ low: [x, y, 0], high: [x + 1, y + 1, 9] }))
     ),
-    stations: (random) => tripods([5, 16, 34], [4.5, 13], 1, random),
+    stations: () => HALL_TRIPODS.map(([x, y]): Vector => [x, y, TRIPOD_HEIGHT]),
+    chequer: { width: 2, offset: -0.5, colors: [[9000, 12_000, 30_000], [60_000, 56_000, 45_000]] },
+    echo: {
+      error: (random) => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random()),
+      strength: (range) => 1 / (1 + range),
+    },
   },
   corridor: {
     origin: ORIGIN,
@@ -67,14 +109,8 @@ export const SCENES: Readonly<Record<SceneName, Scene>> = {
     area: 2 * (400 * 2.5 + 400 * 3 + 2.5 * 3),
     indoors: true,
     solids: [],
-    stations: (random) =>
-      tripods(Array.from({ length: 20 }, (_, index) => 10 + 20 * index), [1.25], 0.5, random),
+    stations: (random) => Array.from({ length: 20 }, (_, index) => placeInCorridor(index, random)),
+    chequer: CHEQUER,
+    echo: BOUNDED_ECHO,
   },
 };
-
-/** Surfaces are chequered in two colours, whose borders lie at `offset + n × width` on each axis. */
-export const CHEQUER = {
-  width: 2,
-  offset: 1.25,
-  colors: [[10_500, 17_000, 33_000], [58_000, 52_000, 41_000]],
-} as const;

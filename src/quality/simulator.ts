@@ -15,7 +15,7 @@ export interface ScanOptions {
   readonly scene: SceneName;
   /** The exact number of points. */
   readonly points: number;
-  /** Decides the stations and the noise: 1 by default. */
+  /** Decides the noise, and the stations but for the hall's: 1 by default. */
   readonly seed?: number;
   /** The RMS error of a range, in metres: 0.0004 by default. */
   readonly noise?: number;
@@ -122,27 +122,26 @@ class Recorder {
       this.#view = viewOf(this.#batch.bytes);
       this.#filled = 0;
     }
-    const { station, directions } = sweep;
+    const { station, directions, scene: { chequer, echo } } = sweep;
     const { intensity, source, color, normal } = this.#offsets;
     const view = this.#view;
     const start = this.#filled * this.layout.recordSize;
     const range = sweep.ranges[hit];
-    // A sum of three uniform numbers is close to normal, with a deviation of a half.
-    const error = 2 * this.noise * (this.random() + this.random() + this.random() - 1.5);
+    const error = this.noise * echo.error(this.random);
     let squares = 0;
     for (let axis = 0; axis < 3; axis++) {
       const direction = directions[3 * hit + axis];
       const exact = station[axis] + direction * range;
       view.setInt32(start + 4 * axis, Math.round((exact + direction * error) / GRID), true);
-      squares += Math.floor((exact - CHEQUER.offset) / CHEQUER.width);
+      squares += Math.floor((exact - chequer.offset) / chequer.width);
     }
-    const paint = CHEQUER.colors[squares & 1];
+    const paint = chequer.colors[squares & 1];
     for (let channel = 0; channel < 3; channel++) {
       view.setUint16(start + color + 2 * channel, paint[channel], true);
     }
     const faceAxis = sweep.faceAxes[hit];
     const incidence = directions[3 * hit + faceAxis];
-    view.setUint16(start + intensity, 65_535 * (1 + Math.abs(incidence)) / (2 + range), true);
+    view.setUint16(start + intensity, 65_535 * echo.strength(range, Math.abs(incidence)), true);
     view.setUint16(start + source, sourceId, true);
     if (normal) view.setFloat32(start + normal + 4 * faceAxis, -Math.sign(incidence), true);
     this.pointsLeft--;

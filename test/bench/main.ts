@@ -1,35 +1,39 @@
-/** `deno task bench [SECTION...] [--folder FOLDER]`. The folder keeps about 10 GB of inputs. */
-import { cpus, tmpdir } from "node:os";
-import { parseFlags } from "../../src/cli/arguments.ts";
-import { join } from "../../src/deps.ts";
+/**
+ * Prints Markdown tables of time and memory.
+ *
+ *     deno task bench [SECTION...] [--runs 3] [--long-runs 1] [--folder FOLDER] [--shrink 1]
+ *
+ * Without a section it runs those of `USUAL`. The folder keeps about 12 GB of inputs for the
+ * next time. `--shrink 100` tries sections on a hundredth of the points.
+ */
+import { UsageError } from "../../src/cloud/errors.ts";
 import { copc } from "./copc.ts";
 import { benchmarkFormats } from "./formats.ts";
-import { Inputs } from "./inputs.ts";
-import * as searches from "./searches.ts";
-import * as thinning from "./thinning.ts";
+import { phases } from "./phases.ts";
+import { runBenchmark } from "./setup.ts";
+import { cloudcompare, half, laz, memory, modes, scale, small, threads } from "./thinning.ts";
 
-const { peers, ...others } = thinning;
+const USUAL = { small, modes, laz, half, scale, memory };
 const SECTIONS = {
-  peers,
-  ...others,
-  ...searches,
+  ...USUAL,
+  threads,
+  phases,
+  cloudcompare,
   copc,
   async formats(inputs) {
+    console.log("\n## Formats\n");
     await benchmarkFormats(inputs.folder, [await inputs.hall(2e6), await inputs.hall(2e7)]);
   },
 };
 
-const { operands, flags } = parseFlags(Deno.args, { values: ["folder"] });
-const unknown = operands.find((name) => !Object.hasOwn(SECTIONS, name));
-if (unknown) {
-  console.error(`unknown section ${unknown}; they are ${Object.keys(SECTIONS).join(", ")}`);
-  Deno.exit(2);
-}
-const inputs = new Inputs(flags.folder ?? join(tmpdir(), "poissondisk_bench"));
-console.log(
-  `${cpus()[0].model}, ${navigator.hardwareConcurrency} cores, Deno ${Deno.version.deno}`,
-);
-console.log(`Inputs are kept in ${inputs.folder}`);
-for (const name of operands.length > 0 ? operands : Object.keys(SECTIONS)) {
-  await SECTIONS[name](inputs);
-}
+await runBenchmark(["long-runs", "shrink"], (names) => {
+  const unknown = names.find((name) => !Object.hasOwn(SECTIONS, name));
+  if (unknown !== undefined) {
+    throw new UsageError(
+      `unknown section ${unknown}; they are ${Object.keys(SECTIONS).join(", ")}`,
+    );
+  }
+  return async (inputs) => {
+    for (const name of names.length > 0 ? names : Object.keys(USUAL)) await SECTIONS[name](inputs);
+  };
+});

@@ -1,7 +1,8 @@
 /** Times whole processes, and prints Markdown tables. Memory and CPU figures need Linux. */
 import { MOD } from "../support/environment.ts";
 
-export const REPEATS = 3;
+/** Set once from the command line. A long job runs for minutes, or is there for its memory alone. */
+export const REPEATS = { usual: 3, long: 1 };
 const TICKS_PER_SECOND = 100;
 
 export const denoRun = (...args) => [Deno.execPath(), "run", "-A", ...args];
@@ -29,7 +30,7 @@ export async function timeProcess([program, ...args], options = {}) {
     } catch {
       // The process has just ended, or this is not Linux.
     }
-  }, 40);
+  }, 20);
   const { success, stdout, stderr } = await child.output();
   const seconds = (performance.now() - started) / 1000;
   clearInterval(watcher);
@@ -38,15 +39,25 @@ export async function timeProcess([program, ...args], options = {}) {
   return { seconds, ...usage, stdout: text(stdout) };
 }
 
-/** Runs the named commands in turn, several times over, and gives each one's median run. */
-export async function race(commands, repeats = REPEATS, options = {}) {
-  const runs = Object.keys(commands).map((name) => [name, []]);
-  for (let repeat = 0; repeat < repeats; repeat++) {
-    for (const [name, results] of runs) results.push(await timeProcess(commands[name], options));
+/**
+ * Runs the named entrants in turn, several times over, and gives each one's median run with its
+ * highest peak. An entrant is a command, or `{ run, isLong }` whose `run` is like `timeProcess`.
+ */
+export async function race(entrants) {
+  const lanes = Object.entries(entrants).map(([name, entrant]) => {
+    const { run = () => timeProcess(entrant), isLong } = entrant;
+    return { name, run, runs: isLong ? REPEATS.long : REPEATS.usual, results: [] };
+  });
+  for (let lap = 0; lanes.some(({ runs }) => lap < runs); lap++) {
+    for (const { run, runs, results } of lanes) if (lap < runs) results.push(await run());
   }
-  return Object.fromEntries(runs.map(([name, results]) => {
+  return Object.fromEntries(lanes.map(({ name, runs, results }) => {
+    results.sort((a, b) => a.seconds - b.seconds);
+    const [lower, upper] = [results[runs - 1 >> 1], results[runs >> 1]];
+    const [seconds, cpu, mainCpu] = ["seconds", "cpu", "mainCpu"]
+      .map((figure) => (lower[figure] + upper[figure]) / 2);
     const megabytes = Math.max(...results.map((result) => result.megabytes));
-    return [name, { ...results.sort((a, b) => a.seconds - b.seconds)[repeats >> 1], megabytes }];
+    return [name, { ...upper, seconds, cpu, mainCpu, megabytes, runs }];
   }));
 }
 
@@ -57,7 +68,8 @@ export function printRow(cells) {
 export function printTable(title, header, rows) {
   const cell = (value) => typeof value === "number" ? Number(value.toPrecision(3)) : value;
   console.log(`\n## ${title}\n`);
-  for (const row of [header, header.map(() => "---"), ...rows]) printRow(row.map(cell));
+  const alignment = header.map((_, column) => column === 0 ? "---" : "---:");
+  for (const row of [header, alignment, ...rows]) printRow(row.map(cell));
 }
 
 /** A race's results, with times also as a multiple of the one named `base`. */

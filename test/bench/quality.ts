@@ -1,82 +1,63 @@
 /**
- * Repeats the paper's comparison of methods on simulated scans, and prints it as Markdown.
+ * Prints Markdown tables of evenness: beside real PDAL, and beside the paper's rivals.
  *
- *     deno task bench:quality [--scene cube|building] [--points N] [--seed N]
+ *     deno task bench:quality [SCAN.laz RADIUS]... [--only pdal|paper] [--runs 3] [--folder FOLDER]
+ *                             [--scene cube|hall] [--points N] [--seed N]
+ *
+ * A named scan, in LAS or LAZ, joins the simulated ones beside PDAL, which thins it at RADIUS.
  */
-import { thinArrays, type ThinOptions } from "../../mod.ts";
-import { parseFlags } from "../../src/cli/arguments.ts";
-import { measureQuality } from "../../src/quality/measures.ts";
-import { columnsOf, readPositions, selectPositions } from "../../src/quality/positions.ts";
-import type { SceneName } from "../../src/quality/scenes.ts";
-import { SCENES, simulateScan } from "../../src/quality/simulator.ts";
-import { printRow } from "./measure.ts";
-import { sampleCorsini } from "./rivals/corsini.ts";
-import { throwDartsToCount } from "./rivals/darts.ts";
-import { eliminateYuksel } from "./rivals/yuksel.ts";
+import { UsageError } from "../../src/cloud/errors.ts";
+import { basename } from "../../src/deps.ts";
+import { exists, hasPdal } from "../support/environment.ts";
+import { compareWithPdal } from "./beside_pdal.ts";
+import { compareMethods } from "./paper_methods.ts";
+import { runBenchmark, wholeFlag } from "./setup.ts";
 
-type Method = (positions: Float64Array, count: number) => Uint32Array | Promise<Uint32Array>;
+/** At these radii PDAL keeps about a tenth. */
+const SIMULATED = {
+  cube: { points: 452_000, radius: 0.078 },
+  hall: { points: 1e6, radius: 0.133 },
+};
 
-const RATIO = 0.1;
-/** The cube is the paper's own size, and the building that of its smaller models. */
-const POINTS_OF_SCENE = { cube: 452_000, building: 780_000 };
-/** The paper lists this many neighbours: the k in the cost, and the rest as the buffer. */
-const LISTED_NEIGHBORS = 14;
-/** Each figure's heading and decimals. */
-const COLUMNS = {
-  min: ["min ↑", 4],
-  p01: ["p01 ↑", 4],
-  gap: ["gap ↓", 4],
-  r2: ["R² ↑", 3],
-  rmse: ["rmse ↓", 3],
-  density: ["points/m²", 1],
-  area: ["area (m²)", 1],
-} as const;
-
-function ours(options: ThinOptions): Method {
-  return (positions, count) => thinArrays(columnsOf(positions), { ...options, count, threads: 1 });
+/** The one of `all` that a flag names, or all of them. */
+function chosen(flags, name, all) {
+  if (flags[name] === undefined) return all;
+  if (all.includes(flags[name])) return [flags[name]];
+  throw new UsageError(`--${name} must be ${all.join(" or ")}, not ${flags[name]}`);
 }
 
-function methodsFor(area: number): Map<string, Method> {
-  const methods = new Map<string, Method>();
-  methods.set("Dart throwing", throwDartsToCount).set("Corsini", sampleCorsini);
-  for (const beta of [0, 0.35, 0.65, 1]) {
-    methods.set(`Yuksel, β = ${beta}`, (all, count) => eliminateYuksel(all, count, { area, beta }));
-  }
-  for (const k of [1, 3, 6]) {
-    for (const buffer of [0, LISTED_NEIGHBORS - k]) {
-      methods.set(`\`paper\`, k = ${k}, buffer ${buffer}`, ours({ mode: "paper", k, buffer }));
+function namedScans(operands) {
+  return operands.filter((_, index) => index % 2 === 0).map((path, scan) => {
+    const radius = Number(operands[2 * scan + 1]);
+    if (!/\.la[sz]$/i.test(path) || !exists(path)) {
+      throw new UsageError(`${path} is not a LAS or LAZ file`);
     }
-  }
-  return methods.set("`fast`", ours({ mode: "fast" })).set("`best`", ours({ mode: "best" }));
+    if (!(radius > 0)) throw new UsageError(`${path} needs a radius after it`);
+    return { name: `\`${basename(path)}\``, path, radius };
+  });
 }
 
-async function compareOn(scene: SceneName, points: number, seed: number): Promise<void> {
-  const positions = await readPositions(simulateScan({ scene, points, seed }));
-  const count = Math.round(RATIO * points);
-  const { area } = SCENES[scene];
-  const [total, kept] = [points, count].map((number) => number.toLocaleString("en-US"));
-  console.log(`### The ${scene}\n\n${kept} of ${total} points on ${area} m², on one thread.\n`);
-  const headings = [...Object.values(COLUMNS).map(([heading]) => heading), "seconds"];
-  printRow(["Method", ...headings]);
-  printRow(["---", ...headings.map(() => "---:")]);
-  for (const [name, thin] of methodsFor(area)) {
-    const start = performance.now();
-    const indices = await thin(positions, count);
-    const seconds = (performance.now() - start) / 1000;
-    if (indices.length !== count) throw new Error(`${name} kept ${indices.length}, not ${count}`);
-    const quality = measureQuality(positions, selectPositions(positions, indices));
-    const figures = Object.entries(COLUMNS)
-      .map(([key, [, decimals]]) => quality[key as keyof typeof COLUMNS].toFixed(decimals));
-    printRow([name, ...figures, seconds.toFixed(1)]);
-  }
-  console.log();
+async function simulatedScan(inputs, scene, points = SIMULATED[scene].points, seed) {
+  const radius = SIMULATED[scene].radius * Math.sqrt(SIMULATED[scene].points / points);
+  const path = await inputs.simulated(scene, points, seed);
+  return { name: `The ${scene}`, path, radius: Number(radius.toPrecision(3)) };
 }
 
-const { flags } = parseFlags(Deno.args, { values: ["scene", "points", "seed"], switches: [] });
-const scenes = Object.entries(POINTS_OF_SCENE).filter(([name]) => name === (flags.scene ?? name));
-if (scenes.length === 0) throw new Error(`--scene must be cube or building, not ${flags.scene}`);
-// The first run loads and compiles the engine, which would otherwise count against one method.
-await ours({})(await readPositions(simulateScan({ scene: "cube", points: 20_000 })), 2000);
-for (const [scene, points] of scenes) {
-  await compareOn(scene as SceneName, Number(flags.points ?? points), Number(flags.seed ?? 1));
-}
+await runBenchmark(["only", "scene", "points", "seed"], (operands, flags) => {
+  const parts = chosen(flags, "only", ["pdal", "paper"]);
+  const scenes = chosen(flags, "scene", Object.keys(SIMULATED));
+  const [points, seed = 1] = [wholeFlag(flags, "points"), wholeFlag(flags, "seed")];
+  const named = namedScans(operands);
+  const isBesidePdal = hasPdal && parts.includes("pdal");
+  if (!isBesidePdal && (named.length > 0 || flags.only === "pdal")) {
+    throw new UsageError(hasPdal ? "--only paper takes no scans" : "pdal is not on PATH");
+  }
+  return async (inputs) => {
+    if (isBesidePdal) {
+      const scans = [];
+      for (const scene of scenes) scans.push(await simulatedScan(inputs, scene, points, seed));
+      await compareWithPdal([...scans, ...named]);
+    }
+    if (parts.includes("paper")) await compareMethods(scenes, points, seed);
+  };
+});

@@ -1,192 +1,145 @@
-/** Whole-process times and memory of `thin`, beside its peers. */
-import { fileURLToPath } from "../../src/deps.ts";
-import { findOnPath, hasPdal, scratchFolder } from "../support/environment.ts";
-import { denoRun, printRace, printTable, race, thinCommand, timeProcess } from "./measure.ts";
+/** Whole-process times and memory of `thin` on the simulated hall, beside its peers. */
+import { findOnPath, hasPdal } from "../support/environment.ts";
+import { job, pdalJob, thinJob } from "./jobs.ts";
+import { printTable, race } from "./measure.ts";
 
 const POINTS = 2e7;
-/** Dart throwing at this radius keeps about a tenth of the hall. */
-const RADIUS = "0.03";
-const TENTH = ["--ratio", "0.1"];
+const SPLATS = 1e6;
+/** The radii at which PDAL keeps about a tenth and about half of a hall of `POINTS`. */
+const RADII = { tenth: 0.03, half: 0.0085 };
+const TENTH = "--ratio 0.1";
+const LONG = { isLong: true };
 
-const here = (name) => fileURLToPath(new URL(name, import.meta.url));
-
-function pdalSample(input, output) {
-  const options = [`--filters.sample.radius=${RADIUS}`, "--writers.las.forward=all"];
-  return hasPdal
-    ? { "PDAL filters.sample": ["pdal", "translate", input, output, "sample", ...options] }
-    : {};
+function radiusFor(inputs, points, share = "tenth") {
+  return Number((RADII[share] * Math.sqrt(POINTS / inputs.sizeOf(points))).toPrecision(3));
 }
 
-export async function peers(inputs) {
-  const [las, out] = [await inputs.hall(POINTS), inputs.path("out.las")];
-  const commands = {
-    ...pdalSample(las, out),
-    fast: thinCommand(las, out, ...TENTH),
-    paper: thinCommand(las, out, ...TENTH, "--mode", "paper"),
-    best: thinCommand(las, out, ...TENTH, "--mode", "best"),
+const sizeName = (inputs, points) => `${inputs.sizeOf(points) / 1e6} million`;
+
+/** Races the jobs, and prints their times also as multiples of the first one's. */
+async function printJobs(title, jobs) {
+  const results = await race(jobs);
+  const [[baseName, base]] = Object.entries(results);
+  const header = ["Run", "Kept", "Seconds", `× ${baseName}`, "Cores busy", "Main thread", "MB"];
+  const rows = Object.entries(results).map(([name, result]) => [
+    name,
+    result.kept.toLocaleString("en-US"),
+    result.seconds.toFixed(result.seconds < 10 ? 2 : 1),
+    (result.seconds / base.seconds).toFixed(2),
+    (result.cpu / result.seconds).toFixed(2),
+    `${(100 * result.mainCpu / result.cpu).toFixed(1)} %`,
+    result.megabytes.toFixed(0),
+    result.runs,
+  ]);
+  printTable(title, [...header, "Runs"], rows);
+  return results;
+}
+
+function printRatio(words, slower, faster) {
+  console.log(`\n${words}: ${(slower.seconds / faster.seconds).toFixed(2)}`);
+}
+
+/** PDAL alone and as QGIS runs it, though the cutting is not timed, and our two quick modes. */
+async function tenthJobs(inputs, points) {
+  const [input, radius] = [await inputs.hall(points), radiusFor(inputs, points)];
+  return {
+    ...hasPdal && {
+      PDAL: pdalJob(input, radius),
+      "Two PDAL processes, a half each": pdalJob(await inputs.halves(input), radius),
+    },
+    "`even`": thinJob(input, TENTH),
+    "`fast`": thinJob(input, `${TENTH} --mode fast`),
   };
-  if (findOnPath("CloudCompare")) {
-    // Debian's build reads no LAS.
-    const ply = await inputs.converted(las, ".ply", { dims: "X,Y,Z,Red,Green,Blue" });
-    commands["CloudCompare, PLY to PLY"] = [
-      "CloudCompare",
-      ...[
-        "-SILENT",
-        "-AUTO_SAVE",
-        "OFF",
-        "-C_EXPORT_FMT",
-        "PLY",
-        "-O",
-        "-GLOBAL_SHIFT",
-        "AUTO",
-        ply,
-      ],
-      ...["-SS", "SPATIAL", RADIUS, "-SAVE_CLOUDS", "FILE", inputs.path("out.ply")],
-    ];
-  }
-  const env = { QT_QPA_PLATFORM: "offscreen" };
-  printRace("20 million points, LAS to LAS", await race(commands, undefined, { env }));
-}
-
-export async function laz(inputs) {
-  const [input, out] = [
-    await inputs.converted(await inputs.hall(POINTS), ".laz"),
-    inputs.path("out.laz"),
-  ];
-  const commands = { ...pdalSample(input, out), fast: thinCommand(input, out, ...TENTH) };
-  printRace("20 million points, LAZ to LAZ", await race(commands));
-}
-
-export async function threads(inputs) {
-  const cases = [["fast", POINTS, 5], ["paper", POINTS, 3], ["fast", 10 * POINTS, 3]];
-  const rows = [];
-  for (const [mode, points, repeats] of cases) {
-    const command = thinCommand(await inputs.hall(points), inputs.path("out.las"), ...TENTH);
-    const on = (count) => [...command, "--mode", mode, "--threads", count];
-    const { one, two } = await race({ one: on("1"), two: on("2") }, repeats);
-    const speedUp = one.seconds / two.seconds;
-    const shares = [2 / speedUp - 1, two.mainCpu / two.cpu];
-    rows.push([
-      `${mode}, ${points / 1e6} million`,
-      ...[one.seconds, two.seconds, speedUp, one.cpu, two.cpu],
-      ...shares.flatMap((share) => [share, 1 / (share + (1 - share) / 16)]),
-    ]);
-  }
-  printTable("Threads", [
-    ...["", "1 thread", "2 threads", "speed-up", "CPU, 1", "CPU, 2"],
-    ...["serial share by Amdahl", "16 cores", "main thread's share", "16 cores"],
-  ], rows);
-}
-
-export async function phases(inputs) {
-  const input = await inputs.hall(POINTS);
-  const rows = [];
-  for (
-    const options of [{}, { mode: "paper" }, { mode: "best" }, { store: "run.duckdb" }, {
-      mode: "paper",
-      store: "run.duckdb",
-    }]
-  ) {
-    const args = [input, inputs.path("out.las"), JSON.stringify({ ratio: 0.1, ...options })];
-    const { seconds, bytesPerPoint } = JSON.parse(
-      (await timeProcess(denoRun(here("phases.ts"), ...args))).stdout,
-    );
-    const sumOf = (pattern) =>
-      Object.entries(seconds).reduce((sum, [phase, time]) => sum + time * pattern.test(phase), 0);
-    const groups = [
-      /start/,
-      /survey/,
-      /reading/,
-      /sorting/,
-      /costs/,
-      /round/,
-      /refining/,
-      /writing/,
-    ];
-    rows.push([
-      Object.values({ mode: "fast", ...options }).join(", "),
-      ...groups.map(sumOf),
-      bytesPerPoint,
-    ]);
-  }
-  const names = ["start", "survey", "ingest", "sort", "costs", "rounds", "refine", "emit"];
-  printTable("Seconds by phase, 20 million points", ["", ...names, "disk, bytes a point"], rows);
-}
-
-export async function scale(inputs) {
-  const out = inputs.path("out.las");
-  printRace(
-    "Size",
-    await race({
-      "20 million": thinCommand(await inputs.hall(POINTS), out, ...TENTH),
-      "200 million": thinCommand(await inputs.hall(10 * POINTS), out, ...TENTH),
-    }),
-  );
-}
-
-export async function memory(inputs) {
-  const [input, out] = [await inputs.hall(POINTS), inputs.path("out.las")];
-  using scratch = scratchFolder();
-  const store = scratch.path("run.duckdb");
-  const small = ["--memory", "512MB"];
-  const commands = {
-    "ratio 0.1": thinCommand(input, out, ...TENTH),
-    ...Object.fromEntries(
-      ["0.01", "0.5", "0.9"].map((
-        ratio,
-      ) => [`ratio ${ratio}`, thinCommand(input, out, "--ratio", ratio)]),
-    ),
-    "radius 0.03": thinCommand(input, out, "--radius", RADIUS),
-    "progressive": thinCommand(input, out, ...TENTH, "--order", "progressive"),
-    "a long corridor": thinCommand(await inputs.simulated("corridor", POINTS), out, ...TENTH),
-    "500 files": thinCommand(await inputs.split(input, 500), out, ...TENTH),
-    "512MB": thinCommand(input, out, ...TENTH, ...small),
-    "512MB, paper": thinCommand(input, out, ...TENTH, ...small, "--mode", "paper"),
-    "512MB, best": thinCommand(input, out, ...TENTH, ...small, "--mode", "best"),
-    "512MB, ratio 0.9": thinCommand(input, out, "--ratio", "0.9", ...small),
-    "512MB, progressive": thinCommand(input, out, ...TENTH, ...small, "--order", "progressive"),
-    "512MB, kept store": thinCommand(input, out, ...TENTH, ...small, "--store", store),
-    "512MB, LAZ to LAZ": thinCommand(
-      await inputs.converted(input, ".laz"),
-      inputs.path("out.laz"),
-      ...TENTH,
-      ...small,
-    ),
-    "512MB, 200 million": thinCommand(await inputs.hall(10 * POINTS), out, ...TENTH, ...small),
-  };
-  printRace("Memory, 20 million points, one run each", await race(commands, 1));
-}
-
-export async function terms(inputs) {
-  const [input, bare] = [
-    await inputs.simulated("cube", 452_000, true),
-    await inputs.simulated("cube", 452_000),
-  ];
-  for (const mode of ["fast", "paper"]) {
-    const thin = (from, ...flags) =>
-      thinCommand(from, inputs.path("out.las"), ...TENTH, "--mode", mode, ...flags);
-    const commands = {
-      plain: thin(input),
-      normals: thin(input, "--normals", "signed"),
-      "estimated normals": thin(bare, "--normals", "unsigned"),
-      colour: thin(input, "--color-sigma", "10"),
-      weight: thin(input, "--weight", "Intensity"),
-    };
-    printRace(`Cost terms on the cube, ${mode}`, await race(commands));
-  }
 }
 
 export async function small(inputs) {
-  const open = (through) => denoRun(here("open_duckdb.ts"), inputs.path("empty.duckdb"), through);
-  const cloud = await inputs.simulated("cube", 10_000);
-  const results = await race({
-    "Deno opens DuckDB through `node-api`": open("api"),
-    "Deno opens DuckDB through the bare bindings": open("bindings"),
-    "10,000 points": thinCommand(cloud, inputs.path("out.las"), ...TENTH),
-  }, 21);
-  const thinning = results["10,000 points"].seconds;
-  const rows = Object.entries(results).map((
-    [name, { seconds }],
-  ) => [name, seconds, thinning / seconds]);
-  printTable("Start-up", ["", "seconds", "thinning takes ×"], rows);
+  for (const points of [1e6, 6e6]) {
+    const title = `A tenth of ${sizeName(inputs, points)} points`;
+    await printJobs(title, await tenthJobs(inputs, points));
+  }
+}
+
+export async function modes(inputs) {
+  const [input, radius] = [await inputs.hall(POINTS), radiusFor(inputs, POINTS)];
+  const results = await printJobs(`A tenth of ${sizeName(inputs, POINTS)} points`, {
+    ...await tenthJobs(inputs, POINTS),
+    "`best`": thinJob(input, `${TENTH} --mode best`, LONG),
+    "`paper`": thinJob(input, `${TENTH} --mode paper`, LONG),
+    [`\`--radius ${radius}\``]: thinJob(input, `--radius ${radius}`),
+    "`--store`": thinJob(input, TENTH, { hasStore: true }),
+  });
+  printRatio("`--store` over a plain run", results["`--store`"], results["`even`"]);
+}
+
+export async function laz(inputs) {
+  const input = await inputs.converted(await inputs.hall(POINTS), ".laz");
+  await printJobs(`A tenth of ${sizeName(inputs, POINTS)} points, LAZ to LAZ`, {
+    ...hasPdal && { PDAL: pdalJob(input, radiusFor(inputs, POINTS), { extension: "laz" }) },
+    "`even`": thinJob(input, TENTH, { extension: "laz" }),
+  });
+}
+
+export async function half(inputs) {
+  const input = await inputs.hall(POINTS);
+  await printJobs(`Half of ${sizeName(inputs, POINTS)} points`, {
+    ...hasPdal && { PDAL: pdalJob(input, radiusFor(inputs, POINTS, "half")) },
+    "`even`": thinJob(input, "--ratio 0.5"),
+  });
+}
+
+export async function threads(inputs) {
+  const input = await inputs.hall(POINTS);
+  const results = await printJobs(`Threads, on ${sizeName(inputs, POINTS)} points`, {
+    "1 thread": thinJob(input, `${TENTH} --threads 1`),
+    "2 threads": thinJob(input, `${TENTH} --threads 2`),
+  });
+  printRatio("Speed-up", ...Object.values(results));
+}
+
+export async function scale(inputs) {
+  const [usual, large] = [POINTS, 10 * POINTS].map((points) => sizeName(inputs, points));
+  const largeInput = await inputs.hall(10 * POINTS);
+  const results = await printJobs("Size", {
+    [usual]: thinJob(await inputs.hall(POINTS), TENTH),
+    [large]: thinJob(largeInput, TENTH, LONG),
+    [`${large}, 1 thread`]: thinJob(largeInput, `${TENTH} --threads 1`, LONG),
+    [`${large}, ten halls in ten files`]: thinJob(await inputs.hallsInRow(POINTS, 10), TENTH, LONG),
+  });
+  const words = `Speed-up on ${navigator.hardwareConcurrency} cores`;
+  printRatio(words, results[`${large}, 1 thread`], results[large]);
+}
+
+export async function memory(inputs) {
+  const input = await inputs.hall(POINTS);
+  const tight = (from, flags, settings) =>
+    thinJob(from, `${flags} --memory 512MB`, { ...LONG, ...settings });
+  await printJobs(`Within \`--memory 512MB\`, on ${sizeName(inputs, POINTS)} points`, {
+    "A tenth": tight(input, TENTH),
+    Half: tight(input, "--ratio 0.5"),
+    "`--store`": tight(input, TENTH, { hasStore: true }),
+    "LAZ to LAZ": tight(await inputs.converted(input, ".laz"), TENTH, { extension: "laz" }),
+    [`Half of ${sizeName(inputs, SPLATS)} points with 62 fields, PLY to Parquet`]: tight(
+      await inputs.splats(SPLATS),
+      "--ratio 0.5",
+      { extension: "parquet" },
+    ),
+  });
+}
+
+/** From PLY to PLY, since Debian's build reads no LAS. */
+export async function cloudcompare(inputs) {
+  if (!findOnPath("CloudCompare")) return console.error("CloudCompare is not on PATH");
+  const dims = "X,Y,Z,Red,Green,Blue";
+  const input = await inputs.converted(await inputs.hall(POINTS), ".ply", { dims });
+  const commandsIn = (scratch) => ({
+    "out.ply": [
+      ..."CloudCompare -SILENT -AUTO_SAVE OFF -C_EXPORT_FMT PLY -O -GLOBAL_SHIFT AUTO".split(" "),
+      ...[input, "-SS", "SPATIAL", String(radiusFor(inputs, POINTS))],
+      ...["-SAVE_CLOUDS", "FILE", scratch.path("out.ply")],
+    ],
+  });
+  await printJobs(`A tenth of ${sizeName(inputs, POINTS)} points, PLY to PLY`, {
+    CloudCompare: job(input, commandsIn, { env: { QT_QPA_PLATFORM: "offscreen" } }),
+    "`even`": thinJob(input, TENTH, { extension: "ply" }),
+  });
 }

@@ -8,7 +8,7 @@ import { readRows, writeScan } from "../support/scan_files.ts";
 
 Deno.test("output bytes are the same for any threads and memory, and with a kept store", async () => {
   using scratch = scratchFolder();
-  await writeScan(scratch.path("in.las"), { scene: "building", points: 260_000, normals: false });
+  await writeScan(scratch.path("in.las"), { scene: "hall", points: 260_000, normals: false });
   const variants = [{ threads: 1, memory: "4GB" }, { threads: 2, memory: "512MB" }, {
     threads: 5,
     memory: "4GB",

@@ -1,4 +1,4 @@
-import { CHEQUER, SCENES, simulateScan } from "../../src/quality/simulator.ts";
+import { SCENES, simulateScan } from "../../src/quality/simulator.ts";
 import { assert } from "../deps.ts";
 
 async function columnsOf(options) {
@@ -11,7 +11,7 @@ async function columnsOf(options) {
   );
 }
 
-for (const [scene, { origin, size, solids }] of Object.entries(SCENES)) {
+for (const [scene, { origin, size, solids, chequer }] of Object.entries(SCENES)) {
   Deno.test(`a scan of the ${scene} has exactly the points asked for`, async () => {
     for (const points of [0, 1, 7, 1000, 70_001]) {
       const batches = await Array.fromAsync(simulateScan({ scene, points }).batches());
@@ -32,7 +32,7 @@ for (const [scene, { origin, size, solids }] of Object.entries(SCENES)) {
     assert(
       scan.X.every((_, at) => Math.hypot(scan.NormalX[at], scan.NormalY[at], scan.NormalZ[at])),
     );
-    assert.deepEqual(new Set(scan.Red), new Set(CHEQUER.colors.map(([red]) => red)));
+    assert.deepEqual(new Set(scan.Red), new Set(chequer.colors.map(([red]) => red)));
   });
 }
 
@@ -45,7 +45,7 @@ Deno.test("a scan repeats for its seed, and differs for another", async () => {
 });
 
 Deno.test("density varies by orders of magnitude", async () => {
-  const { X, Y, NormalZ } = await columnsOf({ scene: "building", points: 100_000 });
+  const { X, Y, NormalZ } = await columnsOf({ scene: "hall", points: 100_000 });
   const floor = [...X.keys()].filter((point) => NormalZ[point] === 1);
   const squares = Map.groupBy(floor, (point) => `${Math.floor(X[point])} ${Math.floor(Y[point])}`);
   const counts = [...squares.values()].map(({ length }) => length);

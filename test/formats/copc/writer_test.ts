@@ -43,7 +43,7 @@ async function octreeOf(columns, options) {
 }
 
 Deno.test("the levels of a scan are Poisson-disk samples across the nodes", async () => {
-  const { levels, nodes } = await octreeOf(await scanColumns({ scene: "building", points: 2e5 }));
+  const { levels, nodes } = await octreeOf(await scanColumns({ scene: "hall", points: 2e5 }));
   assert.ok(levels.length >= 3 && Object.keys(nodes).length > 20);
 });
 
