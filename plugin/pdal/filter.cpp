@@ -32,6 +32,8 @@ bool isAllZero(const PointView& view, Dimension::Id id) {
 
 void sendPoints(Session& session, const PointView& view, const Dimension::IdList& ids) {
   const uint64_t count = view.size();
+  const std::string wkt = view.spatialReference().getWKT();
+  if (!wkt.empty()) session.send("SREF", packTexts({wkt}));
   bool heard = session.send("THIN", packNumbers(&count, 1));
   std::vector<double> values;
   for (PointId point = 0; heard && point < count;) {

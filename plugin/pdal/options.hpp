@@ -14,6 +14,7 @@ constexpr OptionName OPTIONS[] = {
     {"count", "keep this many points"},
     {"radius", "keep points no closer than this"},
     {"mode", "even (default), best, fast or paper"},
+    {"distance", "3d (default), or 2d to measure in plan"},
     {"k", "neighbours in a point's cost"},
     {"buffer", "spare neighbours listed with them"},
     {"voxel_size", "the voxels' edge"},

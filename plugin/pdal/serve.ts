@@ -35,7 +35,9 @@ export async function serve(
     const request = await FrameReader.open(input);
     const settings = parseOptions(optionsIn((await request.expect("OPTS")).payload));
     const names = unpackTexts((await request.expect("DIMS")).payload);
-    const { tag, payload } = await request.expect("PLAN", "THIN");
+    const next = await request.expect("SREF", "PLAN", "THIN");
+    const [wkt] = next.tag === "SREF" ? unpackTexts(next.payload) : [];
+    const { tag, payload } = next.tag === "SREF" ? await request.expect("THIN") : next;
     thinnedHeader(headerOf(names), settings);
     if (tag === "PLAN") {
       reply.send("NEED", packTexts(neededDimensions(names, settings)));
@@ -43,7 +45,7 @@ export async function serve(
       return;
     }
     if (payload.length !== 8) throw badRequest("THIN must hold one 64-bit count");
-    const cloud = incomingCloud(request, names, Number(viewOf(payload).getBigUint64(0, true)));
+    const cloud = incomingCloud(request, names, Number(viewOf(payload).getBigUint64(0, true)), wkt);
     reply.send("DONE", packTexts(await thinAndReply(cloud, settings, reply, stop)));
   } catch (error) {
     reply.send("FAIL", causeOf(error));
@@ -74,10 +76,19 @@ function neededDimensions(names: readonly string[], settings: Settings): string[
   return [...needed].filter((name) => names.includes(name));
 }
 
-function incomingCloud(request: FrameReader, names: readonly string[], count: number): PointCloud {
+function incomingCloud(
+  request: FrameReader,
+  names: readonly string[],
+  count: number,
+  wkt?: string,
+): PointCloud {
   const layout = packedLayout(headerOf(names).dimensions);
   return {
-    header: { ...headerOf([...names, ORDINAL]), expectedCount: count },
+    header: {
+      ...headerOf([...names, ORDINAL]),
+      expectedCount: count,
+      crs: wkt ? { text: wkt } : undefined,
+    },
     async *batches(): AsyncIterable<PointBatch> {
       for (let received = 0; received < count;) {
         const { payload } = await request.expect("PNTS");

@@ -8,7 +8,7 @@ const MOST_PAYLOAD_BYTES = 1 << 24;
 /** The preamble and a frame's head are both four letters and a 32-bit number. */
 const HEAD_BYTES = 8;
 
-export type RequestTag = "OPTS" | "DIMS" | "PLAN" | "THIN" | "PNTS";
+export type RequestTag = "OPTS" | "DIMS" | "SREF" | "PLAN" | "THIN" | "PNTS";
 export type ReplyTag = "WARN" | "STEP" | "NEED" | "KEPT" | "MARK" | "SKIP" | "DONE" | "FAIL";
 
 export interface Frame {

@@ -8,6 +8,7 @@ import type { Block } from "./blocks/block.ts";
 import type { Model } from "./blocks/neighbourhood.ts";
 import type { Settings } from "./options.ts";
 import type { RunProgress } from "./progress.ts";
+import type { Metric } from "./source/metric.ts";
 import type { Source } from "./source/pieces.ts";
 import type { RunState } from "./state.ts";
 import type { jobs } from "./worker.ts";
@@ -16,6 +17,7 @@ export interface Engine {
   readonly source: Source;
   readonly dimensions: readonly Dimension[];
   readonly crs?: string;
+  readonly metric?: Metric;
   readonly settings: Settings;
   readonly model: Model;
   readonly blockPoints: number;

@@ -16,6 +16,8 @@ export interface ThinOptions {
    * published, `fast` for the paper's quality sooner.
    */
   readonly mode?: "even" | "best" | "paper" | "fast";
+  /** `3d` (the default), or `2d` to measure in plan, whatever the heights. */
+  readonly distance?: "3d" | "2d";
   /** Neighbours in a point's cost: 6 by default. */
   readonly k?: number;
   /** Spare neighbours listed with them: 8 by default. */
@@ -73,6 +75,9 @@ const DEFAULTS = {
   order: "input",
   resume: false,
 } as const;
+
+/** Defaults that settings leave out, as do the stores of releases that lacked these options. */
+const UNSAID = { distance: "3d" } as const;
 
 /** How many times a mode settles its points among the input's. */
 export function effortOf(mode: Settings["mode"]): number {
@@ -138,6 +143,7 @@ export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
   count: { ...whole(1), help: "keep this many points" },
   radius: { ...positive("DISTANCE"), help: "keep points no closer than this" },
   mode: { ...oneOf("even", "best", "fast", "paper"), help: "how the points are chosen (even)" },
+  distance: { ...oneOf("3d", "2d"), help: "2d measures in plan, for terrain and seabeds (3d)" },
   k: { ...whole(1, 32), help: "neighbours in a point's cost (6)" },
   buffer: { ...whole(0, 32), help: "spare neighbours listed with them (8)" },
   voxel_size: { ...positive("EDGE"), help: "the voxels' edge (chosen from the data)" },
@@ -180,6 +186,9 @@ export function parseOptions(given: object, spell = (name: string): string => na
   const parsed: Record<string, unknown> = { ...DEFAULTS };
   for (const [name, value] of Object.entries(given)) {
     if (value !== undefined) parsed[name] = parseOption(name, value, spell);
+  }
+  for (const [name, value] of Object.entries(UNSAID)) {
+    if (parsed[name] === value) delete parsed[name];
   }
   parsed.hasDefaultMode = (given as ThinOptions).mode === undefined;
   const targets = ["ratio", "count", "radius"];

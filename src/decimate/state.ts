@@ -25,6 +25,7 @@ export interface Plan extends Survey {
 export interface Survey {
   readonly eligible: number;
   readonly nonFinite: number;
+  /** In the input's coordinates, as the voxels are. */
   readonly box: Box;
   readonly reading: Reading;
   /** The range of the weights as they are used; 1 without any. */

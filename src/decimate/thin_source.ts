@@ -13,6 +13,7 @@ import type { RunProgress } from "./progress.ts";
 import { type Outcome, run } from "./run.ts";
 import type { Storage } from "./setup/open_store.ts";
 import type { InputWatch } from "./source/input_watch.ts";
+import { measuredLayout, metricOf } from "./source/metric.ts";
 import type { Source } from "./source/pieces.ts";
 import type { RunState } from "./state.ts";
 import { jobs } from "./worker.ts";
@@ -40,20 +41,26 @@ export function startWorkers(threads: number, context: RunContext): Engine["pool
   return pool;
 }
 
-export function thinSource(thinning: Thinning): Promise<Outcome> {
-  return run(createEngine(thinning), thinning.storage.saved);
+export async function thinSource(thinning: Thinning): Promise<Outcome> {
+  return await run(await createEngine(thinning), thinning.storage.saved);
 }
 
-export function createEngine(thinning: Thinning): Engine {
+export async function createEngine(thinning: Thinning): Promise<Engine> {
   const { source, header, storage, pool, context, progress, watch } = thinning;
   const settings = storage.settings ?? thinning.settings;
   const { normals, color_sigma, weight, k, buffer } = settings;
   const terms = { normals, color: color_sigma !== undefined, weight: weight !== undefined };
-  const format = rowFormatFor(source.extents.map(({ layout }) => layout), traitPlaces(terms).width);
+  // A run goes on measuring as it began, since its pages hold measured positions.
+  const metric = storage.saved
+    ? storage.saved.plan.reading.metric
+    : await metricOf(header.crs, settings.distance === "2d");
+  const layouts = source.extents.map(({ layout }) => measuredLayout(layout, metric));
+  const format = rowFormatFor(layouts, traitPlaces(terms).width);
   return {
     source,
     dimensions: header.dimensions,
     crs: header.crs?.text,
+    metric,
     settings,
     model: { format, terms, k, buffer },
     blockPoints: thinning.blockPoints ?? BLOCK_POINTS,

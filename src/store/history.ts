@@ -79,6 +79,15 @@ export class History {
     return this.#append("_next_survivors", [ids, voxels, costs]);
   }
 
+  /** For survivors whose voxels were found from other positions than the input's. */
+  async takeVoxelsFromSource(): Promise<void> {
+    await this.session.commit();
+    await this.#run(
+      `CREATE OR REPLACE TABLE _next_survivors AS
+       SELECT id, _source.voxel, cost FROM _next_survivors JOIN _source USING (id)`,
+    );
+  }
+
   /** Makes the new survivors the current ones. It takes effect with the next saved state. */
   async endRound(record: RoundRecord, isListed: boolean): Promise<void> {
     await this.session.commit();

@@ -172,7 +172,7 @@ Deno.test("a damaged request fails with its cause", async () => {
     [Buffer.concat([head("PDSK", 1), frame("OPTS", texts(["count"]))]), /no value/],
     [Buffer.concat([head("PDSK", 1), frame("OPTS", Buffer.from("count"))]), /closing NUL/],
     [request({ count: 1 }, ["X", "Z"], frame("PLAN")), /no Y/],
-    [asking(points([])), /expected PLAN or THIN, found "PNTS"/],
+    [asking(points([])), /expected SREF or PLAN or THIN, found "PNTS"/],
     [asking(frame("THIN")), /64-bit count/],
     [asking(thin(2), points([[1, 2]])), /inside a point/],
     [asking(thin(1), points(ROWS.slice(0, 2))), /more than 1 points/],

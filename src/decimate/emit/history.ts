@@ -22,6 +22,7 @@ export async function recordStep(
     voxels: plan.voxels,
   });
   await recordCopies(engine, state);
+  if (plan.reading.metric) await history.takeVoxelsFromSource();
   const remaining = liveIn(state.pages) + copiesToKeep(state);
   const removed = (before ? liveIn(before.pages) : plan.eligible) - remaining;
   const seconds = (performance.now() - started) / 1000;

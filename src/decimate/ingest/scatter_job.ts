@@ -8,6 +8,7 @@ import type { SourceColumns } from "../../store/history.ts";
 import { type SharedBlob, touchBlob } from "../../store/shared_blob.ts";
 import { type VoxelGrid, voxelsOf } from "../../store/voxel_grid.ts";
 import { packRows, pickRows, positionsOf, type RowFormat, unpackRows } from "../blocks/rows.ts";
+import { measure } from "../source/metric.ts";
 import { type PieceTask, readPoints } from "../source/read_points.ts";
 import { blocksAt, type Partition } from "./partition.ts";
 export interface ScatterTask extends PieceTask {
@@ -47,13 +48,15 @@ export function scatter(
   { piece, reading, grid, partition, format, voxels, untouched }: ScatterTask,
 ): ScatteredPiece {
   if (untouched) touchBlob(untouched);
-  const points = readPoints(piece, reading);
+  const points = readPoints(piece, { ...reading, metric: undefined });
+  const columns = voxels && sourceColumns(points, voxels);
+  measure(points.positions, reading.metric);
   const winners = grid ? preThin(points, grid) : allIndices(points.ids.length);
   // By its grid cell's centre, so that a point meets its rivals from other pieces in one block.
   const blocks = blocksAt(partition, grid ? cellCentres(points, winners, grid) : points.positions);
   const counts = new Int32Array(partition.planes.length + 1);
   const rows = packRows(points, sortByBlock(winners, blocks, counts), format);
-  return { rows, counts, columns: voxels && sourceColumns(points, voxels) };
+  return { rows, counts, columns };
 }
 
 /** A stable counting sort, which leaves the size of each block in `counts`. */

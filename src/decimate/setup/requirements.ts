@@ -21,6 +21,9 @@ export function thinnedHeader(header: CloudHeader, settings: Settings): CloudHea
   if (settings.normals === "signed") {
     require(NORMAL, "normals=signed needs oriented normals", "; normals=unsigned estimates them");
   }
+  if (settings.normals === "unsigned" && settings.distance === "2d") {
+    require(NORMAL, "with distance=2d, normals cannot be estimated and must be given");
+  }
   if (settings.color_sigma !== undefined) require(COLOR, "color_sigma needs colour");
   if (settings.weight !== undefined && !names.includes(canonicalName(settings.weight))) {
     throw new UsageError(

@@ -9,11 +9,14 @@ import { indicesOf } from "../../kernel/indices.ts";
 import type { Points } from "../../kernel/points.ts";
 import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import { type Condition, eligibilityTest, ELIGIBLE } from "./eligibility.ts";
+import { measure, type Metric } from "./metric.ts";
 import { type Piece, readSlice, sizeOfPiece, type Slice } from "./pieces.ts";
 
 export interface Reading extends Condition {
   /** Whether the survey found every coordinate finite. */
   readonly isFinite: boolean;
+  /** Without it, positions come as the input has them. */
+  readonly metric?: Metric;
   readonly terms: TermSettings;
   readonly colorSigma?: number;
   /** The source's extents whose colours go up to 65535 rather than 255. */
@@ -52,7 +55,7 @@ export function readPoints(piece: Piece, reading: Reading, observe?: SliceObserv
     count += batch.length;
   }
   return {
-    positions: positions.subarray(0, 3 * count),
+    positions: measure(positions.subarray(0, 3 * count), reading.metric),
     ids: ids.subarray(0, count),
     traits: traits.subarray(0, width * count),
   };

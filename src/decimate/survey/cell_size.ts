@@ -13,8 +13,10 @@ import type { Sample } from "./survey.ts";
 const PROBES = 256;
 const PROBE_NEIGHBOURS = 6;
 
+export type EdgeGuesser = (cells: number) => number;
+
 /** Guesses, from a sample taken to lie on surfaces, the edge at which so many cells are occupied. */
-export function edgeGuesser({ positions, share }: Sample): (cells: number) => number {
+export function edgeGuesser({ positions, share }: Sample): EdgeGuesser {
   const count = positions.length / 3;
   const tree = new KdTree(positions);
   const slots = new Int32Array(PROBE_NEIGHBOURS + 1);

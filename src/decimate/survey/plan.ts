@@ -4,11 +4,12 @@ import { longestEdge } from "../../kernel/box.ts";
 import type { CellGrid } from "../../kernel/cell_grid.ts";
 import { NO_TERMS } from "../../kernel/cost_terms.ts";
 import { preThin } from "../../kernel/pre_thin.ts";
-import { canNumberVoxels, voxelGrid } from "../../store/voxel_grid.ts";
+import { canNumberVoxels, type VoxelGrid, voxelGrid } from "../../store/voxel_grid.ts";
 import type { Engine } from "../engine.ts";
 import { settlesPoints } from "../options.ts";
+import { measure } from "../source/metric.ts";
 import type { Plan, Survey } from "../state.ts";
-import { edgeGuesser, measureEdge } from "./cell_size.ts";
+import { type EdgeGuesser, edgeGuesser, measureEdge } from "./cell_size.ts";
 import { type Sample, surveySource, warnAbout } from "./survey.ts";
 
 /** Pre-thinning that would leave more than this share is not worth its passes. */
@@ -31,17 +32,31 @@ export interface Surveyed {
 
 /** The phase. */
 export async function surveyAndPlan(engine: Engine): Promise<Surveyed> {
-  const { survey, sample: withCopies } = await surveySource(engine);
+  const { survey, sample: asGiven } = await surveySource(engine);
   warnAbout(survey, engine);
-  const sample = withoutCopies(withCopies);
-  return { plan: await planRun(engine, survey, sample), sample };
+  const { metric } = survey.reading;
+  const sample = withoutCopies({
+    ...asGiven,
+    positions: measure(asGiven.positions.slice(), metric),
+  });
+  const guessEdge = edgeGuesser(sample);
+  const voxels = planVoxels(
+    engine,
+    survey,
+    metric ? edgeGuesser(withoutCopies(asGiven)) : guessEdge,
+  );
+  return { plan: { ...await planRun(engine, survey, sample, guessEdge), voxels }, sample };
 }
 
-async function planRun(engine: Engine, survey: Survey, sample: Sample): Promise<Plan> {
+async function planRun(
+  engine: Engine,
+  survey: Survey,
+  sample: Sample,
+  guessEdge: EdgeGuesser,
+): Promise<Omit<Plan, "voxels">> {
   const { settings, model: { terms } } = engine;
-  const { eligible, box, heaviest } = survey;
+  const { eligible, heaviest } = survey;
   const target = targetOf(settings, eligible);
-  const guessEdge = edgeGuesser(sample);
   // Off the bounds by an odd amount, so that walls at round coordinates do not lie on cell borders.
   const originFor = (edge: number): [number, number, number] =>
     [0, 1, 2].map((axis) => (sample.positions[axis] ?? 0) - edge * (0.31 + 0.17 * axis)) as [
@@ -66,7 +81,12 @@ async function planRun(engine: Engine, survey: Survey, sample: Sample): Promise<
       edge = await measureEdge(engine, survey, gridOf(guessEdge(cells)), cells);
     }
   }
+  return { ...survey, target, grid: gridOf(edge), throwsDarts };
+}
 
+/** Voxels are in the input's coordinates, however distances are measured. */
+function planVoxels(engine: Engine, { eligible, box }: Survey, guessEdge: EdgeGuesser): VoxelGrid {
+  const { settings } = engine;
   const bounds = eligible > 0 ? box : [0, 0, 0, 0, 0, 0];
   let voxels = voxelGrid(
     settings.voxel_size ?? roundEdge(guessEdge(eligible / POINTS_PER_VOXEL)),
@@ -81,7 +101,7 @@ async function planRun(engine: Engine, survey: Survey, sample: Sample): Promise<
         `${longestEdge(box).toPrecision(3)} across`,
     );
   }
-  return { ...survey, target, voxels, grid: gridOf(edge), throwsDarts };
+  return voxels;
 }
 
 /**

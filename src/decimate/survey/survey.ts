@@ -6,6 +6,7 @@ import { NO_TERMS } from "../../kernel/cost_terms.ts";
 import { bytesOf, concatenate } from "../../store/bytes.ts";
 import { sweep } from "../blocks/sweep.ts";
 import { type Engine, runPass } from "../engine.ts";
+import { isMislabelled, type Metric } from "../source/metric.ts";
 import { piecesOf, sizeOfPiece } from "../source/pieces.ts";
 import type { Reading } from "../source/read_points.ts";
 import type { Survey } from "../state.ts";
@@ -23,6 +24,7 @@ const SAMPLES_PER_BLOCK = 64, LEAST_SAMPLES = 1 << 11, MOST_SAMPLES = 1 << 20;
 /** A weight of 0 counts as this share of the highest. */
 const WEIGHT_FLOOR = 1e-6;
 
+/** The sample is in the input's coordinates. */
 export async function surveySource(engine: Engine): Promise<{ survey: Survey; sample: Sample }> {
   const { source, settings, dimensions, model: { terms } } = engine;
   const wanted = Math.max(LEAST_SAMPLES, SAMPLES_PER_BLOCK * source.count / engine.blockPoints);
@@ -53,14 +55,16 @@ export async function surveySource(engine: Engine): Promise<{ survey: Survey; sa
   const lightestSeen = pieces.reduce((least, piece) => Math.min(least, piece.lightest), heaviest);
   const lightest = Math.max(lightestSeen, WEIGHT_FLOOR * heaviest);
   const samples = concatenate(pieces.map(({ sample }) => bytesOf(sample)));
+  const box = pieces.reduce((box, piece) => unite(box, piece.box), nowhere());
   return {
     survey: {
       eligible: total("eligible"),
       nonFinite: total("nonFinite"),
-      box: pieces.reduce((box, piece) => unite(box, piece.box), nowhere()),
+      box,
       reading: {
         ...reading,
         isFinite: total("nonFinite") === 0,
+        metric: metricWithin(box, engine),
         terms,
         deepColorExtents: [...new Set(pieces.flatMap((piece) => piece.deepColorExtents))],
         lightest,
@@ -88,6 +92,16 @@ export function surveyPieces(
   );
 }
 
+/** Projected coordinates under a geographic CRS are a common mistake, and are taken as lengths. */
+function metricWithin(box: Box, { metric, context }: Engine): Metric | undefined {
+  if (!metric || !isMislabelled(metric, box)) return metric;
+  context.warn(
+    "the CRS is geographic, but X and Y are beyond any longitude and latitude, so they are " +
+      "measured as lengths; name the right CRS with --crs, or a reader's override_srs",
+  );
+  return { ...metric, heightScale: 1, globe: undefined };
+}
+
 export function needsEstimatedNormals({ model, dimensions }: Engine): boolean {
   return model.terms.normals !== "off" &&
     !NORMAL.every((axis) => dimensions.some(({ name }) => name === axis));
@@ -103,10 +117,10 @@ export function warnAbout(survey: Survey, { context, crs }: Engine): void {
   if (hasBadWeights) {
     context.warn(`negative or non-finite values of ${reading.weight} count as a weight of 0`);
   }
-  if (eligible > 1 && looksLikeDegrees(box, crs)) {
+  if (eligible > 1 && !reading.metric?.globe && looksLikeDegrees(box, crs)) {
     context.warn(
       "X and Y look like degrees of longitude and latitude, which distorts distances; " +
-        "reproject to a system in metres or feet first",
+        "to measure in metres, assign their CRS with --crs EPSG:4326, or a reader's override_srs",
     );
   }
 }
@@ -114,7 +128,6 @@ export function warnAbout(survey: Survey, { context, crs }: Engine): void {
 function looksLikeDegrees(box: Box, crs = ""): boolean {
   const [lowX, lowY, lowZ, highX, highY, highZ] = box;
   if (lowX < -180 || highX > 360 || lowY < -90 || highY > 90) return false;
-  if (/^\s*(COMP\w+\["[^"]*",\s*)?GEOG(CS|CRS)|^EPSG:4\d{3}\b/.test(crs)) return true;
   if (/PROJ(CS|CRS)/.test(crs)) return false;
   // A patch of ground in degrees is tiny for its height, or for its distance from 0°, 0°.
   const width = longestEdge([lowX, lowY, 0, highX, highY, 0]);
