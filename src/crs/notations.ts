@@ -15,10 +15,3 @@ export async function anyWktOf(crs: Crs): Promise<string | undefined> {
   if (isWkt(crs.text) && !crs.unit && !crs.heightUnit) return crs.text;
   return await wktOf(crs, "WKT1") ?? await wktOf(crs, "WKT2");
 }
-
-export async function projJsonOf(crs: Crs): Promise<object | undefined> {
-  const proj = await loadProj();
-  const system = definitionOf(proj, crs);
-  const json = system && proj.convert(JSON.stringify(system), "PROJJSON");
-  return json === undefined ? undefined : JSON.parse(json);
-}

@@ -1,6 +1,8 @@
+import { definitionOf } from "../../src/crs/definition.ts";
 import { footprintOf } from "../../src/crs/lon_lat.ts";
-import { projJsonOf, wktOf } from "../../src/crs/notations.ts";
+import { wktOf } from "../../src/crs/notations.ts";
 import { parseCrs } from "../../src/crs/parse.ts";
+import { loadProj } from "../../src/crs/proj.ts";
 import { sameCrs, speltAlike } from "../../src/crs/same.ts";
 import { wholeText } from "../../src/crs/text.ts";
 import { unitsOf } from "../../src/crs/units.ts";
@@ -10,6 +12,7 @@ import { scratchFolder } from "../support/environment.ts";
 const US_FOOT = 1200 / 3937;
 const same = (a, b) => sameCrs({ text: a }, { text: b });
 const wkt1 = (text) => wktOf({ text }, "WKT1");
+const projJson = async (text) => JSON.stringify(definitionOf(await loadProj(), { text }));
 
 Deno.test("every notation of a system gives the same units", async () => {
   const expected = {
@@ -22,7 +25,7 @@ Deno.test("every notation of a system gives the same units", async () => {
     "EPSG:4807": ["geographic", undefined, undefined, Math.PI / 200, 6378249.2, 293.466],
   };
   for (const [text, wanted] of Object.entries(expected)) {
-    const json = JSON.stringify(await projJsonOf({ text }));
+    const json = await projJson(text);
     for (const spelling of [text, await wkt1(text), await wktOf({ text }, "WKT2"), json]) {
       const { kind, horizontal, vertical, radiansPerUnit, ellipsoid } = await unitsOf({
         text: spelling,
@@ -56,7 +59,7 @@ Deno.test("an assigned system is checked, in any notation or file", async () => 
   using scratch = scratchFolder();
   const wkt = await wkt1("EPSG:25831+5782");
   Deno.writeTextFileSync(scratch.path("site.prj"), `\uFEFF${wkt}\r\n`);
-  const json = JSON.stringify(await projJsonOf({ text: wkt }));
+  const json = await projJson(wkt);
   for (const given of ["epsg:25831 + 5782", wkt, json, scratch.path("site.prj")]) {
     assert.ok(await sameCrs(await parseCrs(given), { text: "EPSG:25831+5782" }), given);
   }
