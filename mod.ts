@@ -13,6 +13,7 @@
 import type { PointBatch } from "./src/cloud/batch.ts";
 import type { RunHooks } from "./src/cloud/context.ts";
 import type { Column } from "./src/cloud/dimensions.ts";
+import type { ClusterOptions } from "./src/cluster/options.ts";
 import type { ThinOptions } from "./src/decimate/options.ts";
 import type { ThinSummary } from "./src/decimate/emit/summary.ts";
 import type { FileOptions } from "./src/delivery/overrides.ts";
@@ -22,7 +23,15 @@ export * from "./plugin/register.ts";
 export { PointBatch } from "./src/cloud/batch.ts";
 export type { Progress } from "./src/cloud/context.ts";
 export { PoissonDiskError, UsageError } from "./src/cloud/errors.ts";
-export type { Column, FileOptions, FilesSummary, RunHooks, ThinOptions, ThinSummary };
+export type {
+  ClusterOptions,
+  Column,
+  FileOptions,
+  FilesSummary,
+  RunHooks,
+  ThinOptions,
+  ThinSummary,
+};
 
 /** Typed arrays of one length, keyed by dimension name: `{ X, Y, Z, Intensity }`. */
 export type Columns = Readonly<Record<string, Column>>;
@@ -30,15 +39,20 @@ export type Columns = Readonly<Record<string, Column>>;
 /**
  * Thins files as one cloud. An input is a file, a folder, a pattern, `@LIST` or a `.vpc` index. The
  * output is a file, or `FOLDER/` or `NAME.vpc` for a tile from each input. Formats follow the
- * extensions. Nothing appears until all is complete.
+ * extensions. Nothing appears until all is complete. With `cluster`, tasks do the work.
  */
 export async function thinFiles(
   inputs: string | readonly string[],
   output: string,
-  options: ThinOptions & FileOptions & RunHooks,
+  options: ThinOptions & FileOptions & ClusterOptions & RunHooks,
 ): Promise<FilesSummary> {
+  const { cluster, work, tasks, sbatch, ...others } = options ?? {};
+  if ((cluster ?? work ?? tasks ?? sbatch) !== undefined) {
+    const { thinOnCluster } = await import("./src/cluster/thin_on_cluster.ts");
+    return await thinOnCluster([inputs].flat(), output, options);
+  }
   const library = await import("./src/library/thin_files.ts");
-  return await library.thinFiles([inputs].flat(), output, options);
+  return await library.thinFiles([inputs].flat(), output, others);
 }
 
 /**

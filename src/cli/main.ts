@@ -16,6 +16,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ["info", () => import("./commands/info.ts")],
   ["sql", () => import("./commands/sql.ts")],
   ["report", () => import("./commands/report.ts")],
+  ["task", () => import("./commands/task.ts")],
   // Started by the native PDAL plugin, not by people.
   ["pdal-shim", () => import("./commands/pdal_shim.ts")],
 ]);
@@ -30,6 +31,7 @@ Commands:
   info IN... [--json]            count, mean, bounds, dimensions and CRS of the inputs
   sql STORE QUERY [--json]       query a kept store
   report IN OUT [-o PAGE.html]   measure and draw how even a result is
+  task WORK STEP TASK COUNT      do a part of a cluster run; thin --cluster starts these
   --version                      print the version
 
 Examples:

@@ -17,6 +17,7 @@ export async function thinFiles(
   output: string,
   given: RunHooks & FileOptions,
   spell: FileJob["spell"] = (name) => name,
+  thin = thinHere,
 ): Promise<FilesSummary> {
   const { crs, bounds, overrides, format, ...thinning } = given ?? {};
   const run = startRun(thinning, spell);
@@ -40,20 +41,25 @@ export async function thinFiles(
       context,
     );
   const job = { inputs, output, options: { crs, bounds, overrides, format }, spared, spell };
-  const summary = isTiled(output)
-    ? await (await import("./thin_tiles.ts")).thinTiles(job, settings, context)
-    : await thinToOneFile(job, settings, context);
+  const summary = await thin(job, settings, context);
   if (bounds !== undefined && summary.input === 0) {
     context.warn("no point lies in the bounds; they are in the coordinates that info shows");
   }
   return summary;
 }
 
-async function thinToOneFile(
-  { inputs, output, options, spared, spell }: FileJob,
+async function thinHere(
+  job: FileJob,
   settings: Settings,
   context: RunContext,
-): Promise<ThinSummary> {
+): Promise<FilesSummary> {
+  return isTiled(job.output)
+    ? await (await import("./thin_tiles.ts")).thinTiles(job, settings, context)
+    : await thinToOneFile(job, settings, context);
+}
+
+/** Throws unless the output can be one file. */
+export function checkOneFile({ output, options, spared, spell }: FileJob): void {
   if (extname(output) === "") {
     throw new UsageError(
       `cannot write ${output}: unknown format; give a file an extension such as .laz, ` +
@@ -66,8 +72,17 @@ async function thinToOneFile(
         `the type of ${output} follows its extension`,
     );
   }
-  const format = writableFormat(output);
+  writableFormat(output);
   refuseToReplace(output, spared);
+}
+
+async function thinToOneFile(
+  job: FileJob,
+  settings: Settings,
+  context: RunContext,
+): Promise<ThinSummary> {
+  checkOneFile(job);
+  const { inputs, output, options } = job, format = writableFormat(output);
   const cloud = await openMerged(inputs, [format], options, context);
   // Before the work, so that an output which cannot be written fails at once.
   const header = thinnedHeader(cloud.header, settings);

@@ -9,6 +9,8 @@ import { withFewerRepeats } from "../repeated_warnings.ts";
 const flagName = (option: string): string => option.replaceAll("_", "-");
 const OPTIONS = Object.entries(OPTION_RULES);
 
+const CLUSTER_FLAGS = ["cluster", "work", "tasks", "sbatch"];
+
 const optionLines = OPTIONS.map(([name, { placeholder = "", help }]) =>
   `  ${`--${flagName(name)} ${placeholder}`.padEnd(32)}${help}`
 );
@@ -29,22 +31,27 @@ ${optionLines.join("\n")}
   --crs CRS                       the inputs' coordinate system, if theirs is missing or wrong
   --readers.TYPE.OPTION=VALUE     a reader's option, such as --readers.text.header="Y X Z"
   --writers.TYPE.OPTION=VALUE     a writer's option, such as --writers.las.scale_x=0.01
+  --cluster slurm|local|manual    spread the run over tasks: Slurm's jobs, or processes here
+  --work FOLDER                   with --cluster: a new folder that all nodes see
+  --tasks N                       with --cluster: the most tasks in one step
+  --sbatch "ARGS"                 with --cluster slurm: more arguments for sbatch
 
 Examples:
   poissondisk thin scan.laz -o thin.laz --ratio 0.1
   poissondisk thin tiles/ -o thinned/ --ratio 0.1
   poissondisk thin east.e57 west.e57 -o site.las --count 5000000 --mode best
   poissondisk thin fresco.ply -o thin.ply --ratio 0.05 --normals unsigned --color-sigma 10
-  poissondisk thin big.laz -o thin.laz --radius 0.02 --store run.duckdb --resume`;
+  poissondisk thin big.laz -o thin.laz --radius 0.02 --store run.duckdb --resume
+  poissondisk thin country/ -o thinned/ --radius 0.5 --cluster slurm --work /scratch/thin`;
 
 export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const flagsWhere = (takesValue: boolean): string[] =>
     OPTIONS.filter(([, rule]) => "placeholder" in rule === takesValue).map(([name]) =>
       flagName(name)
     );
-  const { options: overrides, others } = await takeOverrides(args);
+  const { options: overrides, others } = await takeOverrides(withSbatchJoined(args));
   const { operands, flags: { output, ...flags } } = parseFlags(others, {
-    values: ["output", "format", "crs", "bounds", ...flagsWhere(true)],
+    values: ["output", "format", "crs", "bounds", ...CLUSTER_FLAGS, ...flagsWhere(true)],
     switches: flagsWhere(false),
     aliases: { o: "output" },
   });
@@ -56,13 +63,25 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const { format, crs, bounds } = flags as Record<string, string | undefined>;
   using calmer = withFewerRepeats(hooks);
   const given = { ...options, format, crs, bounds, overrides, ...calmer.hooks };
-  const summary = await thinFiles(operands, output, given, spell);
+  const cluster = CLUSTER_FLAGS.filter((name) => name in flags).map((name) => [name, flags[name]]);
+  const thin = cluster.length > 0
+    ? (await import("../../cluster/thin_on_cluster.ts")).thinOnCluster
+    : thinFiles;
+  const summary = await thin(operands, output, { ...given, ...Object.fromEntries(cluster) }, spell);
   hooks.onProgress?.({ phase: "done", fraction: 1 });
   console.log(
     summary.paused
-      ? pauseLine(summary, String(options.store))
+      ? flags.work
+        ? `run the commands in ${flags.work}/tasks.txt, and then go on with --resume`
+        : pauseLine(summary, String(options.store))
       : summaryLine(summary, output, (performance.now() - started) / 1000),
   );
+}
+
+/** The value of `--sbatch` looks like a flag. */
+function withSbatchJoined(args: readonly string[]): readonly string[] {
+  const at = args.slice(0, -1).indexOf("--sbatch");
+  return at < 0 ? args : args.toSpliced(at, 2, `--sbatch=${args[at + 1]}`);
 }
 
 function summaryLine(summary: FilesSummary, output: string, seconds: number): string {

@@ -129,7 +129,7 @@ function roundEdge(edge: number): number {
 }
 
 /** Coincident points become one in the store, so they must count as one when space is cut up. */
-function withoutCopies({ positions, share }: Sample): Sample {
+export function withoutCopies({ positions, share }: Sample): Sample {
   const ids = new Uint32Array(positions.length / 3);
   const grid: CellGrid = { edge: 0, origin: [0, 0, 0], heaviest: 1, terms: NO_TERMS };
   const firsts = preThin({ positions, ids, traits: new Float32Array(0) }, grid);

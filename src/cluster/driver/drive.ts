@@ -1,0 +1,84 @@
+/** Runs the engine's own phases, with steps of tasks in the place of its passes over the points. */
+import { attempt } from "../../cloud/errors.ts";
+import { copiesToKeep } from "../../decimate/emit/selection.ts";
+import { medianSpacing, summarise, type ThinSummary } from "../../decimate/emit/summary.ts";
+import { apportion } from "../../decimate/ingest/first_guess.ts";
+import { choosePoints } from "../../decimate/run.ts";
+import type { Source } from "../../decimate/source/pieces.ts";
+import { exists } from "../../delivery/glob.ts";
+import { ENTRY_BYTES, type Listed } from "../tasks/kept_ids.ts";
+import type { Choice } from "../tasks/output.ts";
+import { bareEngine } from "../tasks/workshop.ts";
+import { saveValue } from "../work/folder.ts";
+import { sendersOf } from "../work/parcels.ts";
+import { groupsOfWholeInputs } from "../work/shares.ts";
+import { publishStaged, stagingOf } from "../work/staging.ts";
+import { roundStandIns, turnStandIns } from "./eliminate.ts";
+import { ingestStandIns, surveyStandIns, type Tally } from "./ingest.ts";
+import { refineStandIns } from "./refine.ts";
+import { listsOf, standInFor, type Step, type Steps } from "./steps.ts";
+
+export async function drive(steps: Steps): Promise<ThinSummary> {
+  const { job, context } = steps;
+  const tally: Tally & Source = { extents: [], count: job.expectedCount, eligible: [] };
+  let listed: { step: Step<Listed>; takes: number[] } | undefined;
+  const standIns = new Map([
+    ...surveyStandIns(steps, tally, async (layouts) => {
+      const extents = layouts.map((layout) => ({ path: "", byteOffset: 0, count: 0, layout }));
+      return (await bareEngine(job, { extents, count: 0 }, 1, context)).model.format;
+    }),
+    ...ingestStandIns(steps),
+    ...turnStandIns(steps),
+    ...roundStandIns(steps),
+    ...refineStandIns(steps, (filled) => listed = filled),
+    standInFor(medianSpacing, () => {
+      const spacings = listed!.step.results().flatMap(({ spacing }) => spacing ? [spacing] : [])
+        .toArray();
+      return Promise.resolve(spacings.sort((a, b) => a - b)[spacings.length >> 1] ?? 0);
+    }),
+  ]);
+  const engine = { ...await bareEngine(job, tally, 1, context), standIns };
+  const state = await choosePoints(engine);
+  const { step, takes } = listed ??= {
+    step: await steps.run("list", steps.regions, listsOf(state.pages)),
+    takes: new Array<number>(steps.regions).fill(0),
+  };
+
+  // Copies are kept only where every listed point is.
+  const unlisted = [...tally.eligible];
+  for (const { sent } of step.results()) {
+    for (const [share, bytes] of sent) unlisted[share] -= bytes / ENTRY_BYTES;
+  }
+  const senders = sendersOf(job.shares.length, step.results().map(({ sent }) => sent));
+  await writeOutput(steps, {
+    plan: state.plan,
+    kept: { step: step.name, senders, takes },
+    eligible: tally.eligible,
+    copies: apportion(copiesToKeep(state), unlisted),
+  });
+  return await summarise(engine, state);
+}
+
+async function writeOutput(steps: Steps, choice: Choice): Promise<void> {
+  const { work, job, context } = steps, staging = stagingOf(job);
+  if (exists(work.pathOf("finished")) && job.outputs.every(exists)) return;
+  if (!exists(staging)) {
+    // What earlier steps wrote is gone with it.
+    attempt(() => Deno.removeSync(work.pathOf("finished")));
+    for (const { name } of Deno.readDirSync(work.path)) {
+      if (parseInt(name) > steps.count) Deno.removeSync(work.pathOf(name), { recursive: true });
+    }
+    Deno.mkdirSync(staging, { recursive: true });
+  }
+  if (job.isTiled) {
+    const { name } = await steps.run("write", groupsOfWholeInputs(job.shares).length, choice);
+    if (job.outputs.length > job.inputs.length) await steps.run("index", 1, name);
+  } else {
+    const { name } = await steps.run("select", job.shares.length, choice);
+    await steps.run("join", 1, name);
+    work.removeFiles(name, "records");
+  }
+  await publishStaged(job, context);
+  saveValue(work.pathOf("finished"), choice);
+  Deno.removeSync(staging, { recursive: true });
+}
