@@ -1,6 +1,6 @@
 /** The kernels of `mode=even` and `best`. `src/kernel/even.ts` calls them, and gives their contracts. */
-export { TUNING } from "./even/sample";
-export { resettle, thin } from "./even/thin";
+export { resettle } from "./even/terms";
+export { thin } from "./even/thin";
 export { fillByKey, fillWidest, findYieldings, measureHoles } from "./even/holes";
 export { fillPage, listCandidates, listCells, sortAlongCurve } from "./even/pages";
 

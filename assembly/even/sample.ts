@@ -2,11 +2,6 @@
 /** A block's candidates, and those of them that are chosen. */
 import { Bytes, Doubles, Floats, Ints, uncleared } from "../shared/arrays";
 
-export const TUNING = memory.data(256, 16);
-export function T(index: i32): f32 {
-  return load<f32>(TUNING + 4 * index);
-}
-
 /** How alike two candidates are by the normal and colour terms, from 0 to 1. */
 export declare function similarity(point: i32, other: i32): f32;
 

@@ -18,9 +18,16 @@ import {
   zeros,
 } from "../shared/arrays";
 import { Grid } from "../shared/grid";
-import { CHOSEN, FREE, Sample, similarity, T } from "./sample";
+import { CHOSEN, FREE, Sample, similarity } from "./sample";
 
 export const OPTIONS = 16, NEIGHBOURS = 12;
+
+/** The soft, wide part of the repulsion evens the density out. */
+const SOFT_REACH: f32 = 2.56, SOFT_HEIGHT: f32 = 50;
+/** Its core keeps neighbours apart. */
+const CORE_REACH: f32 = 0.6;
+/** A candidate farther than this from every chosen point starts to cost. */
+const COVER_REACH: f32 = 0.33, COVER_STIFFNESS: f32 = 170;
 
 /** A point does not move to one that is less like it than this, or that much lighter. */
 const LEAST_LIKENESS: f32 = 0.85;
@@ -35,6 +42,8 @@ function squaredExcess(value: v128, limit: v128): v128 {
 }
 
 export class Settling {
+  /** By member: how its energy rises along x, y and z, for each spacing. */
+  slopes: Floats | null = null;
   /** By member: the candidates that it may move to, and their x, y and z from where it began. */
   private options: Ints;
   private offsets: Floats;
@@ -49,7 +58,8 @@ export class Settling {
   private isStirred: Bytes;
   private chance: v128;
 
-  constructor(private sample: Sample, seed: u32) {
+  /** `stiffness` is that of the core. */
+  constructor(private sample: Sample, private stiffness: f32, seed: u32) {
     const size = sample.size;
     this.options = uncleared<i32>(OPTIONS * size);
     this.offsets = uncleared<f32>(3 * OPTIONS * size);
@@ -104,6 +114,8 @@ export class Settling {
     const sample = this.sample, count: i32 = this.optionCounts[member];
     inline.always(this.weighRepulsion(member, count, heat));
     inline.always(this.weighCover(member, count));
+    const slopes = this.slopes;
+    if (slopes) this.weighSlope(member, count, slopes);
     let least = i32x4.splat(i32.MAX_VALUE);
     for (let option = 0; option < count; option += 4) {
       const numbers = i32x4.add(i32x4.splat(option), i32x4(0, 1, 2, 3));
@@ -138,7 +150,7 @@ export class Settling {
       storeVector(around, 4 * index + 2, f32x4.demote_f64x2_zero(z));
       around[4 * index + 3] = this.stretches[NEIGHBOURS * member + index];
     }
-    const softReach = f32x4.splat(T(0)), coreReach = f32x4.splat(T(2));
+    const softReach = f32x4.splat(SOFT_REACH), coreReach = f32x4.splat(CORE_REACH);
     for (let option = 0, at = 3 * OPTIONS * member; option < count; option += 4, at += 4) {
       const x = vectorAt(this.offsets, at), y = vectorAt(this.offsets, at + OPTIONS);
       const z = vectorAt(this.offsets, at + 2 * OPTIONS);
@@ -163,8 +175,11 @@ export class Settling {
       );
       const noise = f32x4.convert_i32x4_s(i32x4.shr_u(this.chance, 8));
       const energy = f32x4.add(
-        f32x4.mul(soft, f32x4.splat(T(1) / (T(0) * T(0) * T(0) * T(0)))),
-        f32x4.mul(core, f32x4.splat(T(3))),
+        f32x4.mul(
+          soft,
+          f32x4.splat(SOFT_HEIGHT / (SOFT_REACH * SOFT_REACH * SOFT_REACH * SOFT_REACH)),
+        ),
+        f32x4.mul(core, f32x4.splat(this.stiffness)),
       );
       storeVector(
         energies,
@@ -178,7 +193,7 @@ export class Settling {
   /** Charges each option for the others that neither it nor a neighbour would cover. */
   private weighCover(member: i32, count: i32): void {
     const offsets = this.offsets, first = 3 * OPTIONS * member;
-    const covered = f32x4.splat(T(4));
+    const covered = f32x4.splat(COVER_REACH);
     let exposed = 0;
     for (let option = 0; option < count; option += 4) {
       exposed |= i32x4.bitmask(f32x4.gt(vectorAt(clearances, option), covered)) << option;
@@ -198,8 +213,20 @@ export class Settling {
         const gap = f32x4.pmin(squared, splatAt(clearances, other));
         penalty = f32x4.add(penalty, squaredExcess(gap, covered));
       }
-      const charge = f32x4.mul(penalty, f32x4.splat(T(5)));
+      const charge = f32x4.mul(penalty, f32x4.splat(COVER_STIFFNESS));
       storeVector(energies, option, f32x4.add(vectorAt(energies, option), charge));
+    }
+  }
+
+  private weighSlope(member: i32, count: i32, slopes: Floats): void {
+    for (let option = 0, at = 3 * OPTIONS * member; option < count; option += 4, at += 4) {
+      // Energies are compared as integers, so none may be negative.
+      let energy = f32x4.add(vectorAt(energies, option), f32x4.splat(10_000));
+      for (let axis = 0; axis < 3; axis++) {
+        const offsets = vectorAt(this.offsets, at + axis * OPTIONS);
+        energy = f32x4.add(energy, f32x4.mul(offsets, splatAt(slopes, 3 * member + axis)));
+      }
+      storeVector(energies, option, energy);
     }
   }
 

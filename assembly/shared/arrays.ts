@@ -10,6 +10,17 @@ export function uncleared<T>(length: i32): StaticArray<T> {
   return changetype<StaticArray<T>>(heap.alloc(length * sizeof<T>() + 16));
 }
 
+export function markMemory(): usize {
+  return heap.alloc(0);
+}
+
+/** Frees all that was allocated since the mark. The allocator only ever moves on from its start. */
+export function freeMemory(mark: usize): void {
+  heap.reset();
+  const first = heap.alloc(0);
+  if (mark > first) heap.alloc(mark - first);
+}
+
 export function zeros<T>(length: i32): StaticArray<T> {
   const array = uncleared<T>(length);
   memory.fill(changetype<usize>(array), 0, length * sizeof<T>());

@@ -79,13 +79,9 @@ const DEFAULTS = {
 /** Defaults that settings leave out, as do the stores of releases that lacked these options. */
 const UNSAID = { distance: "3d" } as const;
 
-/** How many times a mode settles its points among the input's. */
-export function effortOf(mode: Settings["mode"]): number {
-  return { paper: 0, fast: 0, even: 1, best: 5 }[mode];
-}
-
+/** Whether a mode moves its points among the input's. */
 export function settlesPoints(mode: Settings["mode"]): boolean {
-  return effortOf(mode) > 0;
+  return mode === "even" || mode === "best";
 }
 
 const LEAST_MEMORY = 256e6;

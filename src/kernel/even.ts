@@ -14,32 +14,35 @@ export interface Disks {
   readonly spacing: number;
   /** Seeds are eliminated down to this cost, with distances in spacings. */
   readonly limit: number;
+  /** How many times the points are then settled. More than once, they are annealed. */
+  readonly effort: number;
 }
 
 export interface Candidates {
   readonly positions: Float64Array;
   /** The functions change these in place. */
   readonly states: Uint8Array;
+  /** The first so many are the block's own, and the rest its rim. */
+  readonly ownCount: number;
   readonly costTerms: CostTerms;
   readonly heaviest: number;
   readonly k: number;
 }
 
 /**
- * Throws darts, eliminates, and settles `effort` times. Points that are CHOSEN at the start are the
+ * Throws darts, eliminates, and settles. Points that are CHOSEN at the start are the
  * first darts. An infinite limit stops it after the darts. The cost terms only say which points are
  * preferred. `costs`, if given, gets that of each eliminated point when it went, and otherwise 0.
  */
 export function thinEvenly(
   candidates: Candidates,
-  { radius, spacing, limit }: Disks,
-  effort: number,
+  { radius, spacing, limit, effort }: Disks,
   costs?: Float32Array,
 ): void {
   const { states, costTerms, k } = candidates;
   const { thin } = freshModule(costTerms);
   const inputs = copyCandidatesIn(candidates), costsAt = copyIn(costs?.fill(0));
-  thin(...inputs, radius, spacing, k, limit, effort, costsAt);
+  thin(...inputs, radius, spacing, k, limit, effort, candidates.ownCount, costsAt);
   states.set(viewAt(Uint8Array, inputs[1], states.length));
   costs?.set(viewAt(Float32Array, costsAt, costs.length));
 }

@@ -34,14 +34,6 @@ export function freshModule(costTerms?: CostTerms): Exports {
     module = instantiate<Exports>(EVEN, { sample: { similarity } });
     // Growing a little at a time is slow, and what is never touched takes no memory.
     module.memory.grow(512);
-    /*TUNE*/ new Float32Array(
-      module.memory.buffer,
-      (module as never as { TUNING: WebAssembly.Global }).TUNING.value,
-      32,
-    ).set(
-      (globalThis as never as { TUNE?: number[] }).TUNE ??
-        [2.56, 60, 0.6, 1500, 0.33, 200, 1.1, 2, 14, 10, 2, 4],
-    );
   }
   terms = costTerms;
   module.reset();

@@ -58,11 +58,11 @@ Deno.test("a radius holds when it is wider than blocks or finer than the cloud, 
 
 for (const mode of ["paper", "fast", "even"]) {
   Deno.test(`each prefix of a progressive output is nearly as even as a direct run: ${mode}`, async () => {
-    const cloud = unevenPlane(100_000, 3);
+    const cloud = unevenPlane(100_000, 3), orderedBy = mode === "even" ? "fast" : mode;
     const ordered = await thinArrays(cloud, { ratio: 0.25, order: "progressive", mode }, 8000);
     assert.deepEqual(ordered.toSorted(), await thinArrays(cloud, { ratio: 0.25, mode }, 8000));
     for (const count of [250, 2500, 12_500]) {
-      const direct = qualityOf(cloud, await thinArrays(cloud, { count, mode }));
+      const direct = qualityOf(cloud, await thinArrays(cloud, { count, mode: orderedBy }));
       assertAsEven(qualityOf(cloud, ordered.subarray(0, count)), direct, 0.15, ["p01", "gap"]);
     }
   });

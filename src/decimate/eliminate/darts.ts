@@ -5,28 +5,45 @@ import { lendBlock } from "../blocks/lend.ts";
 import { storePage, withRanks } from "../blocks/page_io.ts";
 import { sweepInTurn } from "../blocks/sweep.ts";
 import { type Engine, runPass } from "../engine.ts";
-import { effortOf } from "../options.ts";
-import type { RunState, Step } from "../state.ts";
+import type { Plan, RunState, Step } from "../state.ts";
+import { dartStyleOf } from "../survey/dart_style.ts";
 
 /** A neighbour that has not had its turn is thinned along this far, so that no border is an edge. */
 export const RIM_SPACINGS = 3.2;
-/** A count this far off would show in the spacing, so the round is done again. */
-const TOLERANCE = 0.03, LEAST_TARGET = 3000, MOST_TRIES = 3;
+/** A count too far off would show in the spacing, so the round is then done again. */
+const MOST_TRIES = 3;
 
 export async function throwDarts(engine: Engine, before: RunState): Promise<Step> {
-  const { target } = before.plan;
-  let disks = before.plan.disks!;
-  for (let tries = 1;; tries++) {
-    const pages = await runPass(engine, thinBlocks, before, disks);
-    const excess = liveIn(pages) / (target ?? 0);
-    if (!(target! >= LEAST_TARGET && Math.abs(excess - 1) > TOLERANCE && tries < MOST_TRIES)) {
-      const plan = { ...before.plan, disks };
-      const state: RunState = { ...before, plan, pages, next: "refine", round: before.round + 1 };
-      return { state, wUp: disks.limit / disks.spacing ** 2, dirty: 0, restores: true };
-    }
-    const widening = Math.sqrt(excess);
-    disks = { ...disks, radius: widening * disks.radius, spacing: widening * disks.spacing };
+  const { target, disks: planned } = before.plan as Required<Plan>;
+  const aim = (1 + dartStyleOf(engine.settings).margin) * target;
+  // Tries are quick, and the effort is spent once the count is right.
+  let disks = { ...planned, effort: target === undefined ? planned.effort : 1 };
+  let pages = await runPass(engine, thinBlocks, before, disks);
+  for (let tries = 1; target !== undefined; tries++) {
+    const excess = liveIn(pages) / aim;
+    const isNear = Math.abs(excess - 1) < toleranceFor(target, planned.effort) ||
+      tries === MOST_TRIES;
+    if (isNear && disks.effort === planned.effort) break;
+    const widening = isNear ? 1 : excess ** 0.55;
+    const effort = isNear ? planned.effort : 1;
+    disks = {
+      ...disks,
+      radius: widening * disks.radius,
+      spacing: widening * disks.spacing,
+      effort,
+    };
+    pages = await runPass(engine, thinBlocks, before, disks);
+    if (isNear) break;
   }
+  const plan = { ...before.plan, disks };
+  const state: RunState = { ...before, plan, pages, next: "refine", round: before.round + 1 };
+  return { state, wUp: disks.limit / disks.spacing ** 2, dirty: 0, restores: true };
+}
+
+/** The count of a few points is a matter of chance, and that of very many is dear to mend. */
+function toleranceFor(target: number, effort: number): number {
+  const wanted = effort > 1 ? 0.004 : target < 500_000 ? 0.015 : 0.025;
+  return Math.max(wanted, 1 / Math.sqrt(target));
 }
 
 /** Some blocks that take their turns, and the pages of the others around them. */
@@ -42,15 +59,15 @@ export async function thinBlocks(
   disks: Disks,
   some?: Turns,
 ): Promise<Page[]> {
-  const { store, model, pool, blockPoints, settings: { mode } } = engine;
+  const { store, model, pool, blockPoints } = engine;
   const blocks = some?.blocks ?? planBlocks(before.pages, blockPoints);
   const width = RIM_SPACINGS * disks.spacing;
   const rim = { least: width, most: width, mostPoints: Math.max(3 * blockPoints, 1 << 15) };
-  const settings = { model, disks, heaviest: before.plan.heaviest, effort: effortOf(mode) };
+  const settings = { model, disks, heaviest: before.plan.heaviest };
   const kept: Page[] = [];
   engine.progress.begin(
     `round ${before.round + 1}`,
-    mode === "best" ? 0.9 : 0.6,
+    disks.effort > 1 ? 0.9 : engine.settings.mode === "best" ? 0.08 : 0.6,
     liveIn(before.pages),
   );
   await sweepInTurn(engine, blocks, width, async (index, neighbours) => {

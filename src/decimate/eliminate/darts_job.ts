@@ -14,7 +14,6 @@ export interface ChoiceTask extends BlockTask {
   /** Points that were chosen before, in the block and around it. */
   readonly chosen: LentBlock;
   readonly heaviest: number;
-  readonly effort: number;
 }
 
 /** What was chosen this far into a waiting neighbour is handed over to it, as its first darts. */
@@ -26,7 +25,7 @@ export function thinBlock(
 ): { page: NewPage; ranks: Int32Array } {
   const choice = openChoice(task, (rank) => rank !== REMOVED);
   const { states, positions, ownCount } = choice;
-  thinEvenly(choice, task.disks, task.effort);
+  thinEvenly(choice, task.disks);
   const handed = (HANDED_SPACINGS * task.disks.spacing) ** 2;
   const chosen = indicesOf(states, CHOSEN);
   let count = chosen.findLastIndex((point) => point < ownCount) + 1;
@@ -47,7 +46,7 @@ export function thinBlock(
 export function openChoice(
   { model, block, chosen, heaviest }: ChoiceTask,
   isFixed: (rank: number) => boolean,
-): Candidates & { rows: Int32Array; ownCount: number } {
+): Candidates & { rows: Int32Array } {
   const { format, format: { words }, terms, k } = model;
   const candidates = gatherTrimmed(block, format), earlier = gatherTrimmed(chosen, format);
   const count = candidates.ranks.length, earlierCount = earlier.ranks.length;

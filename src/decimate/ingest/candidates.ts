@@ -8,7 +8,7 @@ import { storePage } from "../blocks/page_io.ts";
 import { sweep } from "../blocks/sweep.ts";
 import { type Engine, runPass } from "../engine.ts";
 import type { Plan, RunState } from "../state.ts";
-import { CANDIDATE_EDGE_IN_RADII } from "../survey/plan.ts";
+import { dartStyleOf } from "../survey/dart_style.ts";
 import { estimateMissingNormals } from "./normals.ts";
 import type { Splitting } from "./page_jobs.ts";
 import { runPilots } from "./pilots.ts";
@@ -48,12 +48,12 @@ export async function pickCandidates(
       pages,
       distinct,
       census: { cells, share, grid: censusGrid },
-      radius: grid.edge / CANDIDATE_EDGE_IN_RADII,
+      radius: grid.edge / dartStyleOf(engine.settings).edge,
       least: isLastTry || liveIn(spares) < 0.02 * distinct ? 0 : grid.edge / COARSEST,
       most: isLastTry ? Infinity : grid.edge / FINEST,
     });
     if (disks) return { pages, spares, disks };
-    grid = { ...grid, edge: CANDIDATE_EDGE_IN_RADII * radius };
+    grid = { ...grid, edge: dartStyleOf(engine.settings).edge * radius };
     unsorted = [...Map.groupBy(interleaved(pages, spares), ({ path }) => path)]
       .map(([path, pages]) => ({ path, size: liveIn(pages), pages }));
   }

@@ -120,8 +120,8 @@ export function runPatch(task: PatchTask): { seeds: number; cells: number; costs
   const { radius, spacing, heaviest, model: { k }, block: { box } } = task;
   const states = scratch(Uint8Array, count), costs = scratch(Float32Array, count);
   const limit = spacing === undefined ? Infinity : LEAST_COST_PER_NEIGHBOUR * Math.min(k, 6);
-  const disks = { radius, spacing: spacing ?? radius, limit };
-  thinEvenly({ positions, states, costTerms, heaviest, k }, disks, 0, costs);
+  const disks = { radius, spacing: spacing ?? radius, limit, effort: 0 };
+  thinEvenly({ positions, states, ownCount: count, costTerms, heaviest, k }, disks, costs);
   const inner = indicesWhere(count, (point) => squaredGapToPoint(box, positions, point) === 0);
   const seeds = inner.filter((point) => states[point] !== FREE || costs[point] > 0);
   const inModule = { module: freshModule(), positions: copyIn(positions) };

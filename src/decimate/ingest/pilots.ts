@@ -12,6 +12,7 @@ import { lendBlock, wholeRim } from "../blocks/lend.ts";
 import { sweep } from "../blocks/sweep.ts";
 import type { Engine } from "../engine.ts";
 import type { Plan } from "../state.ts";
+import { dartStyleOf, effortFor } from "../survey/dart_style.ts";
 import { RadiusSearch } from "./radius_search.ts";
 
 export interface Census {
@@ -39,13 +40,8 @@ interface Forecast {
   readonly removals: Float64Array;
 }
 
-/** The share of the target that the darts add, for elimination to even the density out. */
-const SURPLUS = 0.08;
-/** Elimination leaves this much more than the target, since parting pairs costs less than filling holes. */
-const MARGIN = 0.005;
-const SPACING_IN_RADII = 1.3;
-/** With a given radius, the darts keep this share of it, since settling parts them further. */
-const DARTS_IN_RADII = 1;
+/** The spacing in a given radius, which then is about the clearance that a count would reach. */
+const SPACING_IN_CLEARANCES = 1.3;
 const LEAST_PATCHES = 64, MOST_PATCHES = 600, CELLS_PER_PATCH = 16_000;
 /** The first tries use one patch in so many. */
 const ROUGH_STEP = 4;
@@ -63,13 +59,23 @@ export async function runPilots(
   task: PilotTask,
 ): Promise<{ disks?: Disks; radius: number }> {
   const pilots = new Pilots(engine, plan, task);
-  const { target } = plan;
+  const { target } = plan, style = dartStyleOf(engine.settings);
+  // Where few points can go at all, few can be spared.
+  const surplusAt = (keptShare: number): number => style.surplus * Math.max(0, 1 - keptShare);
   if (target === undefined) {
-    const radius = DARTS_IN_RADII * engine.settings.radius!;
-    const spacing = SPACING_IN_RADII * radius;
+    const radius = engine.settings.radius! * SPACING_IN_CLEARANCES / style.spacing;
+    const spacing = style.spacing * radius;
     const forecast = await pilots.run(radius, ROUGH_STEP, spacing);
     const left = forecast.seeds / (1 + surplusAt(forecast.seeds / task.distinct));
-    return { radius, disks: { radius, spacing, limit: limitLeaving(forecast, left) } };
+    return {
+      radius,
+      disks: {
+        radius,
+        spacing,
+        limit: limitLeaving(forecast, left),
+        effort: effortFor(engine.settings, left),
+      },
+    };
   }
 
   const surplus = surplusAt(target / task.distinct), wanted = (1 + surplus) * target;
@@ -79,13 +85,16 @@ export async function runPilots(
     if (radius < task.least || radius > task.most) return { radius };
     const isLast = search.isNarrow || step >= MOST_STEPS;
     // A lattice has no radius for most counts, and its seeds may be many more than wanted.
-    const spacing = SPACING_IN_RADII * radius * Math.sqrt(isLast ? search.excess : 1);
+    const spacing = style.spacing * radius * Math.sqrt(isLast ? search.excess : 1);
     const isFull = stride === 1 || isLast;
     const forecast = await pilots.run(radius, isFull ? 1 : stride, isFull ? spacing : undefined);
     const error = Math.abs(forecast.seeds / wanted - 1);
     if (isLast || (isFull && error < surplus / 3)) {
-      const limit = limitLeaving(forecast, (1 + MARGIN * surplus / SURPLUS) * target);
-      return { radius, disks: { radius, spacing, limit } };
+      const limit = limitLeaving(forecast, (1 + style.margin * surplus / style.surplus) * target);
+      return {
+        radius,
+        disks: { radius, spacing, limit, effort: effortFor(engine.settings, target) },
+      };
     }
     search.learn(forecast.seeds);
     if (error < 0.15 && stride > 1) {
@@ -93,11 +102,6 @@ export async function runPilots(
       search.forgetBounds();
     }
   }
-}
-
-/** Where few points can go at all, few can be spared. */
-function surplusAt(keptShare: number): number {
-  return SURPLUS * Math.max(0, 1 - keptShare);
 }
 
 /** Costs are counted in bins of this many to an octave, from 1/16 up. */

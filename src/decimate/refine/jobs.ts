@@ -10,7 +10,7 @@ import { pickRows, positionsOf } from "../blocks/rows.ts";
 import { type ChoiceTask, openChoice } from "../eliminate/darts_job.ts";
 
 /** A page of the block's chosen candidates, after they have settled. */
-export function settleBlock(task: ChoiceTask & { spacing: number }): NewPage {
+export function settleBlock(task: ChoiceTask & { spacing: number; effort: number }): NewPage {
   const choice = openChoice(task, () => true);
   if (task.effort > 0) settleByTerms(choice, task.spacing, task.effort);
   const points = indicesOf(choice.states.subarray(0, choice.ownCount), CHOSEN);

@@ -7,15 +7,9 @@ import { withLiveRanks } from "../blocks/page_io.ts";
 import { sweep } from "../blocks/sweep.ts";
 import type { Engine } from "../engine.ts";
 import type { Plan, RunState } from "../state.ts";
+import { dartStyleOf } from "../survey/dart_style.ts";
 
-/**
- * The share of the points that goes beyond the excess. Most come back nearby, in the holes that
- * they leave; dropping twice as many changes the spacing by under half a percent.
- */
-const DROPPED_SHARE = 0.06;
 const SAMPLED_BLOCKS = 16;
-/** No clearance is looked for beyond this many radii of the darts. */
-const REACH_IN_RADII = 1.25;
 
 /** With a count, the clearance is one that should leave fewer points even once its holes are filled. */
 export async function partPairs(
@@ -48,7 +42,7 @@ export async function clearanceFor(
   pages: readonly Page[],
 ): Promise<number> {
   const { model, pool } = engine;
-  const reach = REACH_IN_RADII * plan.disks!.radius;
+  const reach = plan.disks!.spacing;
   const lend = lender(engine, pages, reach);
   const step = Math.ceil(pages.length / SAMPLED_BLOCKS);
   const sampled = pages.filter(({ live }, index) => live > 0 && index % step === step >> 1);
@@ -57,8 +51,13 @@ export async function clearanceFor(
     return bytesOf(await pool.run("sampleYieldings", { model, block, reach }));
   });
   const yieldings = new Float32Array(concatenate(found).buffer).sort();
+  // In a thinly scanned place nothing is close, and nothing needs to go.
+  const crowded = Math.min(
+    1,
+    1.6 * yieldings.filter((yielding) => yielding < 1).length / yieldings.length,
+  );
   const share = Math.max(0, 1 - plan.target! / liveIn(pages)) +
-    DROPPED_SHARE * yieldings.filter((yielding) => yielding < 1).length / yieldings.length * 1.6;
+    dartStyleOf(engine.settings).dropped * crowded;
   return reach * (yieldings[Math.floor(share * yieldings.length)] ?? 1);
 }
 

@@ -6,10 +6,10 @@ import { lendBlock, type Rim, wholeRim } from "../blocks/lend.ts";
 import { storePage } from "../blocks/page_io.ts";
 import { sweep, sweepInTurn } from "../blocks/sweep.ts";
 import type { Engine } from "../engine.ts";
-import { effortOf } from "../options.ts";
 import type { RunState } from "../state.ts";
 
 const RIM_SPACINGS = 3;
+const BEST_EFFORT = 6;
 
 export interface Settling {
   readonly heaviest: number;
@@ -67,7 +67,7 @@ export async function settleInTurn(
   shared: readonly Page[],
   others: readonly Page[] = [],
 ): Promise<Page[]> {
-  const kept = [...shared], effort = effortOf(engine.settings.mode);
+  const kept = [...shared], effort = engine.settings.mode === "best" ? BEST_EFFORT : 1;
   engine.progress.begin("refining", 0.6, liveIn(blocks.flatMap((block) => block.pages)));
   await sweepInTurn(engine, blocks, settling.rim.most, async (block, neighbours) => {
     const around = [...[block, ...neighbours].map((other) => kept[other]), ...others];

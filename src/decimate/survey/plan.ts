@@ -10,6 +10,7 @@ import { settlesPoints } from "../options.ts";
 import { measure } from "../source/metric.ts";
 import type { Plan, Survey } from "../state.ts";
 import { type EdgeGuesser, edgeGuesser, measureEdge } from "./cell_size.ts";
+import { dartStyleOf } from "./dart_style.ts";
 import { type Sample, surveySource, warnAbout } from "./survey.ts";
 
 /** Pre-thinning that would leave more than this share is not worth its passes. */
@@ -18,8 +19,6 @@ const MOST_LEFT = 0.85;
 const LEAST_LEFT = 1 / 256, LEAST_CELLS = 64;
 /** Cells this many radii wide leave about three times the points that the radius will. */
 const EDGE_IN_RADII = 0.7;
-/** A finer grid of candidates gains under 1 % of spacing. */
-export const CANDIDATE_EDGE_IN_RADII = 0.3;
 /** On a surface, a dart has about this many squares of its radius to itself. */
 const CELLS_PER_DART = 1.4;
 const POINTS_PER_VOXEL = 4096;
@@ -71,7 +70,7 @@ async function planRun(
   const throwsDarts = settlesPoints(settings.mode) && eligible > (target ?? 0) &&
     (target === undefined || survey.areTermsNeutral);
   if (throwsDarts) {
-    edge = CANDIDATE_EDGE_IN_RADII * (settings.radius ?? guessEdge(CELLS_PER_DART * target!));
+    edge = dartStyleOf(settings).edge * (settings.radius ?? guessEdge(CELLS_PER_DART * target!));
   } else if (settings.mode !== "paper" && target === undefined) {
     edge = EDGE_IN_RADII * settings.radius!;
   } else if (settings.mode !== "paper" && eligible > 0) {
