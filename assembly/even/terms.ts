@@ -9,6 +9,7 @@ import { NEIGHBOURS, Settling } from "./settle";
 
 /** Unlike neighbours stretch a distance by this much at most. */
 const LEAST_SIMILARITY: f32 = 0.05;
+const LEAST_LIKENESS_TO_MOVE: f32 = 0.75;
 
 export function resettle(
   positions: Doubles,
@@ -40,8 +41,12 @@ export function resettle(
       for (let member = sample.fixedCount; member < sample.size; member++) {
         if (octaves[member] != octave) continue;
         lists.list(sample, members, member);
-        const own = spacing * stretchNeighbours(sample, settling, lists, member, k);
-        settling.listOptions(member, candidates, own, f32(min(1, own / widest)));
+        const likeness = stretchNeighbours(sample, settling, lists, member, k);
+        const own = spacing * sqrt(f64(likeness / sample.weightOf(sample.points[member])));
+        // Beside an edge or a border, a point stays where elimination favoured it.
+        if (likeness > LEAST_LIKENESS_TO_MOVE) {
+          settling.listOptions(member, candidates, own, f32(min(1, own / widest)));
+        }
       }
     }
     settle(settling, cycle, effort);
@@ -51,7 +56,7 @@ export function resettle(
 
 /**
  * Gives a member its neighbours, of which the unlike and the heavy count as farther away. Returns
- * its spacing, as a multiple of that of the heaviest points among their like.
+ * how alike its k nearest are to it.
  */
 function stretchNeighbours(
   sample: Sample,
@@ -59,7 +64,7 @@ function stretchNeighbours(
   lists: Neighbours,
   member: i32,
   k: i32,
-): f64 {
+): f32 {
   const point = sample.points[member], weight = sample.weightOf(point);
   const first = member * lists.most, length: i32 = lists.lengths[member];
   // Unlike points take up some of a cost's k places, so beside them even like ones lie closer.
@@ -81,5 +86,5 @@ function stretchNeighbours(
       max<f32>(1, heaviness * likeness / likenesses[at]),
     );
   }
-  return sqrt(f64(likeness / weight));
+  return likeness;
 }

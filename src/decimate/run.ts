@@ -1,5 +1,6 @@
 /** A run: its phases, called in turn. */
 import type { NumberedBatch } from "../cloud/cloud.ts";
+import { throwDarts } from "./eliminate/darts.ts";
 import { eliminate } from "./eliminate/round.ts";
 import { emit } from "./emit/emit.ts";
 import { recordStep } from "./emit/history.ts";
@@ -27,14 +28,19 @@ export async function run(engine: Engine, saved?: RunState): Promise<Outcome> {
 /** All the phases before the output. */
 export async function choosePoints(engine: Engine, saved?: RunState): Promise<RunState> {
   if (saved) warnAbout(saved.plan, engine);
-  let state = saved ??
-    await takeStep(engine, undefined, async () => ingest(engine, await surveyAndPlan(engine)));
+  let state = saved ?? await takeStep(engine, undefined, () => firstRound(engine));
   const lastRound = state.round + (engine.settings.max_rounds ?? Infinity);
   while (state.next !== "emit" && state.round < lastRound) {
     const phase = { eliminate, refine }[state.next];
     state = await takeStep(engine, state, () => phase(engine, state));
   }
   return state;
+}
+
+/** Round 0 holds all that chooses among the whole input, whose costs a kept store is spared. */
+async function firstRound(engine: Engine): Promise<Step> {
+  const ingested = await ingest(engine, await surveyAndPlan(engine));
+  return ingested.state.plan.disks ? await throwDarts(engine, ingested.state) : ingested;
 }
 
 /** Does one round, and leaves the store so that a later run can go on after it. */

@@ -39,7 +39,7 @@ Deno.test("runs killed at 23 moments resume to the same bytes, and repeat no rou
       "round 3",
       "writing",
     ]],
-    [{ ratio: 0.1 }, ["sorting", "round 1", "refining"]],
+    [{ ratio: 0.1 }, ["sorting", "thinning", "refining"]],
     [{ radius: 0.3, order: "progressive" }, ["refining", "ordering", "writing"]],
   ];
   for (const [given, phases] of plans) {
@@ -93,13 +93,13 @@ Deno.test("--max-rounds pauses with exit 0 and no output, and --resume goes on",
     runCommand(["thin", "in.las", "-o", "out.las", "--ratio", "0.1", "--mode", "best", ...flags], {
       cwd: scratch.folder,
     });
-  const paused = await thin("--store", "run.duckdb", "--max-rounds", "1");
+  const paused = await thin("--store", "run.duckdb", "--max-rounds", "0");
   assert.equal(paused.code, 0);
-  assert.match(paused.stdout, /paused after round 1/);
+  assert.match(paused.stdout, /paused after round 0/);
   assert.deepEqual(scratch.names(), ["in.las", "run.duckdb"]);
   assert.match(
     (await thin("--store", "run.duckdb", "--resume", "--max-rounds", "1")).stdout,
-    /paused after round 2/,
+    /paused after round 1/,
   );
   assert.equal((await thin("--store", "run.duckdb", "--resume")).code, 0);
   Deno.renameSync(scratch.path("out.las"), scratch.path("resumed.las"));

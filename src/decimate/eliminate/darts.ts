@@ -1,4 +1,4 @@
-/** The one round of `even` and `best`: each block is seeded, eliminated and settled in one job. */
+/** Elimination in `even` and `best`, within round 0: each block is seeded, eliminated and settled in one job. */
 import type { Disks } from "../../kernel/even.ts";
 import { type Block, liveIn, type Page, planBlocks } from "../blocks/block.ts";
 import { lendBlock } from "../blocks/lend.ts";
@@ -10,7 +10,7 @@ import { dartStyleOf } from "../survey/dart_style.ts";
 
 /** A neighbour that has not had its turn is thinned along this far, so that no border is an edge. */
 export const RIM_SPACINGS = 3.2;
-/** A count too far off would show in the spacing, so the round is then done again. */
+/** A count too far off would show in the spacing, so the pass is then done again. */
 const MOST_TRIES = 3;
 
 export async function throwDarts(engine: Engine, before: RunState): Promise<Step> {
@@ -36,8 +36,8 @@ export async function throwDarts(engine: Engine, before: RunState): Promise<Step
     if (isNear) break;
   }
   const plan = { ...before.plan, disks };
-  const state: RunState = { ...before, plan, pages, next: "refine", round: before.round + 1 };
-  return { state, wUp: disks.limit / disks.spacing ** 2, dirty: 0, restores: true };
+  const state: RunState = { ...before, plan, pages, next: "refine" };
+  return { state, wUp: disks.limit / disks.spacing ** 2, dirty: 0 };
 }
 
 /** The count of a few points is a matter of chance, and that of very many is dear to mend. */
@@ -55,7 +55,7 @@ export interface Turns {
 
 export async function thinBlocks(
   engine: Engine,
-  before: Pick<RunState, "plan" | "pages" | "round">,
+  before: Pick<RunState, "plan" | "pages">,
   disks: Disks,
   some?: Turns,
 ): Promise<Page[]> {
@@ -66,7 +66,7 @@ export async function thinBlocks(
   const settings = { model, disks, heaviest: before.plan.heaviest };
   const kept: Page[] = [];
   engine.progress.begin(
-    `round ${before.round + 1}`,
+    "thinning",
     disks.effort > 1 ? 0.9 : engine.settings.mode === "best" ? 0.08 : 0.6,
     liveIn(before.pages),
   );

@@ -4,7 +4,6 @@ import { liveIn, type Page } from "../blocks/block.ts";
 import { type Engine, runPass } from "../engine.ts";
 import type { Plan, RunState, Step } from "../state.ts";
 import { computeCosts } from "./cost_phase.ts";
-import { throwDarts } from "./darts.ts";
 import { backedOff, forecast } from "./removal_curve.ts";
 import { type Removal, type RemovalPhase, removeAbove } from "./removal_phase.ts";
 import { findThreshold } from "./threshold.ts";
@@ -21,7 +20,6 @@ type Phase = Omit<RemovalPhase, "threshold">;
 /** The phase's next round. */
 export async function eliminate(engine: Engine, before: RunState): Promise<Step> {
   const { plan } = before;
-  if (plan.disks) return await throwDarts(engine, before);
   const round = before.round + 1;
   const { pages, hasCosts, guess, threshold, dirty } = await runRound(engine, plan, before, round);
   // Refinement makes the radius hold, so it does not wait for the last few dirty points.

@@ -9,7 +9,8 @@ import type { Engine } from "../engine.ts";
 import type { RunState } from "../state.ts";
 
 const RIM_SPACINGS = 3;
-const BEST_EFFORT = 6;
+/** No swaps follow, so settling alone must part the close pairs. */
+const EVEN_EFFORT = 3, BEST_EFFORT = 10;
 
 export interface Settling {
   readonly heaviest: number;
@@ -67,7 +68,7 @@ export async function settleInTurn(
   shared: readonly Page[],
   others: readonly Page[] = [],
 ): Promise<Page[]> {
-  const kept = [...shared], effort = engine.settings.mode === "best" ? BEST_EFFORT : 1;
+  const kept = [...shared], effort = engine.settings.mode === "best" ? BEST_EFFORT : EVEN_EFFORT;
   engine.progress.begin("refining", 0.6, liveIn(blocks.flatMap((block) => block.pages)));
   await sweepInTurn(engine, blocks, settling.rim.most, async (block, neighbours) => {
     const around = [...[block, ...neighbours].map((other) => kept[other]), ...others];
