@@ -35,7 +35,7 @@ export async function darts(
 ): Promise<WaveFacts> {
   const { now, later, around } = planTurns(shop, region, wave, dartsReach(disks));
   const own = shop.pagesOf(region, wave.kept);
-  const made = await thinBlocks(shop.engine, { plan, pages: pagesIn(now), round: 0 }, disks, {
+  const made = await thinBlocks(shop.engine, { plan, pages: pagesIn(now) }, disks, {
     blocks: now,
     waiting: [...later, ...around(wave.waiting)],
     finished: [...own, ...around(wave.kept)],
