@@ -15,6 +15,7 @@ constexpr OptionName OPTIONS[] = {
     {"radius", "keep points no closer than this"},
     {"mode", "even (default), best, fast or paper"},
     {"distance", "3d (default), or 2d to measure in plan"},
+    {"prefer", "lowest or highest wins locally, by Z or as in highest:Intensity"},
     {"k", "neighbours in a point's cost"},
     {"buffer", "spare neighbours listed with them"},
     {"voxel_size", "the voxels' edge"},

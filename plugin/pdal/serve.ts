@@ -9,6 +9,7 @@ import { tokenize } from "../../src/cloud/expression/tokens.ts";
 import { viewOf } from "../../src/cloud/field_codec.ts";
 import { packedLayout } from "../../src/cloud/layout.ts";
 import { parseOptions, type Settings } from "../../src/decimate/options.ts";
+import { preferenceOf } from "../../src/decimate/source/preference.ts";
 import { indicesOf } from "../../src/kernel/indices.ts";
 import { thinCloud, thinnedHeader } from "../../src/decimate/thin_cloud.ts";
 import {
@@ -71,6 +72,7 @@ function neededDimensions(names: readonly string[], settings: Settings): string[
     ...settings.normals === "off" ? [] : NORMAL,
     ...settings.color_sigma === undefined ? [] : COLOR,
     ...settings.weight === undefined ? [] : [canonicalName(settings.weight)],
+    ...settings.prefer === undefined ? [] : [preferenceOf(settings.prefer).dimension],
     ...tokenize(settings.where ?? "").map(({ text }) => canonicalName(text)),
   ]);
   return [...needed].filter((name) => names.includes(name));

@@ -18,6 +18,8 @@ export interface ThinOptions {
   readonly mode?: "even" | "best" | "paper" | "fast";
   /** `3d` (the default), or `2d` to measure in plan, whatever the heights. */
   readonly distance?: "3d" | "2d";
+  /** Let the lowest or highest point win locally: by Z, or by a dimension, as in `highest:Intensity`. */
+  readonly prefer?: "lowest" | "highest" | `${"lowest" | "highest"}:${string}`;
   /** Neighbours in a point's cost: 6 by default. */
   readonly k?: number;
   /** Spare neighbours listed with them: 8 by default. */
@@ -140,6 +142,12 @@ export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
   radius: { ...positive("DISTANCE"), help: "keep points no closer than this" },
   mode: { ...oneOf("even", "best", "fast", "paper"), help: "how the points are chosen (even)" },
   distance: { ...oneOf("3d", "2d"), help: "2d measures in plan, for terrain and seabeds (3d)" },
+  prefer: {
+    expects: "lowest or highest, alone for Z or with a dimension as in highest:Intensity",
+    schema: v.pipe(v.string(), v.regex(/^(lowest|highest)(:.+)?$/)),
+    placeholder: "lowest|highest",
+    help: "that point wins locally, by Z or as in highest:Intensity",
+  },
   k: { ...whole(1, 32), help: "neighbours in a point's cost (6)" },
   buffer: { ...whole(0, 32), help: "spare neighbours listed with them (8)" },
   voxel_size: { ...positive("EDGE"), help: "the voxels' edge (chosen from the data)" },
@@ -197,6 +205,14 @@ export function parseOptions(given: object, spell = (name: string): string => na
   if (settings.store === undefined && (settings.resume || settings.max_rounds !== undefined)) {
     const needy = settings.resume ? "resume" : "max_rounds";
     throw new UsageError(`${spell(needy)} needs ${spell("store")}, the file that holds the run`);
+  }
+  const term = ["normals", "color_sigma", "weight"].find((name) =>
+    parsed[name] !== undefined && parsed[name] !== DEFAULTS[name as keyof typeof DEFAULTS]
+  );
+  if (settings.prefer !== undefined && term) {
+    throw new UsageError(
+      `${spell("prefer")} and ${spell(term)} both say which points win; give one`,
+    );
   }
   return settings;
 }

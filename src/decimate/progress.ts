@@ -8,7 +8,7 @@ export class RunProgress {
   #work = 1;
   #done = 0;
 
-  constructor(private readonly context: RunContext) {}
+  constructor(private readonly context: Pick<RunContext, "progress">) {}
 
   /** Starts a phase of `work` units that is expected to take `share` of the time that is left. */
   begin(phase: string, share: number, work: number): void {

@@ -7,6 +7,7 @@ import { recordStep } from "./emit/history.ts";
 import { summarise, type ThinSummary } from "./emit/summary.ts";
 import type { Engine } from "./engine.ts";
 import { ingest } from "./ingest/ingest.ts";
+import { prefer } from "./prefer/prefer.ts";
 import { refine } from "./refine/refine.ts";
 import { blobsInUse, type RunState, type Step } from "./state.ts";
 import { surveyAndPlan } from "./survey/plan.ts";
@@ -31,7 +32,7 @@ export async function choosePoints(engine: Engine, saved?: RunState): Promise<Ru
   let state = saved ?? await takeStep(engine, undefined, () => firstRound(engine));
   const lastRound = state.round + (engine.settings.max_rounds ?? Infinity);
   while (state.next !== "emit" && state.round < lastRound) {
-    const phase = { eliminate, refine }[state.next];
+    const phase = engine.model.terms.preferred ? prefer : { eliminate, refine }[state.next];
     state = await takeStep(engine, state, () => phase(engine, state));
   }
   return state;

@@ -20,6 +20,8 @@ export interface Plan extends Survey {
   readonly throwsDarts?: boolean;
   /** For that round. Ingest finds them. */
   readonly disks?: Disks;
+  /** Where `prefer` starts to search for the radius that leaves the target. */
+  readonly likelyRadius?: number;
 }
 
 export interface Survey {

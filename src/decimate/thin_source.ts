@@ -49,7 +49,12 @@ export async function createEngine(thinning: Thinning): Promise<Engine> {
   const { source, header, storage, pool, context, progress, watch } = thinning;
   const settings = storage.settings ?? thinning.settings;
   const { normals, color_sigma, weight, k, buffer } = settings;
-  const terms = { normals, color: color_sigma !== undefined, weight: weight !== undefined };
+  const terms = {
+    normals,
+    color: color_sigma !== undefined,
+    weight: weight !== undefined,
+    ...settings.prefer !== undefined && { preferred: true },
+  };
   // A run goes on measuring as it began, since its pages hold measured positions.
   const metric = storage.saved
     ? storage.saved.plan.reading.metric

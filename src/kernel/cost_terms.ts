@@ -8,6 +8,8 @@ export interface TermSettings {
   readonly color: boolean;
   /** One trait: the importance, above 0. */
   readonly weight: boolean;
+  /** Two traits, and no term of the cost: see `preferred.ts`. */
+  readonly preferred?: boolean;
 }
 
 export const NO_TERMS: TermSettings = { normals: "off", color: false, weight: false };
@@ -23,14 +25,14 @@ export interface TraitPlaces {
   readonly width: number;
 }
 
-export function traitPlaces({ normals, color, weight }: TermSettings): TraitPlaces {
+export function traitPlaces({ normals, color, weight, preferred }: TermSettings): TraitPlaces {
   const afterNormal = normals === "off" ? 0 : 3;
   const afterColor = afterNormal + (color ? 3 : 0);
   return {
     normal: normals === "off" ? -1 : 0,
     color: color ? afterNormal : -1,
     weight: weight ? afterColor : -1,
-    width: afterColor + (weight ? 1 : 0),
+    width: afterColor + (weight ? 1 : 0) + (preferred ? 2 : 0),
   };
 }
 

@@ -4,6 +4,7 @@ import { CellTable, hashCell } from "./cell_table.ts";
 import { scramble } from "./hash.ts";
 import { indicesOf } from "./indices.ts";
 import type { Points } from "./points.ts";
+import { preferredValues } from "./preferred.ts";
 import { scratch, unclearedScratch } from "./scratch.ts";
 
 const LEVEL_BITS = 4;
@@ -79,7 +80,7 @@ function markNearestToCentres(
   }
 }
 
-/** Of points at one position the first wins, as users of duplicate filters expect. */
+/** Of points at one position the most preferred wins, and then the first, as users expect. */
 function markOneOfCoincident(
   { positions, ids, traits }: Points,
   grid: CellGrid,
@@ -87,6 +88,7 @@ function markOneOfCoincident(
 ): void {
   const count = ids.length;
   const classifier = traits.length > 0 ? new TraitClassifier(grid, traits) : undefined;
+  const values = grid.terms.preferred ? preferredValues({ ids, traits }) : undefined;
   const words = new Int32Array(positions.buffer, positions.byteOffset, 2 * positions.length);
   const shift = Math.clz32(2 * count + 1);
   const places = scratch(Int32Array, 2 ** (32 - shift));
@@ -104,7 +106,11 @@ function markOneOfCoincident(
         positions[at + 2] === positions[3 * other + 2];
       if (coincides && (!classifier || classifier.kind(other) === kind)) break;
     }
-    if (places[place] !== 0) continue;
+    const holder = places[place] - 1;
+    if (holder >= 0) {
+      if (!values || values[point] <= values[holder]) continue;
+      isWinner[holder] = 0;
+    }
     places[place] = point + 1;
     isWinner[point] = 1;
   }

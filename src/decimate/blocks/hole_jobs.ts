@@ -2,6 +2,7 @@
 import { longestEdge } from "../../kernel/box.ts";
 import { type HoleRange, measureHoles } from "../../kernel/holes.ts";
 import { allIndices, indicesAbove, valuesAt } from "../../kernel/indices.ts";
+import { preferredValues } from "../../kernel/preferred.ts";
 import { unclearedScratch } from "../../kernel/scratch.ts";
 import { gather } from "./gather.ts";
 import { type BlockTask, openNeighbourhood } from "./neighbourhood.ts";
@@ -28,7 +29,7 @@ export function listHoles(
   const span = longestEdge(box) + 2 * range.widest;
   const widths = measureHoles(points.positions, points.ownCount, range, span);
   const holes = indicesAbove(widths, 0);
-  const keys = valuesAt(widths, holes);
+  const keys = valuesAt(task.model.terms.preferred ? preferredValues(points) : widths, holes);
   const { format } = task.model;
   const rows = pickRows(points.rows, holes, format.words);
   return { page: pageOfRows(rows, format, true), keys };

@@ -22,6 +22,8 @@ export interface Holes {
   readonly keys: BlobRef;
   /** Every `stride`-th key. */
   readonly sample: Float64Array;
+  /** Given where it spares batches the reading of most pages' keys. */
+  readonly highest?: number;
 }
 
 /** It must not depend on `memory`, because which of equal keys goes first depends on it. */
@@ -56,6 +58,7 @@ export async function findHoles(
       page: await storePage(store, own.path, page),
       keys: await store.blobs.put(bytesOf(keys)),
       sample: keys.filter((_, row) => row % stride === 0),
+      highest: model.terms.preferred ? keys.reduce((a, b) => Math.max(a, b)) : undefined,
     }];
   });
   return found.flat();
@@ -76,7 +79,8 @@ export async function takeBatch(engine: Engine, holes: readonly Holes[]): Promis
     [],
   ];
   let ties = 0, end = 0;
-  for (const { page, keys: keysRef } of holes) {
+  for (const { page, keys: keysRef, highest = Infinity } of holes) {
+    if (highest < least || (highest === least && ties >= size)) continue;
     await engine.stayAlert();
     const keys = new Float64Array((await blobs.get(keysRef)).buffer);
     const taken = indicesWhere(

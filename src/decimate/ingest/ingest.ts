@@ -19,7 +19,8 @@ interface Ingested extends Pick<RunState, "pages" | "guess" | "candidates" | "sp
 
 /** The phase, which is round 0. */
 export async function ingest(engine: Engine, surveyed: Surveyed): Promise<Step> {
-  const ingested = await (surveyed.plan.throwsDarts ? ingestForDarts : ingestForRounds)(
+  const ingestForMode = surveyed.plan.throwsDarts ? ingestForDarts : ingestForRounds;
+  const ingested = await (engine.model.terms.preferred ? ingestAll : ingestForMode)(
     engine,
     surveyed,
   );
@@ -35,6 +36,13 @@ async function ingestForDarts(engine: Engine, { plan, sample }: Surveyed): Promi
   const unsorted = await runPass(engine, scatterSource, plan, sample, grid);
   const { pages, spares, disks } = await pickCandidates(engine, plan, unsorted);
   return { plan: { ...plan, disks }, pages, candidates: disks && pages, spares };
+}
+
+/** For `prefer`, under which any point may win. */
+async function ingestAll(engine: Engine, { plan, sample }: Surveyed): Promise<Ingested> {
+  const grid = sample.hasCopies ? plan.grid : undefined;
+  const unsorted = await runPass(engine, scatterSource, plan, sample, grid);
+  return { plan, pages: (await runPass(engine, pageBlocks, unsorted, plan.grid, [])).pages };
 }
 
 /** Odd, so that the middle one of these cells shares its centre with the coarser cell. */

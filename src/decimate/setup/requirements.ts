@@ -5,6 +5,7 @@ import { PoissonDiskError, UsageError } from "../../cloud/errors.ts";
 import { didYouMean } from "../../cloud/spelling.ts";
 import type { Settings } from "../options.ts";
 import { eligibilityTest } from "../source/eligibility.ts";
+import { preferenceOf } from "../source/preference.ts";
 
 /** The header of the thinned cloud. Throws if the options do not suit the input. */
 export function thinnedHeader(header: CloudHeader, settings: Settings): CloudHeader {
@@ -25,11 +26,16 @@ export function thinnedHeader(header: CloudHeader, settings: Settings): CloudHea
     require(NORMAL, "with distance=2d, normals cannot be estimated and must be given");
   }
   if (settings.color_sigma !== undefined) require(COLOR, "color_sigma needs colour");
-  if (settings.weight !== undefined && !names.includes(canonicalName(settings.weight))) {
+  const preferred = settings.prefer && preferenceOf(settings.prefer).dimension;
+  for (const [option, name] of Object.entries({ weight: settings.weight, prefer: preferred })) {
+    if (name === undefined || names.includes(canonicalName(name))) continue;
     throw new UsageError(
-      `weight names ${settings.weight}, which is no dimension of ${input}` +
-        (didYouMean(settings.weight, names) || `; it has ${names.join(", ")}`),
+      `${option} names ${name}, which is no dimension of ${input}` +
+        (didYouMean(name, names) || `; it has ${names.join(", ")}`),
     );
+  }
+  if (dimensions.some(({ name, textBytes }) => name === preferred && textBytes !== undefined)) {
+    throw new UsageError(`prefer needs numbers, but ${preferred} of ${input} holds text`);
   }
   eligibilityTest({ where: settings.where, dimensions });
   if (settings.dimension === undefined) return { ...header, expectedCount: undefined };

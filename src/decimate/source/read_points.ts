@@ -7,10 +7,12 @@ import { writeLab } from "../../kernel/color.ts";
 import { type TermSettings, traitPlaces } from "../../kernel/cost_terms.ts";
 import { indicesOf } from "../../kernel/indices.ts";
 import type { Points } from "../../kernel/points.ts";
+import { storePreferred } from "../../kernel/preferred.ts";
 import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import { type Condition, eligibilityTest, ELIGIBLE } from "./eligibility.ts";
 import { measure, type Metric } from "./metric.ts";
 import { type Piece, readSlice, sizeOfPiece, type Slice } from "./pieces.ts";
+import { type Preference, readPreferred } from "./preference.ts";
 
 export interface Reading extends Condition {
   /** Whether the survey found every coordinate finite. */
@@ -24,6 +26,7 @@ export interface Reading extends Condition {
   readonly weight?: string;
   /** Any weight below this, or not finite, counts as this. */
   readonly lightest: number;
+  readonly preference?: Preference;
 }
 
 export interface PieceTask {
@@ -128,6 +131,9 @@ function readTraits(
   traits: Float32Array,
 ): void {
   const { normal, color, weight, width } = traitPlaces(reading.terms);
+  if (reading.terms.preferred) {
+    storePreferred(readPreferred(batch, reading.preference!), traits, width);
+  }
   if (normal >= 0) {
     const [x, y, z] = columns.decode(batch, NORMAL);
     for (let point = 0, at = normal; point < x.length; point++, at += width) {

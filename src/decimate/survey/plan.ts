@@ -65,6 +65,10 @@ async function planRun(
     ];
   const gridOf = (edge: number): CellGrid => ({ edge, origin: originFor(edge), heaviest, terms });
 
+  if (terms.preferred) {
+    const likelyRadius = target && guessEdge(CELLS_PER_DART * target);
+    return { ...survey, target, grid: gridOf(0), likelyRadius };
+  }
   let edge = 0;
   // The cost terms make the spacing vary, which darts of one radius cannot follow.
   const throwsDarts = settlesPoints(settings.mode) && eligible > (target ?? 0) &&

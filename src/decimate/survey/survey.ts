@@ -8,6 +8,7 @@ import { sweep } from "../blocks/sweep.ts";
 import { type Engine, runPass } from "../engine.ts";
 import { isMislabelled, type Metric } from "../source/metric.ts";
 import { piecesOf, sizeOfPiece } from "../source/pieces.ts";
+import { preferenceOf } from "../source/preference.ts";
 import type { Reading } from "../source/read_points.ts";
 import type { Survey } from "../state.ts";
 import type { PieceSurvey, survey } from "./jobs.ts";
@@ -39,6 +40,7 @@ export async function surveySource(engine: Engine): Promise<{ survey: Survey; sa
     weight: settings.weight && canonicalName(settings.weight),
     // So that the lightest weight seen tells whether any is invalid.
     lightest: -1e-30,
+    preference: terms.preferred ? preferenceOf(settings.prefer!) : undefined,
   };
   const looksForNormals = terms.normals !== "off" && !needsEstimatedNormals(engine);
   const pieces = await runPass(engine, surveyPieces, { reading, sampleShare, looksForNormals });
