@@ -13,22 +13,15 @@ const [scan, thinned, page] = ["scan.las", "thin.laz", "report.html"].map((name)
 Deno.mkdirSync(folder, { recursive: true });
 {
   await using context = new RunContext();
-  const count = await writeCloud(
-    scan,
-    simulateScan({ scene: "hall", points: 500_000 }),
-    context,
-  );
+  const hall = simulateScan({ scene: "hall", points: 500_000 });
+  const count = await writeCloud(scan, hall, context, { a_srs: "EPSG:25831" });
   console.log(`simulated ${count} points from six tripods in a hall: ${scan}`);
 }
-for (
-  const args of [["thin", scan, "-o", thinned, "--ratio", "0.1"], [
-    "report",
-    scan,
-    thinned,
-    "-o",
-    page,
-  ]]
-) {
+const commands = [
+  ["thin", scan, "-o", thinned, "--ratio", "0.1"],
+  ["report", scan, thinned, "-o", page],
+];
+for (const args of commands) {
   console.log(`\n$ poissondisk ${args.join(" ")}`);
   const code = await main(args);
   if (code !== 0) Deno.exit(code);

@@ -1,7 +1,7 @@
 /** A first look at a cloud of any size. */
 import type { PointCloud } from "../cloud/cloud.ts";
-import { positionsOf } from "./positions.ts";
-import { seededRandom } from "./random.ts";
+import { positionsOf, selectPositions } from "./positions.ts";
+import { seededRandom, shuffledIndices } from "./random.ts";
 
 export interface SampledCloud {
   /** It must bear being read many times. */
@@ -14,18 +14,40 @@ export interface SampledCloud {
 
 const SAMPLE_POINTS = 250_000;
 
-/** Reads the cloud once, keeping a reservoir of its points. */
+/** Holds a fair sample of up to `room` of the points that it is offered. */
+export class Reservoir {
+  count = 0;
+  readonly #positions: Float64Array;
+  readonly #random = seededRandom(2);
+
+  constructor(readonly room: number) {
+    this.#positions = new Float64Array(3 * room);
+  }
+
+  offer(positions: Float64Array, at: number): void {
+    const earlier = this.count++;
+    const place = earlier < this.room ? earlier : Math.floor(this.#random() * this.count);
+    if (place >= this.room) return;
+    for (let axis = 0; axis < 3; axis++) this.#positions[3 * place + axis] = positions[at + axis];
+  }
+
+  get sample(): Float64Array {
+    return this.#positions.subarray(0, 3 * Math.min(this.count, this.room));
+  }
+}
+
+/** Reads the cloud once. */
 export async function sampleCloud(cloud: PointCloud): Promise<SampledCloud> {
-  const reservoir = new Float64Array(3 * SAMPLE_POINTS);
-  const random = seededRandom(2);
-  let count = 0;
+  const reservoir = new Reservoir(SAMPLE_POINTS);
   for await (const batch of cloud.batches()) {
     const positions = positionsOf(batch);
-    for (let at = 0; at < positions.length; at += 3, count++) {
-      const place = count < SAMPLE_POINTS ? count : Math.floor(random() * (count + 1));
-      if (place >= SAMPLE_POINTS) continue;
-      for (let axis = 0; axis < 3; axis++) reservoir[3 * place + axis] = positions[at + axis];
-    }
+    for (let at = 0; at < positions.length; at += 3) reservoir.offer(positions, at);
   }
-  return { cloud, count, sample: reservoir.subarray(0, 3 * Math.min(count, SAMPLE_POINTS)) };
+  return { cloud, count: reservoir.count, sample: reservoir.sample };
+}
+
+/** `count` of the positions, or all if they are fewer, with every choice as likely. */
+export function pickAtRandom(positions: Float64Array, count: number): Float64Array {
+  const order = shuffledIndices(positions.length / 3, seededRandom(3));
+  return selectPositions(positions, order.subarray(0, count));
 }

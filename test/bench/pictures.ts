@@ -89,7 +89,7 @@ async function saveBeforeAndAfter(kept: Uint32Array): Promise<void> {
 await Deno.mkdir(FOLDER, { recursive: true });
 const ratio = 0.1;
 const plain = await thin({ ratio });
-await saveBeforeAndAfter(await thin({ ratio, mode: "best" }));
+await saveBeforeAndAfter(plain);
 await save("plain.png", [dots(everyPoint, FRONT, 1), dots(plain, FRONT, 2.4)], [DOT_COLOR]);
 
 const byNormals = await thin({ ratio, normals: "signed" }, named(NORMAL, normals));

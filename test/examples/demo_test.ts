@@ -10,6 +10,7 @@ Deno.test("the demo simulates a scan, thins it and reports", async () => {
   const { code, stdout, stderr } = await runExample("demo.ts", scratch.folder);
   assert.equal(code, 0, stderr);
   assert.match(stdout, /kept 50000 of 500000 points/);
+  assert.match(stdout, /This is a Poisson-disk set/);
   assert.deepEqual(scratch.names(), ["report.html", "scan.las", "thin.laz"]);
 });
 

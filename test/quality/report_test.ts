@@ -1,34 +1,13 @@
-import { run } from "../../src/cli/commands/report.ts";
-import { writeCloud } from "../../src/formats/output.ts";
 import { measureQuality } from "../../src/quality/measures.ts";
 import { readPositions, selectPositions } from "../../src/quality/positions.ts";
 import { simulateScan } from "../../src/quality/simulator.ts";
 import { throwDarts } from "../bench/rivals/darts.ts";
 import { assert } from "../deps.ts";
-import { runCommand, scratchFolder, testContext } from "../support/environment.ts";
+import { runCommand, scratchFolder } from "../support/environment.ts";
 import { CHROMIUM, inspectPage } from "./chromium.ts";
-import { assertNear, cloudOf, squareLattice } from "./support.ts";
+import { assertNear, cloudOf, report, squareLattice, write } from "./support.ts";
 
 const scan = simulateScan({ scene: "cube", points: 8000, normals: false });
-
-async function write(path, cloud) {
-  await using context = testContext();
-  await writeCloud(path, cloud, context);
-  return path;
-}
-
-/** Runs the command in this process, and gives what it prints. */
-async function report(args, hooks = { onWarning() {} }) {
-  const { log } = console;
-  let printed;
-  console.log = (text) => printed = text;
-  try {
-    await run(args, hooks);
-  } finally {
-    console.log = log;
-  }
-  return printed;
-}
 
 Deno.test("report gives the figures of files in different formats", async () => {
   using scratch = scratchFolder();
@@ -139,12 +118,15 @@ Deno.test("the page shows its pictures and charts in Chromium", { ignore: !CHROM
   assert.deepEqual(seen.atFirst, [
     "Before: Oblique",
     "After: Oblique",
+    "A random pick of as many: Oblique",
     "Before: Typical",
     "After: Typical",
+    "A random pick of as many: Typical",
   ]);
   assert.deepEqual(seen.afterClick.slice(0, 2), ["Before: Plan", "After: Plan"]);
-  assert.deepEqual(seen.decoded, Array(12).fill(true));
+  assert.deepEqual(seen.decoded, Array(18).fill(true));
   assert.deepEqual([seen.outside, seen.charts, seen.overflows], [0, 3, false]);
   assert(seen.bands[0] > seen.bands[1] && seen.bands[1] > seen.bands[2] && seen.bands[2] > 0);
   assert(seen.text.includes(name) && seen.text.includes("800 of 8,000 points kept"));
+  assert.match(seen.text, /This is a Poisson-disk set/);
 });

@@ -1,6 +1,9 @@
+import { run } from "../../src/cli/commands/report.ts";
 import { PointBatch } from "../../src/cloud/batch.ts";
+import { writeCloud } from "../../src/formats/output.ts";
 import { columnsOf } from "../../src/quality/positions.ts";
 import { assert } from "../deps.ts";
+import { testContext } from "../support/environment.ts";
 
 /** Each figure of `expected` is matched to within this share of it. */
 export function assertNear(actual, expected, tolerance) {
@@ -33,4 +36,23 @@ export function squareLattice(side, step) {
     const point = Math.floor(at / 3);
     return step * [point % side, Math.floor(point / side), 0][at % 3];
   });
+}
+
+export async function write(path, cloud) {
+  await using context = testContext();
+  await writeCloud(path, cloud, context);
+  return path;
+}
+
+/** Runs the command in this process, and gives what it prints. */
+export async function report(args, hooks = { onWarning() {} }) {
+  const { log } = console;
+  let printed;
+  console.log = (text) => printed = text;
+  try {
+    await run(args, hooks);
+  } finally {
+    console.log = log;
+  }
+  return printed;
 }

@@ -1,8 +1,9 @@
 /** The report's charts. */
 import { DISC_SHARES, type Measurement } from "../measures.ts";
 import { mean, quantile } from "../statistics.ts";
+import { formatLength, type Unit } from "../unit.ts";
 import { Chart } from "./chart.ts";
-import { formatNumber, type Markup, markup } from "./markup.ts";
+import { type Markup, markup } from "./markup.ts";
 
 /** A row of a store's view `rounds`. */
 export interface Round {
@@ -20,7 +21,7 @@ const SPACING_BINS = 70;
 const BANDS = { outer: 0.01, middle: 0.1, inner: 0.25 };
 const TOO_FEW = markup`<p class="absent">There are too few distinct points for this chart.</p>`;
 
-export function spacingHistogram({ spacings, quality }: Measurement): Markup {
+export function spacingHistogram({ spacings, quality }: Measurement, unit: Unit): Markup {
   const median = quantile(spacings, 0.5);
   const most = Math.min(4 * median || Infinity, 1.25 * quantile(spacings, 0.99));
   if (!(most > 0 && most < Infinity)) return TOO_FEW;
@@ -29,7 +30,7 @@ export function spacingHistogram({ spacings, quality }: Measurement): Markup {
   for (const spacing of spacings) if (spacing < most) counts[Math.floor(spacing / step)]++;
   const shares = Array.from(counts, (count) => 100 * count / spacings.length);
   const chart = new Chart(
-    { label: "Distance to the nearest kept point", most },
+    { label: `Distance to the nearest kept point (${unit.length})`, most },
     { label: "Share of kept points (%)", most: Math.max(...shares) },
   );
   return chart.draw([
@@ -38,13 +39,13 @@ export function spacingHistogram({ spacings, quality }: Measurement): Markup {
     chart.rule(quality.p01, "fit"),
     chart.rule(median, "line"),
   ], {
-    alert: `closest pair ${formatNumber(quality.min)}`,
-    fit: `1st percentile ${formatNumber(quality.p01)}`,
-    line: `median ${formatNumber(median)}`,
+    alert: `closest pair ${formatLength(quality.min, unit)}`,
+    fit: `1st percentile ${formatLength(quality.p01, unit)}`,
+    line: `median ${formatLength(median, unit)}`,
   });
 }
 
-export function neighborChart({ neighborCounts, line, quality }: Measurement): Markup {
+export function neighborChart({ neighborCounts, line, quality }: Measurement, unit: Unit): Markup {
   if (!(quality.radius > 0)) return TOO_FEW;
   const largest = Math.PI * quality.radius ** 2;
   const curve = (summary: (counts: Float64Array) => number): number[][] =>
@@ -53,7 +54,7 @@ export function neighborChart({ neighborCounts, line, quality }: Measurement): M
     largest * share,
     line.intercept + line.slope * share,
   ]);
-  const chart = new Chart({ label: "Disc area", most: largest }, {
+  const chart = new Chart({ label: `Disc area (${unit.area})`, most: largest }, {
     label: "Neighbours in the disc",
     most: Math.max(fitted[1][1], quantile(neighborCounts.at(-1)!, 1 - BANDS.outer)),
     whole: true,

@@ -1,7 +1,8 @@
 /** The report as one HTML file that needs no script and no network. */
 import { crsName } from "../../cloud/crs.ts";
 import { basename } from "../../deps.ts";
-import { describeCount, describeSampling, describeSubset, FIGURES } from "../findings.ts";
+import { describeCount, describeSampling, describeSubset, FIGURES, judge } from "../findings.ts";
+import type { Frame } from "../frame.ts";
 import type { CloudMeasurement } from "../measure_clouds.ts";
 import { type Comparison, drawComparisons } from "../pictures/comparisons.ts";
 import type { SampledCloud } from "../sample.ts";
@@ -15,6 +16,8 @@ export interface Report {
   readonly keptPath: string;
   readonly source: SampledCloud;
   readonly kept: SampledCloud;
+  /** In which both clouds are. */
+  readonly frame: Frame;
   readonly measurement: CloudMeasurement;
   /** Given only with a store. */
   readonly rounds?: readonly Round[];
@@ -32,15 +35,15 @@ const ROUND_HEADINGS: Readonly<Record<keyof Round, string>> = {
 
 /** Reads both clouds once more, for the close-ups. */
 export async function renderPage(report: Report): Promise<string> {
-  const { source, kept, measurement, rounds } = report;
+  const { source, kept, measurement, rounds, frame, frame: { unit } } = report;
   const pictures = await drawComparisons(source, kept, measurement);
   const sections = [
     section(
       "Density",
-      "Both clouds on one colour scale. An even result is one colour wherever the input had enough points.",
+      "All on one colour scale. An even result is one colour wherever the input had enough points. A random pick stays as uneven as the input.",
       [
-        gallery("overview", pictures.overviews),
-        pictures.overviews.length > 0 && densityLegend(pictures.scale),
+        gallery("overview", pictures.overviews, unit),
+        pictures.overviews.length > 0 && densityLegend(pictures.scale, unit),
         kept.sample.length < 3 * kept.count && markup`<p class="note centred">Drawn from random
           samples, which add speckle and can leave holes in sparse places.</p>`,
       ],
@@ -48,18 +51,18 @@ export async function renderPage(report: Report): Promise<string> {
     section(
       "Close-up",
       "The single points in a thin slice along the surface, where the input is typical, dense and sparse.",
-      gallery("close-up", pictures.closeUps, describePlace),
+      gallery("close-up", pictures.closeUps, unit, (closeUp) => describePlace(closeUp, frame)),
     ),
     markup`<div class="charts">${[
       section(
         "Spacing",
         "An even cloud has one narrow peak and nothing near zero.",
-        spacingHistogram(measurement),
+        spacingHistogram(measurement, unit),
       ),
       section(
         "Neighbours against area",
         "On an even surface the bands are narrow and follow the line.",
-        neighborChart(measurement),
+        neighborChart(measurement, unit),
       ),
     ]}</div>`,
     rounds &&
@@ -84,28 +87,32 @@ function section(title: string, note: string, body: Content): Markup {
   return markup`<section><h2>${title}</h2><p class="note">${note}</p>${body}</section>`;
 }
 
-function summary({ sourcePath, keptPath, source, kept, measurement }: Report): Markup {
+function summary({ sourcePath, keptPath, source, kept, measurement, frame }: Report): Markup {
   const crs = kept.cloud.header.crs ?? source.cloud.header.crs;
   const sampling = describeSampling(measurement);
-  const figures = FIGURES.map(({ key, name, meaning }) =>
-    markup`<div><dt>${name} <code>${key}</code></dt>
-      <dd><b>${formatNumber(measurement.quality[key])}</b><small>${meaning}</small></dd></div>`
-  );
+  const verdict = judge(measurement, frame.unit);
+  const figures = FIGURES.map(({ key, name, meaning, unit }) => {
+    const value = measurement.quality[key];
+    const suffix = unit && !Number.isNaN(value) && markup` <span>${frame.unit[unit]}</span>`;
+    return markup`<div><dt>${name} <code>${key}</code></dt>
+      <dd><b>${formatNumber(value)}${suffix}</b><small>${meaning}</small></dd></div>`;
+  });
   return markup`<h1>Thinning report</h1>
     <dl class="files"><dt>Before</dt><dd>${sourcePath}</dd><dt>After</dt><dd>${keptPath}</dd>
       ${crs && markup`<dt>CRS</dt><dd>${crsName(crs)}</dd>`}</dl>
+    <p class="${verdict.isPoissonDisk ? "good" : "warning"}">
+      <b>${verdict.headline}</b> ${verdict.reason}</p>
     <p class="${measurement.subset ? "good" : "warning"}">
       <b>${describeCount(kept.count, source.count)}</b> ${describeSubset(measurement)}</p>
     ${sampling && markup`<p class="warning">${sampling}</p>`}
     <dl class="figures">${figures}</dl>
-    <p class="note">Lengths are in the files' own units. Compare figures only between results of
+    <p class="note">${frame.describe()} Compare figures only between results of
       one count from one input.</p>`;
 }
 
-function describePlace({ view: { centre, span } }: Comparison): Markup {
+function describePlace({ view: { centre, span } }: Comparison, frame: Frame): Markup {
   const decimals = Math.min(12, Math.max(0, 3 - Math.floor(Math.log10(span))));
-  const [x, y, z] = centre.map((coordinate) => coordinate.toFixed(decimals));
-  return markup`<p class="note">Centred on X ${x}, Y ${y}, Z ${z}.</p>`;
+  return markup`<p class="note">The centre is at ${frame.describePlace(centre, decimals)}.</p>`;
 }
 
 function convergence(rounds: readonly Round[]): Markup {

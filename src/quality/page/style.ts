@@ -3,7 +3,7 @@ import { Markup } from "./markup.ts";
 
 export const STYLE: Markup = new Markup(`
 * { box-sizing: border-box; print-color-adjust: exact }
-body { margin: 0 auto; max-width: 1180px; padding: 28px 24px 48px; color: #1c2530;
+body { margin: 0 auto; max-width: 1320px; padding: 28px 24px 48px; color: #1c2530;
   background: #fff; font: 15px/1.45 system-ui, sans-serif; font-variant-numeric: tabular-nums }
 h1 { margin: 0 0 10px; font-size: 26px }
 h2 { margin: 34px 0 4px; font-size: 18px; break-after: avoid }
@@ -18,12 +18,13 @@ dd { margin: 0; overflow-wrap: anywhere }
 .good, .warning { padding: 8px 14px; border-left: 4px solid; border-radius: 4px }
 .good { border-color: #1f8a4c; background: #eaf6ee }
 .warning { border-color: #c77700; background: #fff5e3 }
-.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(240px, 1fr)); gap: 10px;
+.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(260px, 1fr)); gap: 10px;
   margin: 14px 0 8px }
 .figures div { padding: 10px 14px; background: #f3f5f8; border-radius: 6px }
 .figures b { display: block; font-size: 23px; font-weight: 600 }
+.figures b span { font-size: 15px; font-weight: 400 }
 .figures code { float: right; font-size: 12px }
-.pair { display: grid; grid-template-columns: 1fr 1fr; gap: 10px }
+.row { display: grid; grid-template-columns: repeat(3, 1fr); gap: 10px }
 .charts { display: grid; grid-template-columns: 1fr 1fr; gap: 0 32px; align-items: start }
 .tabs { display: flex; flex-wrap: wrap; gap: 8px 6px }
 .tabs input { position: absolute; opacity: 0 }
@@ -61,5 +62,5 @@ figcaption { top: 10px; padding: 1px 10px; border-radius: 4px; font-weight: 600 
 table { width: 100%; border-collapse: collapse; font-size: 13px; text-align: right }
 th, td { padding: 3px 6px; border-bottom: 1px solid #dfe4ea }
 @media screen { .scroll { max-height: 350px } }
-@media screen and (max-width: 760px) { .pair, .charts { grid-template-columns: 1fr } }
+@media screen and (max-width: 760px) { .row, .charts { grid-template-columns: 1fr } }
 `);

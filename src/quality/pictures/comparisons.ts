@@ -1,10 +1,10 @@
-/** The report's pairs of pictures: the same view of the source and of the kept points. */
+/** The report's pictures: one view of the source, the kept points, and a random pick of as many. */
 import type { CloudMeasurement } from "../measure_clouds.ts";
 import { columnsOf, positionsOf } from "../positions.ts";
 import { roughDiscRadius } from "../regions.ts";
-import type { SampledCloud } from "../sample.ts";
+import { pickAtRandom, Reservoir, type SampledCloud } from "../sample.ts";
 import type { Vector } from "../scenes.ts";
-import { NumberList, quantile } from "../statistics.ts";
+import { quantile } from "../statistics.ts";
 import {
   cutAbove,
   type DensityMap,
@@ -21,6 +21,7 @@ export interface Comparison {
   readonly view: View;
   readonly before: Uint8Array;
   readonly after: Uint8Array;
+  readonly random: Uint8Array;
 }
 
 export interface Comparisons {
@@ -29,12 +30,12 @@ export interface Comparisons {
   readonly closeUps: readonly Comparison[];
 }
 
-export const PICTURE_SIZE = { width: 900, height: 640 } as const;
+export const PICTURE_SIZE = { width: 720, height: 600 } as const;
 const OBLIQUE: Vector = [-0.45, -0.75, 0.62];
 export const DOT_COLOR: Rgb = [150, 214, 255];
 
 const ASPECT = PICTURE_SIZE.width / PICTURE_SIZE.height;
-const CLOSE_UP_SPAN_IN_DISC_RADII = 12;
+const CLOSE_UP_SPAN_IN_DISC_RADII = 10;
 /** As a share of the span. Surfaces before and behind this would be drawn over each other. */
 const CLOSE_UP_DEPTH = 0.05;
 /** More points than this would only paint the same pixels again. */
@@ -52,6 +53,9 @@ export async function drawComparisons(
   const maps = [mapDensity(source, subset ? after : undefined), after];
   const scale = await densityScale(maps);
   if (source.count + kept.count === 0) return { scale, overviews: [], closeUps: [] };
+  // A random pick from the source's sample is a sample of a random pick from the source.
+  const count = Math.min(kept.count, source.count);
+  maps.push(mapDensity({ count, sample: pickAtRandom(source.sample, count) }));
   const span = CLOSE_UP_SPAN_IN_DISC_RADII * (quality.radius || roughDiscRadius(source));
   return {
     scale,
@@ -90,10 +94,12 @@ async function drawCloseUps(
   const reach = Math.hypot(span, span / ASPECT) / 2;
   const before = await gatherAround(clouds[0], centres, reach);
   const after = await gatherAround(clouds[1], centres, reach);
+  const share = clouds[1].count / clouds[0].count;
   return Promise.all(
     Object.keys(CLOSE_UP_PLACES).map((name, place) => {
-      const view = viewFacing(before[place], centres[place], reach / 3, span);
-      const panels = [before[place], after[place]].map((near) =>
+      const view = viewFacing(before[place].sample, centres[place], reach / 3, span);
+      const random = pickAtRandom(before[place].sample, Math.round(share * before[place].count));
+      const panels = [before[place].sample, after[place].sample, random].map((near) =>
         dotPanel(sliceOf(near, view, CLOSE_UP_DEPTH * span), view)
       );
       return compare(name, panels, [DOT_COLOR]);
@@ -113,25 +119,25 @@ async function gatherAround(
   { cloud }: SampledCloud,
   centres: readonly Vector[],
   reach: number,
-): Promise<Float64Array[]> {
-  const found = centres.map(() => new NumberList());
+): Promise<Reservoir[]> {
+  const found = centres.map(() => new Reservoir(MOST_CLOSE_UP_POINTS));
   for await (const batch of cloud.batches()) {
     const positions = positionsOf(batch);
     for (const [place, [x, y, z]] of centres.entries()) {
       const near = found[place];
-      for (let at = 0; at < positions.length && near.length < 3 * MOST_CLOSE_UP_POINTS; at += 3) {
+      for (let at = 0; at < positions.length; at += 3) {
         const squared = (positions[at] - x) ** 2 + (positions[at + 1] - y) ** 2 +
           (positions[at + 2] - z) ** 2;
-        if (squared <= reach * reach) near.pushPoint(positions, at);
+        if (squared <= reach * reach) near.offer(positions, at);
       }
     }
   }
-  return found.map((near) => near.values());
+  return found;
 }
 
 async function compare(name: string, panels: Panel[], colors: readonly Rgb[]): Promise<Comparison> {
-  const [before, after] = await Promise.all(
+  const [before, after, random] = await Promise.all(
     panels.map((panel) => renderPng({ ...PICTURE_SIZE, panels: [panel], colors })),
   );
-  return { name, view: panels[0].view, before, after };
+  return { name, view: panels[0].view, before, after, random };
 }
