@@ -9,11 +9,13 @@ const WORKER_BYTES = 75e6;
 /** What DuckDB takes when it joins and sorts, as a multiple of its own limit. */
 const SORTING_OVERHEAD = 1.8;
 /** Of the memory that is left, since buffers on their way wait for the garbage collector. */
-const CACHE_SHARE = 0.85;
+const CACHE_SHARE = 0.8;
 /** Deno, DuckDB and one job can take this much, whatever the budget. */
 export const SURE_MEMORY = 400e6;
 /** Below this, starting workers takes longer than the work. */
 const LEAST_POINTS_FOR_WORKERS = 150_000;
+/** What workers must save to make up for loading and compiling the code anew, in seconds. */
+const WORKERS_START = 0.5;
 
 export interface Budget {
   readonly threads: number;
@@ -29,7 +31,17 @@ export function shareBudget(context: RunContext, settings: Settings, points: num
     : Math.max(40e6, 0.05 * context.memory);
   const free = context.memory - BASE_BYTES - (isSorting ? SORTING_OVERHEAD : 1) * databaseBytes;
   const affordable = Math.max(1, Math.floor(free / WORKER_BYTES));
-  const threads = points < LEAST_POINTS_FOR_WORKERS ? 1 : Math.min(context.threads, affordable);
+  const most = Math.min(context.threads, affordable);
+  const threads = paysForWorkers(settings, points, most) ? most : 1;
   const cacheBytes = Math.max(16e6, CACHE_SHARE * (free - threads * WORKER_BYTES));
   return { threads, databaseBytes, cacheBytes };
+}
+
+/** A plain `even` run is so quick that it takes more points. Threads that were asked for are used. */
+function paysForWorkers(settings: Settings, points: number, threads: number): boolean {
+  const { mode, ratio = 0.1, count = ratio * points, normals, color_sigma, weight } = settings;
+  const isQuick = mode === "even" && settings.order === "input" && normals === "off" &&
+    (color_sigma ?? weight ?? settings.threads) === undefined;
+  const seconds = isQuick ? (0.35 * points + 3 * Math.min(count, points)) / 1e6 : Infinity;
+  return points >= LEAST_POINTS_FOR_WORKERS && seconds * (1 - 1 / threads) > WORKERS_START;
 }
