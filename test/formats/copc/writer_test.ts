@@ -1,6 +1,6 @@
 import { RunContext } from "../../../src/cloud/context.ts";
-import { join as joinPath } from "../../../src/deps.ts";
-import { writeCloud } from "../../../src/formats/output.ts";
+import { dirname, join as joinPath } from "../../../src/deps.ts";
+import { createSink, writeCloud } from "../../../src/formats/output.ts";
 import { assert, Buffer } from "../../deps.ts";
 import { workspace } from "../../pipeline/support.ts";
 import { join, makeCloud, mapColumns, scanColumns } from "../../support/clouds.ts";
@@ -171,6 +171,17 @@ Deno.test("the bytes depend on neither threads, memory nor batches, and survive 
   const { vlrs, header } = await readOctree(two);
   assert.equal(header.pointCount, 210_000);
   assert.equal(vlrs.filter(({ userId }) => userId === "copc").length, 2);
+});
+
+Deno.test("a finished file holds no scratch files while the run goes on", async () => {
+  using scratch = scratchFolder();
+  await using context = new RunContext({ threads: 1, tempDir: scratch.folder });
+  const cloud = cloudOf(square(10));
+  const sink = await createSink(scratch.path("a.copc.laz"), cloud.header, context);
+  for await (const batch of cloud.batches()) await sink.write(batch);
+  await sink.finish();
+  const left = [...Deno.readDirSync(dirname(context.tempPath("probe")))];
+  assert.deepEqual(left.filter(({ name }) => name.includes("copc")), []);
 });
 
 Deno.test("a run that is stopped while it builds the levels leaves no file", async () => {

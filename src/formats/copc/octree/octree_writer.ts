@@ -48,7 +48,7 @@ export class OctreeWriter implements RecordWriter {
     const nodes = new Levels(cube, recordSize, context, this.warn).fill(records, scratch);
     const count = this.#spooled / recordSize;
     const entries = await writeChunks(file, nodes, count, this.#shape, context);
-    for (const each of scratch) each.clear();
+    for (const each of scratch) each.remove();
 
     const rootPageStart = file.seekSync(0, Deno.SeekMode.Current) + EVLR_HEADER_SIZE;
     const { bytes, rootPageSize } = layOutPages(entries, rootPageStart);

@@ -12,6 +12,7 @@ export interface Run {
 export class ScratchFile {
   readonly #path: string;
   readonly #file: Deno.FsFile;
+  readonly #closing = new DisposableStack();
   #end = 0;
 
   constructor(context: RunContext) {
@@ -19,7 +20,8 @@ export class ScratchFile {
     this.#file = this.#writing(() =>
       Deno.openSync(this.#path, { read: true, write: true, createNew: true })
     );
-    context.defer(() => this.#file.close());
+    this.#closing.use(this.#file);
+    context.defer(() => this.#closing.dispose());
   }
 
   append(bytes: Uint8Array): Run {
@@ -45,10 +47,10 @@ export class ScratchFile {
     this.#end = 0;
   }
 
-  /** Gives up every run, and the disk space too. */
-  clear(): void {
-    this.rewind();
-    this.#writing(() => this.#file.truncateSync());
+  /** Frees the handle and the disk space before the run ends, which may write many more files. */
+  remove(): void {
+    this.#closing.dispose();
+    this.#writing(() => Deno.removeSync(this.#path));
   }
 
   #writing<Result>(action: () => Result): Result {
