@@ -1,7 +1,7 @@
 /** The entry of the thinning's worker threads. Each job is a pure function of what it is given. */
 import { withScratch } from "../kernel/scratch.ts";
 import { defineJobs } from "../workers/pool.ts";
-import { extendPage, listHoles } from "./blocks/hole_jobs.ts";
+import { extendPage, listHoles, narrowPages } from "./blocks/hole_jobs.ts";
 import { measureCosts } from "./eliminate/cost_job.ts";
 import { thinBlock } from "./eliminate/darts_job.ts";
 import { removePoints } from "./eliminate/removal_job.ts";
@@ -39,6 +39,7 @@ export const jobs = defineJobs(
     sampleYieldings,
     partBlock,
     listHoles,
+    narrowPages,
     fillBatch,
     extendPage,
     chooseByKey,

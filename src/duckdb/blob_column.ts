@@ -17,8 +17,18 @@ export class BlobColumn {
     return this.#heads.getUint32(HEAD_BYTES * row, true);
   }
 
+  /** All values. Those that adjoin share a view, since each view of DuckDB's memory costs a finaliser. */
+  *values(): Iterable<Uint8Array> {
+    const count = this.#heads.byteLength / HEAD_BYTES;
+    for (let row = 0, end = 1; row < count; end++) {
+      while (end < count && this.#adjoinsPrevious(end)) end++;
+      const bytes = this.bytesOf(row, end);
+      for (let at = 0; row < end; row++) yield bytes.subarray(at, at += this.lengthOf(row));
+    }
+  }
+
   /** Whether a value begins in memory where the one before it ends. */
-  adjoinsPrevious(row: number): boolean {
+  #adjoinsPrevious(row: number): boolean {
     const step = this.lengthOf(row - 1);
     return Math.min(step, this.lengthOf(row)) > MOST_INLINE_BYTES &&
       this.#addressOf(row) === this.#addressOf(row - 1) + BigInt(step);

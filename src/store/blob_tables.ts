@@ -1,9 +1,14 @@
-/** Blobs on disk: cut into rows of DuckDB tables, and fetched through an index. */
+/** Blobs on disk: packed into rows of DuckDB tables, and fetched through an index. */
 import type { Database } from "../duckdb/database.ts";
+import { MOST_PLAIN_BYTES, packBytes, unpackBytes } from "../kernel/packing.ts";
 import type { BlobRef } from "./blob_ref.ts";
 import type { Session } from "./session.ts";
-import { readBlob, type SharedBlob, SLOT_BYTES, writeBlob } from "./shared_blob.ts";
+import { readBlob, type SharedBlob, writeBlob } from "./shared_blob.ts";
 
+/** Under 4 KB, DuckDB stores a BLOB inline and is fastest. */
+const ROW_BYTES = 4000;
+/** Added to the start of a row that is packed, as all are but those of format 1. */
+const IS_PACKED = 2 ** 31;
 /** An append costs as much as some hundred rows, but blocks the thread that feeds the workers. */
 const APPEND_ROWS = 512;
 /** Only dropping a table frees its space, so a pass starts a new table once one is this large. */
@@ -29,9 +34,8 @@ export class BlobTables {
   #blobCount: number;
   /** Rows that wait to be appended together, and the memory that they are copied to. */
   #waiting: Row[] = [];
-  #room?: Uint8Array;
   readonly #spareRooms: Uint8Array[] = [];
-  readonly #fullRooms: Uint8Array[] = [];
+  readonly #rooms: Uint8Array[] = [];
   #batch?: Batch;
 
   /** `tables` and `blobs` are those of an earlier run that this one goes on from. */
@@ -67,14 +71,13 @@ export class BlobTables {
   /** Takes a copy of `bytes`, which are the blob's from `start` on. */
   add({ table, blob }: BlobRef, start: number, bytes: SharedBlob): void {
     this.#tableBytes += bytes.bytes;
-    for (let at = 0; at < bytes.bytes; at += SLOT_BYTES) {
-      const place = this.#waiting.length % APPEND_ROWS * SLOT_BYTES;
-      if (place === 0) {
-        this.#room = this.#spareRooms.pop() ?? new Uint8Array(APPEND_ROWS * SLOT_BYTES);
-        this.#fullRooms.push(this.#room);
-      }
-      const row = this.#room!.subarray(place, place + Math.min(SLOT_BYTES, bytes.bytes - at));
-      this.#waiting.push({ table, blob, start: start + at, bytes: readBlob(bytes, at, row) });
+    for (let at = 0; at < bytes.bytes; at += MOST_PLAIN_BYTES) {
+      packBytes(
+        Math.min(MOST_PLAIN_BYTES, bytes.bytes - at),
+        ROW_BYTES,
+        (plain) => readBlob(bytes, at, plain),
+        (pack, offset) => this.#addRow(table, blob, IS_PACKED + start + at + offset, pack),
+      );
     }
   }
 
@@ -84,7 +87,7 @@ export class BlobTables {
 
   /** Hands DuckDB all that was added. */
   async flush(): Promise<void> {
-    const waiting = this.#waiting.splice(0), rooms = this.#fullRooms.splice(0);
+    const waiting = this.#waiting.splice(0), rooms = this.#rooms.splice(0);
     if (waiting.length === 0) return;
     // Its turn comes before these rows are written.
     this.#batch = undefined;
@@ -131,6 +134,16 @@ export class BlobTables {
     }
   }
 
+  #addRow(table: number, blob: number, start: number, pack: Uint8Array): void {
+    const place = this.#waiting.length % APPEND_ROWS * ROW_BYTES;
+    if (place === 0) {
+      this.#rooms.push(this.#spareRooms.pop() ?? new Uint8Array(APPEND_ROWS * ROW_BYTES));
+    }
+    const bytes = this.#rooms.at(-1)!.subarray(place, place + pack.length);
+    bytes.set(pack);
+    this.#waiting.push({ table, blob, start, bytes });
+  }
+
   #queueBatch(): Batch {
     const targets = new Map<BlobRef, SharedBlob>();
     const done = this.session.read((database) => {
@@ -170,15 +183,10 @@ export async function readBlobs(
     const numbers = database.columnOf(chunk, 0, "int32") as Int32Array;
     const starts = database.columnOf(chunk, 1, "uint32") as Uint32Array;
     const rows = database.blobsOf(chunk, 2);
-    for (let first = 0, end = 1; first < numbers.length; first = end++) {
-      // Rows that adjoin go together, since each view of DuckDB's memory costs a finaliser.
-      while (
-        numbers[end] === numbers[first] &&
-        starts[end] === starts[end - 1] + rows.lengthOf(end - 1) &&
-        rows.adjoinsPrevious(end)
-      ) end++;
-      const bytes = rows.bytesOf(first, end);
-      writeBlob(blobs.get(numbers[first])!, starts[first], bytes);
+    let index = 0;
+    for (const row of rows.values()) {
+      const bytes = starts[index] >= IS_PACKED ? unpackBytes(row) : row;
+      writeBlob(blobs.get(numbers[index])!, starts[index++] % IS_PACKED, bytes);
       missing -= bytes.length;
     }
     database.bindings.data_chunk_reset(chunk);

@@ -1,6 +1,6 @@
 /** A blob as any thread can read it: in slots of shared memory, which need not adjoin. */
 
-/** Also a row of the blob in DuckDB, which stores one of under 4 KB inline and is then fastest. */
+/** Small, since thousands of blobs grow at once; and under a page of memory, for `touchBlob`. */
 export const SLOT_BYTES = 4000;
 
 export interface SharedBlob {

@@ -60,7 +60,9 @@ Deno.test("a blob with rows missing is reported as damage", async () => {
   const store = new DuckDbStore(session, 0);
   const blob = await store.blobs.put(patterned(9000));
   await store.blobs.keepOnly([blob]);
-  await session.write((database) => database.run("DELETE FROM _pages_1 WHERE start = 4000"));
+  await session.write((database) =>
+    database.run("DELETE FROM _pages_1 WHERE start = (SELECT max(start) FROM _pages_1)")
+  );
   await assert.rejects(store.blobs.get(blob), /blobs\.duckdb: it is damaged/);
 });
 

@@ -3,13 +3,13 @@
  * batches of the highest keys, each by one job: so the order is exact across all borders.
  */
 import type { HoleRange } from "../../kernel/holes.ts";
-import { indicesWhere, valuesAt } from "../../kernel/indices.ts";
+import { indicesAbove, indicesWhere, valuesAt } from "../../kernel/indices.ts";
 import type { BlobRef } from "../../store/blob_ref.ts";
 import { bytesOf, concatenate, wordsOf } from "../../store/bytes.ts";
 import type { Engine } from "../engine.ts";
-import { blockOf, byPath, liveIn, type Page } from "./block.ts";
+import { blockOf, byPath, liveIn, mergeSiblings, type Page } from "./block.ts";
 import { BoxIndex } from "./box_index.ts";
-import type { Batch } from "./hole_jobs.ts";
+import type { Batch, NewHoles } from "./hole_jobs.ts";
 import { lendBlock, wholeRim } from "./lend.ts";
 import { rowsStart } from "./page.ts";
 import { storePage } from "./page_io.ts";
@@ -29,10 +29,6 @@ export interface Holes {
 /** It must not depend on `memory`, because which of equal keys goes first depends on it. */
 const BATCH_BLOCKS = 6;
 
-function sampleStride({ blockPoints }: Engine): number {
-  return Math.ceil(blockPoints / 64);
-}
-
 /** The points of `from` that are at least `range.least` from all that are live in `kept`. */
 export async function findHoles(
   engine: Engine,
@@ -42,7 +38,7 @@ export async function findHoles(
 ): Promise<Holes[]> {
   const { store, model, pool } = engine;
   const index = new BoxIndex(kept.map(({ box }) => box));
-  const rim = wholeRim(1.001 * range.widest), stride = sampleStride(engine);
+  const rim = wholeRim(1.001 * range.widest);
   engine.progress.begin("refining", 0.4, liveIn(from));
   // A block's candidates and spares share their rim.
   const blocks = Array.from(
@@ -52,16 +48,58 @@ export async function findHoles(
   const found = await sweep(engine, blocks, ({ live }) => live, async (own) => {
     const near = index.near(own.box, rim.most).map((page) => kept[page]);
     using block = await lendBlock(store, own, [{ pages: near }], rim);
-    const { page, keys } = await pool.run("listHoles", { model, block, range });
-    if (keys.length === 0) return [];
-    return [{
-      page: await storePage(store, own.path, page),
-      keys: await store.blobs.put(bytesOf(keys)),
-      sample: keys.filter((_, row) => row % stride === 0),
-      highest: model.terms.preferred ? keys.reduce((a, b) => Math.max(a, b)) : undefined,
-    }];
+    return await storeHoles(engine, own.path, await pool.run("listHoles", { model, block, range }));
   });
   return found.flat();
+}
+
+async function storeHoles(
+  engine: Engine,
+  path: string,
+  { page, keys }: NewHoles,
+): Promise<Holes[]> {
+  if (keys.length === 0) return [];
+  const { store, model, blockPoints } = engine, stride = Math.ceil(blockPoints / 64);
+  const sample = new Float64Array(Math.ceil(keys.length / stride)).map((_, at) =>
+    keys[at * stride]
+  );
+  return [{
+    page: await storePage(store, path, page),
+    keys: await store.blobs.put(bytesOf(keys)),
+    sample,
+    highest: model.terms.preferred ? keys.reduce((a, b) => Math.max(a, b)) : undefined,
+  }];
+}
+
+/** What is left of holes whose keys are widths, once the points of `rows` are kept too. */
+export async function narrowHoles(
+  engine: Engine,
+  holes: readonly Holes[],
+  rows: Int32Array,
+  range: HoleRange,
+): Promise<Holes[]> {
+  const { store: { blobs }, model, pool, blockPoints } = engine;
+  const addedRef = await blobs.put(bytesOf(rows));
+  // Pages of holes are small, so a job takes many.
+  const jobs = mergeSiblings(
+    holes.map((own) => ({ ...own, path: own.page.path })),
+    ({ page }) => page.live,
+    blockPoints,
+  );
+  const left = await sweep(engine, jobs, () => 0, async ({ members }) => {
+    const refs = members.flatMap(({ page, keys }) => [page.rows, keys]);
+    using loan = await blobs.lend([addedRef, ...refs]);
+    const [added, ...lent] = loan.blobs;
+    const pages = members.map((_, index) => ({ rows: lent[2 * index], keys: lent[2 * index + 1] }));
+    const narrowed = await pool.run("narrowPages", { model, pages, added, range });
+    blobs.discard(refs);
+    return (await Array.fromAsync(
+      narrowed,
+      (made, index) => storeHoles(engine, members[index].path, made),
+    )).flat();
+  });
+  blobs.discard([addedRef]);
+  return left.flat();
 }
 
 /** The holes with the highest keys: all of them, or about as many as a job can take. */
@@ -83,10 +121,12 @@ export async function takeBatch(engine: Engine, holes: readonly Holes[]): Promis
     if (highest < least || (highest === least && ties >= size)) continue;
     await engine.stayAlert();
     const keys = new Float64Array((await blobs.get(keysRef)).buffer);
-    const taken = indicesWhere(
-      keys.length,
-      (row) => keys[row] > least || (keys[row] === least && ties++ < size),
-    );
+    const taken = ties < size && keys.includes(least)
+      ? indicesWhere(
+        keys.length,
+        (row) => keys[row] > least || (keys[row] === least && ties++ < size),
+      )
+      : indicesAbove(keys, least);
     if (taken.length === 0) continue;
     const rows = wordsOf((await blobs.get(page.rows)).subarray(rowsStart(page.rowCount)));
     rowParts.push(bytesOf(pickRows(rows, taken, words)));
@@ -97,26 +137,33 @@ export async function takeBatch(engine: Engine, holes: readonly Holes[]): Promis
   return { rows: wordsOf(concatenate(rowParts)), keys, least, isAll, owners };
 }
 
-/** The kept pages with a batch's `chosen` rows, which rise, in those that cover their places. */
+/** Points that were chosen in a batch: their places in it, rising, and their rows. */
+export interface Chosen extends Pick<Batch, "owners"> {
+  readonly chosen: Int32Array;
+  readonly rows: Int32Array;
+}
+
+/** The kept pages with the chosen points in those that cover their places. */
 export async function addPoints(
   engine: Engine,
   kept: readonly Page[],
-  owners: Batch["owners"],
-  { chosen, rows }: { chosen: Int32Array; rows: Int32Array },
+  batches: readonly Chosen[],
 ): Promise<Page[]> {
   const { store, model, pool, model: { format: { words } } } = engine;
   const byPlace = new Map(kept.map((page) => [page.path, page]));
   const additions = new Map<string, Uint8Array[]>();
-  let next = 0;
-  for (const { path, end } of owners) {
-    const first = next;
-    while (next < chosen.length && chosen[next] < end) next++;
-    if (next === first) continue;
-    // Pages only ever merge, so a kept page's path begins the paths of the candidates in it.
-    let length = path.length;
-    while (length >= 0 && !byPlace.has(path.slice(0, length))) length--;
-    additions.getOrInsert(length < 0 ? path : path.slice(0, length), [])
-      .push(bytesOf(rows.slice(first * words, next * words)));
+  for (const { owners, chosen, rows } of batches) {
+    let next = 0;
+    for (const { path, end } of owners) {
+      const first = next;
+      while (next < chosen.length && chosen[next] < end) next++;
+      if (next === first) continue;
+      // Pages only ever merge, so a kept page's path begins the paths of the candidates in it.
+      let length = path.length;
+      while (length >= 0 && !byPlace.has(path.slice(0, length))) length--;
+      additions.getOrInsert(length < 0 ? path : path.slice(0, length), [])
+        .push(bytesOf(rows.slice(first * words, next * words)));
+    }
   }
   await sweep(engine, additions, () => 0, async ([path, added]) => {
     const page = byPlace.get(path);

@@ -26,8 +26,8 @@ export async function keepPreferred(
     const { rows, keys, isAll, owners } = await takeBatch(engine, holes);
     const chosen = await pool.run("chooseByKey", { model, rows, keys, radius });
     // The holes that are left are clear of all earlier points.
-    const fresh = isAll ? undefined : await addPoints(engine, [], owners, chosen);
-    kept = await addPoints(engine, kept, owners, chosen);
+    const fresh = isAll ? undefined : await addPoints(engine, [], [{ ...chosen, owners }]);
+    kept = await addPoints(engine, kept, [{ ...chosen, owners }]);
     holes = fresh ? await withoutCovered(engine, holes, fresh, radius) : [];
     const waiting = holes.map(({ page }) => page);
     await store.blobs.keepOnly([

@@ -5,7 +5,7 @@
 import type { HoleRange } from "../../kernel/holes.ts";
 import { byPath, liveIn, type Page } from "../blocks/block.ts";
 import type { Batch } from "../blocks/hole_jobs.ts";
-import { addPoints, findHoles, takeBatch } from "../blocks/holes.ts";
+import { addPoints, type Chosen, findHoles, narrowHoles, takeBatch } from "../blocks/holes.ts";
 import type { Engine } from "../engine.ts";
 import type { RunState } from "../state.ts";
 import type { fillBatch } from "./jobs.ts";
@@ -13,6 +13,8 @@ import { withClearance } from "./pairs.ts";
 
 /** Holes are listed from this share of the clearance, and told apart up to this multiple of it. */
 const LEAST_SHARE = 0.94, WIDEST_MULTIPLE = 1.25;
+/** Adding points rewrites the kept pages, so it is done once for this many batches. */
+const MOST_WAITING_BATCHES = 12;
 /** The first widening of a clearance that was too small. Each further one is twice as large. */
 export const FIRST_WIDENING = 0.015;
 
@@ -71,25 +73,29 @@ export async function fillRange(
   target: number,
   onFilled?: (filled: ReturnType<typeof fillBatch>, owners: Batch["owners"]) => void,
 ): Promise<{ pages: readonly Page[]; lastWidth: number }> {
-  let lastWidth = Infinity;
-  while (from.length > 0 && liveIn(pages) < target) {
-    const holes = await findHoles(engine, from, pages, range);
-    if (holes.length === 0) break;
+  let holes = await findHoles(engine, from, pages, range);
+  let lastWidth = Infinity, missing = target - liveIn(pages);
+  const waiting: Chosen[] = [];
+  while (holes.length > 0 && missing > 0) {
     const { rows, keys, least, isAll, owners } = await takeBatch(engine, holes);
     const filled = await engine.pool.run("fillBatch", {
       model: engine.model,
       rows,
       keys,
       least: isAll ? range.least ** 2 : least,
-      most: target - liveIn(pages),
+      most: missing,
     });
     onFilled?.(filled, owners);
-    pages = await addPoints(engine, pages, owners, filled);
-    lastWidth = filled.lastWidth;
+    ({ lastWidth } = filled);
+    missing -= filled.chosen.length;
     // The kernel stops at half of the widest hole.
-    const isDone = isAll && range.widest <= 2 * range.least;
-    from = isDone ? [] : holes.map(({ page }) => page);
+    const isDone = missing === 0 || (isAll && range.widest <= 2 * range.least);
     range = { least: range.least, widest: Math.min(range.widest, 1.001 * Math.sqrt(lastWidth)) };
+    holes = isDone ? [] : await narrowHoles(engine, holes, filled.rows, range);
+    waiting.push({ chosen: filled.chosen, rows: filled.rows, owners });
+    if (waiting.length === MOST_WAITING_BATCHES) {
+      pages = await addPoints(engine, pages, waiting.splice(0));
+    }
   }
-  return { pages, lastWidth };
+  return { pages: await addPoints(engine, pages, waiting), lastWidth };
 }

@@ -10,6 +10,10 @@ const WORKER_BYTES = 75e6;
 const SORTING_OVERHEAD = 1.8;
 /** Of the memory that is left, since buffers on their way wait for the garbage collector. */
 const CACHE_SHARE = 0.8;
+/** A run that goes through DuckDB's files leaves more garbage, and gains little from more cache. */
+const OVERFLOWING_CACHE_SHARE = 0.6;
+/** A row and a share of the results, for a guess whether all will fit. */
+const BYTES_PER_POINT = 20;
 /** Deno, DuckDB and one job can take this much, whatever the budget. */
 export const SURE_MEMORY = 400e6;
 /** Below this, starting workers takes longer than the work. */
@@ -33,7 +37,9 @@ export function shareBudget(context: RunContext, settings: Settings, points: num
   const affordable = Math.max(1, Math.floor(free / WORKER_BYTES));
   const most = Math.min(context.threads, affordable);
   const threads = paysForWorkers(settings, points, most) ? most : 1;
-  const cacheBytes = Math.max(16e6, CACHE_SHARE * (free - threads * WORKER_BYTES));
+  const left = free - threads * WORKER_BYTES;
+  const share = points * BYTES_PER_POINT < left ? CACHE_SHARE : OVERFLOWING_CACHE_SHARE;
+  const cacheBytes = Math.max(16e6, share * left);
   return { threads, databaseBytes, cacheBytes };
 }
 
