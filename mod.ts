@@ -81,14 +81,14 @@ export async function thinArrays(
   return await library.thinArrays(columns, options);
 }
 
-/** Runs SQL on a kept store, read-only, and returns an object for each row, numbers as numbers. */
+/** Runs SQL on a kept store or a cluster's work folder, and returns an object for each row, numbers as numbers. */
 export async function queryStore(
   store: string,
   sql: string,
   options: { readonly signal?: AbortSignal } = {},
 ): Promise<Record<string, unknown>[]> {
-  const library = await import("./src/store/query.ts");
-  return await library.queryStore(store, sql, options);
+  const library = await import("./src/cluster/query.ts");
+  return await library.queryStore(store, sql, options.signal);
 }
 
 if (import.meta.main) {

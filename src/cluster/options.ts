@@ -25,7 +25,18 @@ const CLUSTERS = ["slurm", "local", "manual"];
 /** Any other option is refused, so that a new one cannot be ignored. */
 const SUPPORTED = [
   ["ratio", "count", "radius", "mode", "k", "buffer", "voxel_size", "normals", "color_sigma"],
-  ["weight", "dimension", "order", "where", "distance", "resume", "memory", "threads", "temp_dir"],
+  [
+    "weight",
+    "dimension",
+    "order",
+    "where",
+    "distance",
+    "prefer",
+    "resume",
+    "memory",
+    "threads",
+    "temp_dir",
+  ],
 ].flat();
 
 /** The driver sets these, or could not follow its jobs with them. */

@@ -5,7 +5,7 @@ import { eliminate } from "./eliminate/round.ts";
 import { emit } from "./emit/emit.ts";
 import { recordStep } from "./emit/history.ts";
 import { summarise, type ThinSummary } from "./emit/summary.ts";
-import type { Engine } from "./engine.ts";
+import { type Engine, runPass } from "./engine.ts";
 import { ingest } from "./ingest/ingest.ts";
 import { prefer } from "./prefer/prefer.ts";
 import { refine } from "./refine/refine.ts";
@@ -51,7 +51,7 @@ async function takeStep(
   work: () => Promise<Step>,
 ): Promise<RunState> {
   const started = performance.now();
-  const state = await recordStep(engine, before, await work(), started);
+  const state = await runPass(engine, recordStep, before, await work(), started);
   await engine.save(state);
   await engine.store.blobs.keepOnly(blobsInUse(state));
   return state;

@@ -135,7 +135,8 @@ async function listRound(database: Database, record: RoundRecord): Promise<void>
   );
 }
 
-function neighbourSteps(row: number, layer: number): number[] {
+/** What to add to a voxel's id for each of the 26 around it. */
+export function neighbourSteps(row: number, layer: number): number[] {
   const steps = [-1, 0, 1];
   return steps.flatMap((z) => steps.flatMap((y) => steps.map((x) => x + y * row + z * layer)))
     .filter((step) => step !== 0);

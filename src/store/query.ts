@@ -18,13 +18,10 @@ export async function* streamQuery(
   path: string,
   sql: string,
   signal?: AbortSignal,
+  open = openStore,
 ): AsyncIterable<RowBatch> {
   await using context = new RunContext({ signal });
-  const settings = { access_mode: "READ_ONLY", temp_directory: context.tempPath("spill") };
-  using database = await openingStore(path, () => Database.open(resolve(path), settings));
-  const problem = await versionProblem(database);
-  if (problem) throw storeError(path, problem);
-
+  using database = await open(path, context);
   const api = await loadDuckDbApi();
   const interrupt = (): void => database.interrupt();
   context.signal.addEventListener("abort", interrupt);
@@ -50,14 +47,21 @@ export async function* streamQuery(
   }
 }
 
-/** Runs SQL on a kept store, read-only, and returns one object for each row. */
-export async function queryStore(
-  path: string,
-  sql: string,
-  options: { readonly signal?: AbortSignal } = {},
+async function openStore(path: string, context: RunContext): Promise<Database> {
+  const settings = { access_mode: "READ_ONLY", temp_directory: context.tempPath("spill") };
+  const database = await openingStore(path, () => Database.open(resolve(path), settings));
+  const problem = await versionProblem(database);
+  if (!problem) return database;
+  database[Symbol.dispose]();
+  throw storeError(path, problem);
+}
+
+/** One object for each row. */
+export async function rowObjects(
+  batches: AsyncIterable<RowBatch>,
 ): Promise<Record<string, unknown>[]> {
   const objects: Record<string, unknown>[] = [];
-  for await (const { columns, rows } of streamQuery(path, sql, options.signal)) {
+  for await (const { columns, rows } of batches) {
     for (const row of rows) objects.push(rowObject(columns, row));
   }
   return objects;

@@ -1,6 +1,6 @@
-import { thinFiles } from "../../mod.ts";
+import { queryStore, thinFiles } from "../../mod.ts";
 import { assert } from "../deps.ts";
-import { makeCloud, pick, writeColumns } from "../support/clouds.ts";
+import { bruteForceCost, makeCloud, pick, writeColumns } from "../support/clouds.ts";
 import { exists, runCommand, runProgram, scratchFolder } from "../support/environment.ts";
 import { readRows } from "../support/scan_files.ts";
 import { stepsIn, thinInRegions } from "./support.ts";
@@ -42,6 +42,43 @@ Deno.test("each tile gets its own points back, marked, with an index", async () 
   assert.equal(marked, 500);
   const { features } = JSON.parse(Deno.readTextFileSync(scratch.path("out", "all.vpc")));
   assert.deepEqual(features.map(({ properties }) => properties["pc:count"]), [3000, 1000, 400]);
+});
+
+Deno.test("the views show all regions, with a kept store's columns", async () => {
+  using scratch = scratchFolder();
+  const input = await writeColumns(scratch.path("in.las"), strip(4000)), firstId = 2 ** 32 - 10;
+  const [output, work, store] = ["out.las", "work [1]", "run.duckdb"].map((name) =>
+    scratch.path(name)
+  );
+  const options = { count: 600, voxel_size: 4 };
+  await thinInRegions(input, output, { ...options, work }, { ...SMALL, firstId });
+  await thinFiles(input, scratch.path("single.las"), { ...options, store });
+  assert.deepEqual(
+    await queryStore(
+      work,
+      "SELECT sum(removed) AS gone, arg_max(remaining, round) AS left FROM rounds",
+    ),
+    [{ gone: 3400, left: 600 }],
+  );
+  assert.ok(!exists(`${work}/views-01-source`));
+  const shapes = ["rounds", "voxels", "voxel_neighbours", "voxel_costs", "points"]
+    .map((view) => `SELECT column_name, column_type FROM (DESCRIBE ${view})`);
+  const queries = [
+    shapes.join(" UNION ALL "),
+    "SELECT * EXCLUDE (kept) FROM voxels ORDER BY id",
+    "FROM voxel_neighbours ORDER BY ALL",
+    "SELECT sum(kept), (SELECT sum(points) FROM voxel_costs WHERE round = 0) AS all FROM voxels",
+  ];
+  for (const query of queries) {
+    assert.deepEqual(await queryStore(work, query), await queryStore(store, query));
+  }
+  const kept = await queryStore(work, "FROM points WHERE kept ORDER BY id");
+  const [given, written] = [await readRows(input), await readRows(output)];
+  assert.deepEqual(kept.map(({ x, y, z }) => [x, y, z]), written);
+  assert.deepEqual(kept.map(({ id }) => given[id - firstId]), written);
+  kept.forEach(({ cost }, at) =>
+    assert.ok(Math.abs(cost / bruteForceCost(written[at], written, 6) - 1) < 1e-5)
+  );
 });
 
 Deno.test("what a cluster run cannot do is refused by name, before any work", async () => {

@@ -7,6 +7,7 @@ import {
   interleave,
   makeCloud,
   mean,
+  pick,
   qualityOf,
   writeColumns,
 } from "../support/clouds.ts";
@@ -118,6 +119,31 @@ Deno.test("a weight and estimated normals act across regions as in one run", asy
   assert.equal(Y.length, 1500);
   assert.ok(single.length > 1000);
   assert.ok(Math.abs(Y.filter((y) => y < SIDE / 2).length / single.length - 1) < 0.02);
+});
+
+Deno.test("prefer keeps the points that one run keeps, down a slope that crosses the regions", async () => {
+  using scratch = scratchFolder();
+  const cloud = plane(6000), options = { prefer: "lowest", distance: "2d", radius: 0.3 };
+  cloud.Z = cloud.X.map((x, at) => x + 0.37 * cloud.Y[at] + 1e-9 * at);
+  const input = await writeColumns(scratch.path("in.ply"), cloud);
+  await thinInRegions(input, scratch.path("out.ply"), options, SMALL);
+  assert.deepEqual(
+    await readCloud(scratch.path("out.ply")),
+    pick(cloud, await thinArrays(cloud, options)),
+  );
+});
+
+Deno.test("prefer keeps the count, and the radius among masses of equal values", async () => {
+  using scratch = scratchFolder();
+  const cloud = plane(6000, (index) => ({ Intensity: index % 2 })), prefer = "highest:Intensity";
+  const input = await writeColumns(scratch.path("in.las"), cloud), output = scratch.path("out.las");
+  await thinInRegions(input, output, { prefer, radius: 0.5 }, { ...SMALL, blockPoints: 200 });
+  const kept = await readCloud(output);
+  assert.ok(lowest(distancesTo(kept, kept, 2)) >= 0.5);
+  assert.ok(highest(distancesTo(await readCloud(input), kept)) <= 0.5);
+  await thinInRegions(input, scratch.path("count.las"), { prefer, count: 500 }, SMALL);
+  const levels = (await readRows(scratch.path("count.las"), ["Intensity"])).flat();
+  assert.ok(levels.length === 500 && mean(levels) > 0.8);
 });
 
 Deno.test("the count is exact at its extremes, with copies, and with nothing to thin", async () => {

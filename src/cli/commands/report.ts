@@ -105,7 +105,7 @@ async function finishPage(page: PendingFile, text: string, context: RunContext):
 }
 
 async function readRounds(store: string, signal: AbortSignal): Promise<Round[]> {
-  const { queryStore } = await import("../../store/query.ts");
+  const { queryStore } = await import("../../cluster/query.ts");
   const rows = await queryStore(
     store,
     "SELECT round, remaining, removed, w_up, dirty, voxels_skipped, seconds FROM rounds",

@@ -1,12 +1,14 @@
 import type { RunHooks } from "../../cloud/context.ts";
 import { UsageError } from "../../cloud/errors.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
-import { type RowBatch, rowObject, streamQuery } from "../../store/query.ts";
+import { queryRun } from "../../cluster/query.ts";
+import { type RowBatch, rowObject } from "../../store/query.ts";
 import { parseFlags } from "../arguments.ts";
 
 export const HELP = `Usage: poissondisk sql STORE QUERY [--json | --csv]
 
 Queries a store that thin --store kept, read-only, and prints a table, JSON or CSV.
+STORE can also be the work folder of a cluster run that has finished.
 The views are rounds, voxels, voxel_neighbours, voxel_costs and points.
 
 Examples:
@@ -23,7 +25,7 @@ export async function run(args: string[], { signal }: RunHooks): Promise<void> {
   if (operands.length !== 2) throw new UsageError("sql takes a store and a query; see sql --help");
   if (flags.json && flags.csv) throw new UsageError("give only one of --json and --csv");
   const print = flags.json ? asJson : flags.csv ? asCsv : asTable;
-  for await (const lines of print(streamQuery(operands[0], operands[1], signal))) {
+  for await (const lines of print(queryRun(operands[0], operands[1], signal))) {
     if (signal) await stayResponsive(signal);
     console.log(lines);
   }

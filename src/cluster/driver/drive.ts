@@ -1,5 +1,6 @@
 /** Runs the engine's own phases, with steps of tasks in the place of its passes over the points. */
 import { attempt } from "../../cloud/errors.ts";
+import { recordStep } from "../../decimate/emit/history.ts";
 import { copiesToKeep } from "../../decimate/emit/selection.ts";
 import { medianSpacing, summarise, type ThinSummary } from "../../decimate/emit/summary.ts";
 import { apportion } from "../../decimate/ingest/first_guess.ts";
@@ -7,7 +8,6 @@ import { choosePoints } from "../../decimate/run.ts";
 import type { Source } from "../../decimate/source/pieces.ts";
 import { exists } from "../../delivery/glob.ts";
 import { ENTRY_BYTES, type Listed } from "../tasks/kept_ids.ts";
-import type { Choice } from "../tasks/output.ts";
 import { bareEngine } from "../tasks/workshop.ts";
 import { saveValue } from "../work/folder.ts";
 import { sendersOf } from "../work/parcels.ts";
@@ -15,6 +15,8 @@ import { groupsOfWholeInputs } from "../work/shares.ts";
 import { publishStaged, stagingOf } from "../work/staging.ts";
 import { roundStandIns, turnStandIns } from "./eliminate.ts";
 import { ingestStandIns, surveyStandIns, type Tally } from "./ingest.ts";
+import { preferStandIns } from "./prefer.ts";
+import { RoundLog, type RunRecord } from "./record.ts";
 import { refineStandIns } from "./refine.ts";
 import { listsOf, standInFor, type Step, type Steps } from "./steps.ts";
 
@@ -22,6 +24,7 @@ export async function drive(steps: Steps): Promise<ThinSummary> {
   const { job, context } = steps;
   const tally: Tally & Source = { extents: [], count: job.expectedCount, eligible: [] };
   let listed: { step: Step<Listed>; takes: number[] } | undefined;
+  const log = new RoundLog(steps);
   const standIns = new Map([
     ...surveyStandIns(steps, tally, async (layouts) => {
       const extents = layouts.map((layout) => ({ path: "", byteOffset: 0, count: 0, layout }));
@@ -30,7 +33,12 @@ export async function drive(steps: Steps): Promise<ThinSummary> {
     ...ingestStandIns(steps),
     ...turnStandIns(steps),
     ...roundStandIns(steps),
+    ...preferStandIns(steps),
     ...refineStandIns(steps, (filled) => listed = filled),
+    standInFor(recordStep, async (_, before, step, started) => {
+      await log.add(before, step, started, listed?.step.name);
+      return step.state;
+    }),
     standInFor(medianSpacing, () => {
       const spacings = listed!.step.results().flatMap(({ spacing }) => spacing ? [spacing] : [])
         .toArray();
@@ -50,17 +58,18 @@ export async function drive(steps: Steps): Promise<ThinSummary> {
     for (const [share, bytes] of sent) unlisted[share] -= bytes / ENTRY_BYTES;
   }
   const senders = sendersOf(job.shares.length, step.results().map(({ sent }) => sent));
-  await writeOutput(steps, {
+  const choice = {
     plan: state.plan,
     kept: { step: step.name, senders, takes },
     eligible: tally.eligible,
     copies: apportion(copiesToKeep(state), unlisted),
-  });
+  };
+  await writeOutput(steps, { findings: steps.findings, choice, rounds: log.rounds });
   return await summarise(engine, state);
 }
 
-async function writeOutput(steps: Steps, choice: Choice): Promise<void> {
-  const { work, job, context } = steps, staging = stagingOf(job);
+async function writeOutput(steps: Steps, record: RunRecord): Promise<void> {
+  const { work, job, context } = steps, staging = stagingOf(job), { choice } = record;
   if (exists(work.pathOf("finished")) && job.outputs.every(exists)) return;
   if (!exists(staging)) {
     // What earlier steps wrote is gone with it.
@@ -79,6 +88,6 @@ async function writeOutput(steps: Steps, choice: Choice): Promise<void> {
     work.removeFiles(name, "records");
   }
   await publishStaged(job, context);
-  saveValue(work.pathOf("finished"), choice);
+  saveValue(work.pathOf("finished"), record);
   Deno.removeSync(staging, { recursive: true });
 }

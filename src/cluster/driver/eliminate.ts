@@ -6,6 +6,7 @@ import { thinBlocks } from "../../decimate/eliminate/darts.ts";
 import { LEVEL_BINS } from "../../decimate/eliminate/removal_curve.ts";
 import { removeAbove } from "../../decimate/eliminate/removal_phase.ts";
 import { findThreshold } from "../../decimate/eliminate/threshold.ts";
+import { rankByPreference } from "../../decimate/prefer/prefer.ts";
 import { planSettling, settlePoints } from "../../decimate/refine/settle.ts";
 import type { Box } from "../../kernel/box.ts";
 import { type RoundFacts, thresholdAtKey } from "../tasks/rounds.ts";
@@ -83,6 +84,10 @@ export function roundStandIns(steps: Steps): [unknown, unknown][] {
     standInFor(
       computeCosts,
       async (_, pages) => pagesAfter(await steps.run("costs", steps.regions, listsOf(pages))),
+    ),
+    standInFor(
+      rankByPreference,
+      async (_, pages) => pagesAfter(await steps.run("rank", steps.regions, listsOf(pages))),
     ),
     standInFor(removeAbove, async (_, plan, pages, phase) => {
       const step = await steps.run("remove", steps.regions, { lists: listsOf(pages), plan, phase });

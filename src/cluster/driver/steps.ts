@@ -39,12 +39,17 @@ const PHASES: Record<Kind, [number, string]> = {
   settle: [0.2, "refining"],
   costs: [0.05, "computing costs"],
   remove: [0.12, "thinning"],
+  prefer: [0.3, "thinning"],
+  rank: [0.1, "thinning"],
   fill: [0.6, "refining"],
   list: [0.2, "writing"],
   write: [0.9, "writing"],
   select: [0.6, "writing"],
   index: [0.9, "writing"],
   join: [0.9, "writing"],
+  source: [0.2, "listing points"],
+  final: [0.1, "listing points"],
+  alive: [0.9, "computing costs"],
 };
 
 export class Steps {
@@ -59,6 +64,7 @@ export class Steps {
     readonly job: Job,
     readonly context: RunContext,
     private readonly runner: StepRunner,
+    private readonly prefix = "",
   ) {
     this.#progress = new RunProgress(context);
   }
@@ -78,7 +84,7 @@ export class Steps {
     orders: OrdersOf<K>,
   ): Promise<Step<ResultOf<K>>> {
     const { work, context, findings } = this;
-    const name = `${String(++this.#count).padStart(2, "0")}-${kind}`;
+    const name = `${this.prefix}${String(++this.#count).padStart(2, "0")}-${kind}`;
     try {
       Deno.mkdirSync(work.pathOf(name, "logs"), { recursive: true });
     } catch (error) {

@@ -2,32 +2,25 @@
  * Parts a region's close pairs and fills its holes, the widest first, beyond what the count needs.
  * The driver then keeps the widest of all regions, which are those that one run would have filled.
  *
- * A *halo* of the neighbours' points is worked along, and that part of the result thrown away. Whether
- * a hole is filled depends only on a chain of ever wider holes, each beside the last, so both sides
- * of a border decide alike.
+ * Whether a hole is filled depends only on a chain of ever wider holes, each beside the last. So with
+ * a halo, both sides of a border decide alike.
  */
-import { byPath, type Page } from "../../decimate/blocks/block.ts";
-import { lendBlock, wholeRim } from "../../decimate/blocks/lend.ts";
-import { gatherTrimmed } from "../../decimate/blocks/neighbourhood.ts";
-import { buildPage, type NewPage } from "../../decimate/blocks/page.ts";
+import type { Page } from "../../decimate/blocks/block.ts";
 import { storePage } from "../../decimate/blocks/page_io.ts";
-import { pickRows, positionsOf, type RowFormat } from "../../decimate/blocks/rows.ts";
+import { pickRows, type RowFormat } from "../../decimate/blocks/rows.ts";
 import { fillRange } from "../../decimate/refine/fill.ts";
 import { withClearance } from "../../decimate/refine/pairs.ts";
-import { squaredGap } from "../../kernel/box.ts";
 import { scramble } from "../../kernel/hash.ts";
 import type { HoleRange } from "../../kernel/holes.ts";
 import { allIndices } from "../../kernel/indices.ts";
-import { withScratch } from "../../kernel/scratch.ts";
 import { bytesOf, concatenate, wordsOf } from "../../store/bytes.ts";
 import { saveKeys } from "../work/sorted_keys.ts";
+import { isOwn, ownAmong, pageOf, withHalo } from "./halo.ts";
 import { type Listed, sendIds, spacingIn } from "./kept_ids.ts";
 import type { ListFacts, Lists, Workshop } from "./workshop.ts";
 
 /** A chain would have to run straight across this many of the widest holes, in the order of their widths. */
 const HALO_WIDTHS = 12;
-/** Paths begin with these. */
-const OWN = "0", BORROWED = "1";
 
 export interface Filling {
   readonly kept: Lists;
@@ -59,7 +52,7 @@ export async function fill(
       range,
       Infinity,
       ({ chosen, rows, widths }, owners) => {
-        const end = owners.findLast(({ path }) => path.startsWith(OWN))?.end ?? 0;
+        const end = owners.findLast(isOwn)?.end ?? 0;
         const count = chosen.findLastIndex((hole) => hole < end) + 1;
         rowParts.push(bytesOf(rows.slice(0, count * format.words)));
         widthParts.push(bytesOf(widths.slice(0, count)));
@@ -88,45 +81,4 @@ function widestFirst(
     widths[b] - widths[a] || tieOf(a) - tieOf(b)
   );
   return pickRows(rows, order, words);
-}
-
-/** The region's pages, then pages of the others' live points within `width` of it. */
-async function withHalo(
-  shop: Workshop,
-  region: number,
-  lists: Lists,
-  width: number,
-): Promise<Page[]> {
-  const { engine } = shop, { store, model: { format } } = engine, box = shop.findings.boxes[region];
-  const pages = shop.pagesOf(region, lists).map((page) => ({ ...page, path: OWN + page.path }));
-  for (const other of shop.neighboursOf(region, width)) {
-    for (const page of shop.pagesOf(other, lists)) {
-      if (squaredGap(box, page.box) > width ** 2) continue;
-      await engine.stayAlert();
-      using block = await lendBlock(
-        store,
-        { pages: [], box },
-        [{ pages: [page] }],
-        wholeRim(width),
-      );
-      const near = withScratch(() => pageOf(gatherTrimmed(block, format).rows, format));
-      const path = `${BORROWED}${other}:${page.path}`;
-      if (near.rowCount > 0) pages.push(await storePage(store, path, near));
-      store.blobs.discard([page.rows]);
-    }
-  }
-  return pages.sort(byPath);
-}
-
-function ownAmong(pages: readonly Page[]): Page[] {
-  return pages.filter(({ path }) => path.startsWith(OWN)).map((page) => ({
-    ...page,
-    path: page.path.slice(1),
-  }));
-}
-
-/** The rows stay in their order. */
-function pageOf(rows: Int32Array, format: RowFormat): NewPage {
-  const positions = positionsOf(rows, format);
-  return buildPage({ positions, rows }, allIndices(positions.length / 3), format.words, true);
 }

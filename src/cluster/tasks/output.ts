@@ -8,7 +8,8 @@ import { liveIn, type Page } from "../../decimate/blocks/block.ts";
 import { rowsStart } from "../../decimate/blocks/page.ts";
 import { storePage } from "../../decimate/blocks/page_io.ts";
 import { emit } from "../../decimate/emit/emit.ts";
-import type { Plan } from "../../decimate/state.ts";
+import type { Engine } from "../../decimate/engine.ts";
+import type { Plan, RunState } from "../../decimate/state.ts";
 import { openInput } from "../../delivery/open_inputs.ts";
 import { optionsFor } from "../../delivery/overrides.ts";
 import { splitByTile } from "../../delivery/tile_split.ts";
@@ -116,10 +117,22 @@ export async function join(shop: Workshop, _unit: number, selected: string): Pro
 async function* keptByPart(
   shop: Workshop,
   share: number,
-  { plan, kept, eligible, copies }: Choice,
+  choice: Choice,
 ): AsyncIterable<AsyncIterable<PointBatch>> {
   using records = new ShareSource(shop, share);
-  const engine = shop.engineOn(records.source, shop.engine.store), { model } = engine;
+  const { engine, state } = await choiceIn(shop, share, records, choice);
+  yield* splitByTile((await emit(engine, state))(), records.sizes);
+  await shop.clear();
+}
+
+/** A share's part of the choice, as if a run on that share alone had made it. */
+export async function choiceIn(
+  shop: Workshop,
+  share: number,
+  { source }: ShareSource,
+  { plan, kept, eligible, copies }: Choice,
+): Promise<{ engine: Engine; state: RunState }> {
+  const engine = shop.engineOn(source, shop.engine.store), { model } = engine;
   // The output needs nothing of a page but its ids.
   const format = { ...model.format, idAt: 0, words: 1, hasWideIds: false }, pages: Page[] = [];
   for (const ids of keptIds(shop, share, kept)) {
@@ -128,10 +141,10 @@ async function* keptByPart(
     pages.push(await storePage(engine.store, "", { bytes, rowCount: ids.length, box: nowhere() }));
   }
   const own = { ...plan, eligible: eligible[share], target: liveIn(pages) + copies[share] };
-  const state = { plan: own, pages, next: "emit", round: 0, pass: 0, hasCosts: false } as const;
-  const read = await emit({ ...engine, model: { ...model, format } }, state);
-  yield* splitByTile(read(), records.sizes);
-  await shop.clear();
+  return {
+    engine: { ...engine, model: { ...model, format } },
+    state: { plan: own, pages, next: "emit", round: 0, pass: 0, hasCosts: false },
+  };
 }
 
 async function inputHeaders({ job, context }: Workshop): Promise<CloudHeader[]> {

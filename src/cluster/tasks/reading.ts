@@ -16,6 +16,7 @@ import { mapInOrder } from "../../workers/in_order.ts";
 import { ParcelWriter } from "../work/parcels.ts";
 import { sumOf } from "../work/sorted_keys.ts";
 import { renumberFrom } from "../work/wide_ids.ts";
+import { canPartTies, partTies } from "./preferred_ties.ts";
 import { locateShare, ShareSource } from "./share_source.ts";
 import type { Workshop } from "./workshop.ts";
 
@@ -109,8 +110,10 @@ export async function deal(
     await engine.stayAlert();
     return await pool.run("scatter", { piece, ...task });
   });
+  const partsTies = canPartTies(task.reading);
   let drawn = share << 20, nextSampled = 0;
   for await (const { rows, counts } of pieces) {
+    if (partsTies) partTies(rows, format);
     renumberFrom(shop.findings.firstIds[share], rows, format);
     for (let region = 0, at = 0; region < counts.length; region++) {
       if (counts[region] === 0) continue;

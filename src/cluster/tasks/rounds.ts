@@ -53,7 +53,7 @@ export function thresholdAtKey(key: bigint): Threshold {
   return { rank, tie: low ^ SIGN_BIT };
 }
 
-async function keepWithKeys(
+export async function keepWithKeys(
   shop: Workshop,
   region: number,
   pages: readonly Page[],

@@ -18,12 +18,17 @@ const MODULES = {
   settle: () => import("./turns.ts"),
   costs: () => import("./rounds.ts"),
   remove: () => import("./rounds.ts"),
+  prefer: () => import("./prefer.ts"),
+  rank: () => import("./prefer.ts"),
   fill: () => import("./fill.ts"),
   list: () => import("./kept_ids.ts"),
   write: () => import("./output.ts"),
   index: () => import("./output.ts"),
   select: () => import("./output.ts"),
   join: () => import("./output.ts"),
+  source: () => import("./tables.ts"),
+  final: () => import("./tables.ts"),
+  alive: () => import("./tables.ts"),
 };
 
 type UnitWork<Orders = never, Result = unknown> = (

@@ -6,11 +6,17 @@ import type { BlobRef } from "../../store/blob_ref.ts";
 import { blobsOf, liveIn, type Page } from "../blocks/block.ts";
 import { BoxIndex } from "../blocks/box_index.ts";
 import { addPoints, findHoles, type Holes, takeBatch } from "../blocks/holes.ts";
-import type { Engine } from "../engine.ts";
+import { type Engine, runPass } from "../engine.ts";
 import { RunProgress } from "../progress.ts";
 
 /** Every blob that is not `spared`, nor in the result, is freed. */
-export async function keepPreferred(
+export function keepPreferred(
+  ...[engine, ...rest]: Parameters<typeof chooseGreedily>
+): Promise<Page[]> {
+  return runPass(engine, chooseGreedily, ...rest);
+}
+
+export async function chooseGreedily(
   outer: Engine,
   all: readonly Page[],
   radius: number,

@@ -4,7 +4,7 @@ import { lendBlock } from "../blocks/lend.ts";
 import { withLiveRanks } from "../blocks/page_io.ts";
 import { sweepWithNeighbours } from "../blocks/sweep.ts";
 import { removeExcess } from "../eliminate/round.ts";
-import type { Engine } from "../engine.ts";
+import { type Engine, runPass } from "../engine.ts";
 import { RadiusSearch } from "../ingest/radius_search.ts";
 import type { RunState, Step } from "../state.ts";
 import { keepPreferred } from "./greedy.ts";
@@ -47,16 +47,21 @@ async function searchRadius(engine: Engine, { plan, pages }: RunState): Promise<
 }
 
 async function trim(engine: Engine, { plan, pages, round }: RunState): Promise<readonly Page[]> {
-  const { store, model, pool, blockPoints } = engine;
   const live = liveIn(pages), name = `round ${round + 1}`;
-  const rim = { least: 0, most: Infinity, mostPoints: Math.max(blockPoints, 4096) };
   engine.progress.begin(name, 0.2, live);
+  const ranked = await runPass(engine, rankByPreference, pages);
+  const target = Math.max(plan.target!, Math.floor((1 - TRIMMED_SHARE) * live));
+  const phase = { rule: "outright", name, share: 0.1 } as const;
+  return (await removeExcess(engine, plan, ranked, target, phase)).pages;
+}
+
+export async function rankByPreference(engine: Engine, pages: readonly Page[]): Promise<Page[]> {
+  const { store, model, pool, blockPoints } = engine;
+  const rim = { least: 0, most: Infinity, mostPoints: Math.max(blockPoints, 4096) };
   const blocks = planBlocks(pages, blockPoints);
   const ranked = await sweepWithNeighbours(engine, blocks, async (own, findNeighbours) => {
     using block = await lendBlock(store, own, await findNeighbours(), rim);
     return await withLiveRanks(store, own.pages, await pool.run("rankOutdone", { model, block }));
   });
-  const target = Math.max(plan.target!, Math.floor((1 - TRIMMED_SHARE) * live));
-  const phase = { rule: "outright", name, share: 0.1 } as const;
-  return (await removeExcess(engine, plan, ranked.flat(), target, phase)).pages;
+  return ranked.flat();
 }

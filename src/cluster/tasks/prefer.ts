@@ -1,0 +1,73 @@
+/**
+ * The greedy choice of `prefer`, in which a point's fate can hang on a chain as long as a slope. A
+ * region first guesses its neighbours' choice from a halo. In each later step it checks the guess
+ * along its border, and if that was wrong chooses again, with their choice around a wider halo. Each
+ * step mends at least the most preferred of the points that were wrong.
+ */
+import type { Page } from "../../decimate/blocks/block.ts";
+import { keepPreferred } from "../../decimate/prefer/greedy.ts";
+import { rankByPreference } from "../../decimate/prefer/prefer.ts";
+import { scramble } from "../../kernel/hash.ts";
+import { idOf } from "../work/wide_ids.ts";
+import { cropped, haloOf, isOwn, ownAmong, withHalo } from "./halo.ts";
+import { liveRows } from "./kept_ids.ts";
+import { keepWithKeys, type RoundFacts } from "./rounds.ts";
+import type { ListFacts, Lists, Workshop } from "./workshop.ts";
+
+export interface Preferring {
+  readonly all: Lists;
+  readonly radius: number;
+  readonly halo: number;
+  /** The step before, unless this is the first. */
+  readonly earlier?: string;
+}
+
+export interface Preferred extends Record<"pages", ListFacts> {
+  /** Of the kept ids. Absent if the guess was right, and nothing changed. */
+  readonly checksum?: number;
+}
+
+export async function prefer(
+  shop: Workshop,
+  region: number,
+  { all, radius, halo, earlier }: Preferring,
+): Promise<Preferred> {
+  const reach = 1.001 * radius, around: Page[] = [];
+  if (earlier) {
+    const kept = [`${earlier}/pages`], guessed = shop.pagesOf(region, [`${earlier}/guessed`]);
+    const expected = await idsIn(shop, guessed),
+      actual = await idsIn(shop, await haloOf(shop, region, kept, reach));
+    if (expected.length === actual.length && expected.every((id, at) => id === actual[at])) {
+      return await shop.keep(region, { pages: shop.pagesOf(region, kept), guessed });
+    }
+    around.push(...await haloOf(shop, region, kept, halo + reach, halo));
+  }
+  const chosen = await keepPreferred(
+    shop.engine,
+    [...await withHalo(shop, region, all, halo), ...around],
+    radius,
+    [],
+  );
+  const pages = ownAmong(chosen),
+    guessed = await cropped(shop, region, chosen.filter((page) => !isOwn(page)), reach);
+  const checksum = (await idsIn(shop, pages)).reduce((sum, id) => sum + scramble(id) | 0, 0);
+  return { ...await shop.keep(region, { pages, guessed }), checksum };
+}
+
+export async function rank(shop: Workshop, region: number, lists: Lists): Promise<RoundFacts> {
+  const pages = await rankByPreference(
+    shop.engineAmong(region, lists),
+    shop.pagesOf(region, lists),
+  );
+  return await keepWithKeys(shop, region, pages);
+}
+
+/** Rising. */
+async function idsIn({ engine }: Workshop, pages: readonly Page[]): Promise<Float64Array> {
+  const { format } = engine.model, ids: number[] = [];
+  for (const page of pages) {
+    const rows = await liveRows(engine, page);
+    for (let row = 0; row < page.live; row++) ids.push(idOf(rows, row, format));
+  }
+  return Float64Array.from(ids).sort();
+}
