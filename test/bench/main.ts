@@ -7,6 +7,7 @@
  * next time. `--shrink 100` tries sections on a hundredth of the points.
  */
 import { UsageError } from "../../src/cloud/errors.ts";
+import { cluster } from "./cluster.ts";
 import { copc } from "./copc.ts";
 import { benchmarkFormats } from "./formats.ts";
 import { phases } from "./phases.ts";
@@ -20,6 +21,7 @@ const SECTIONS = {
   phases,
   cloudcompare,
   copc,
+  cluster,
   async formats(inputs) {
     console.log("\n## Formats\n");
     await benchmarkFormats(inputs.folder, [await inputs.hall(2e6), await inputs.hall(2e7)]);

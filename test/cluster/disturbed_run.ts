@@ -62,7 +62,9 @@ await until(
 slurm.nodes.n2.kill("SIGKILL");
 // The controller would find this out by itself, after minutes.
 await outputOf("scontrol", "update", "nodename=n2", "state=down", "reason=lost");
-assert.deepEqual([await new Response(resumed.stderr).text(), (await resumed.status).code], ["", 0]);
+const said = await new Response(resumed.stderr).text();
+assert.equal((await resumed.status).code, 0, said);
+assert.match(said, /% +refining \(step \d+\)/);
 assert.equal(await jobs("-t", "pending,running"), "");
 for (const node of ["n1", "n3"]) {
   assert.match(slurm.endedJobs(), new RegExp(`JobState=COMPLETED .*NodeList=${node}`));

@@ -165,7 +165,7 @@ Deno.test("a task that keeps failing stops the run with its cause and its log", 
   Deno.removeSync(`${work}/01-survey/0.extents`);
   const { code, stderr } = await thin("--cluster", "local", "--resume");
   assert.equal(code, 1);
-  const [, log] = /task 0 of step 02-deal failed 3 times: cannot read .*extents.*; its log is (.*)/
+  const [, log] = /task 0 of step 02-deal failed 5 times: cannot read .*extents.*; its log is (.*)/
     .exec(stderr);
   assert.match(Deno.readTextFileSync(log), /no such file/);
   assert.deepEqual(scratch.names(), ["in.las", "it's work"]);

@@ -109,7 +109,7 @@ async function readRounds(store: string, signal: AbortSignal): Promise<Round[]> 
   const rows = await queryStore(
     store,
     "SELECT round, remaining, removed, w_up, dirty, voxels_skipped, seconds FROM rounds",
-    { signal },
+    signal,
   );
   return rows.map((row) =>
     Object.fromEntries(Object.entries(row).map(([name, value]) => [name, Number(value ?? NaN)]))

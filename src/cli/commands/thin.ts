@@ -67,7 +67,12 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const thin = cluster.length > 0
     ? (await import("../../cluster/thin_on_cluster.ts")).thinOnCluster
     : thinFiles;
-  const summary = await thin(operands, output, { ...given, ...Object.fromEntries(cluster) }, spell);
+  const onProgress = hooks.onProgress ?? (flags.cluster ? phaseLines() : undefined);
+  const summary = await thin(operands, output, {
+    ...given,
+    ...Object.fromEntries(cluster),
+    onProgress,
+  }, spell);
   hooks.onProgress?.({ phase: "done", fraction: 1 });
   console.log(
     summary.paused
@@ -76,6 +81,15 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
         : pauseLine(summary, String(options.store))
       : summaryLine(summary, output, (performance.now() - started) / 1000),
   );
+}
+
+/** A cluster run takes hours, often with a file in place of a terminal. */
+function phaseLines(): RunHooks["onProgress"] {
+  let last = "";
+  return ({ phase, fraction }) => {
+    if (phase !== last && fraction < 1) console.error(`${Math.round(100 * fraction)} %  ${phase}`);
+    last = phase;
+  };
 }
 
 /** The value of `--sbatch` looks like a flag. */

@@ -64,13 +64,15 @@ export async function drive(steps: Steps): Promise<ThinSummary> {
     eligible: tally.eligible,
     copies: apportion(copiesToKeep(state), unlisted),
   };
-  await writeOutput(steps, { findings: steps.findings, choice, rounds: log.rounds });
+  if (!exists(steps.work.pathOf("finished")) || !job.outputs.every(exists)) {
+    await writeOutput(steps, { findings: steps.findings, choice, rounds: log.rounds });
+  }
+  attempt(() => Deno.removeSync(stagingOf(job), { recursive: true }));
   return await summarise(engine, state);
 }
 
 async function writeOutput(steps: Steps, record: RunRecord): Promise<void> {
   const { work, job, context } = steps, staging = stagingOf(job), { choice } = record;
-  if (exists(work.pathOf("finished")) && job.outputs.every(exists)) return;
   if (!exists(staging)) {
     // What earlier steps wrote is gone with it.
     attempt(() => Deno.removeSync(work.pathOf("finished")));
@@ -89,5 +91,4 @@ async function writeOutput(steps: Steps, record: RunRecord): Promise<void> {
   }
   await publishStaged(job, context);
   saveValue(work.pathOf("finished"), record);
-  Deno.removeSync(staging, { recursive: true });
 }

@@ -94,6 +94,7 @@ export class Steps {
     const [share, phase] = PHASES[kind];
     this.#progress.begin(`${phase} (step ${this.#count})`, share, units);
     await this.runner(name, units, (done) => this.#progress.reach(done));
+    work.removeFiles(name, "partial");
     const read = (unit: number): Done<ResultOf<K>> => loadValue(work.unitPath(name, unit, "done"));
     for (const unit of Array(units).keys()) {
       read(unit).warnings.forEach((message) => context.warn(message));

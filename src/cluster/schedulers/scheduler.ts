@@ -24,7 +24,7 @@ export interface Scheduler {
 }
 
 /** A task may end this often in a row without finishing a unit. */
-const MOST_TRIES = 3;
+const MOST_TRIES = 5;
 /** Tasks whose work is done get this long to end by themselves. One on a lost node never does. */
 const GRACE_MILLISECONDS = 10_000;
 

@@ -31,10 +31,10 @@ export class WorkFolder {
     return [...Array(units).keys()].filter((unit) => !names.has(`${unit}.done`));
   }
 
-  /** Frees the space of a step's files that no later step reads. */
-  removeFiles(step: string, ending: string): void {
+  /** Frees the space of a step's files that no later step reads, by a word in their names. */
+  removeFiles(step: string, word: string): void {
     for (const { name } of Deno.readDirSync(this.pathOf(step))) {
-      if (name.split(".")[1] === ending) attempt(() => Deno.removeSync(this.pathOf(step, name)));
+      if (name.split(".").includes(word)) attempt(() => Deno.removeSync(this.pathOf(step, name)));
     }
   }
 }
