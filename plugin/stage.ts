@@ -62,14 +62,15 @@ function viewContext(
 /** For several views: the sums of the counts, the most rounds and the least spacing. */
 function metadataOf(summaries: readonly ThinSummary[]): StageMetadata {
   if (summaries.length <= 1) return { ...summaries[0] };
-  const total = (count: "input" | "kept" | "bypassed" | "dropped"): number =>
-    summaries.reduce((sum, summary) => sum + summary[count], 0);
+  const total = (count: "input" | "kept" | "bypassed" | "dropped" | "flagged" | "strays"): number =>
+    summaries.reduce((sum, summary) => sum + (summary[count] ?? 0), 0);
   const spacings = summaries.flatMap(({ spacing }) => spacing || []);
   return {
     input: total("input"),
     kept: total("kept"),
     bypassed: total("bypassed"),
     dropped: total("dropped"),
+    ..."flagged" in summaries[0] && { flagged: total("flagged"), strays: total("strays") },
     rounds: Math.max(...summaries.map(({ rounds }) => rounds)),
     spacing: spacings.length > 0 ? Math.min(...spacings) : 0,
     paused: false,

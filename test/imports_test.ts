@@ -19,7 +19,17 @@ const LEVELS = [
   ["src/deps.ts", "src/version.ts"],
 ];
 /** Within the engine, a phase may import from the phases before it, and from what they share. */
-const PHASES = ["emit", "prefer", "refine", "eliminate", "ingest", "survey", "blocks", "source"]
+const PHASES = [
+  "emit",
+  "prefer",
+  "refine",
+  "eliminate",
+  "noise",
+  "ingest",
+  "survey",
+  "blocks",
+  "source",
+]
   .map((phase) => [`src/decimate/${phase}`]);
 
 function filesIn(folder) {

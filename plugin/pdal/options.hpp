@@ -16,6 +16,7 @@ constexpr OptionName OPTIONS[] = {
     {"mode", "even (default), best, fast or paper"},
     {"distance", "3d (default), or 2d to measure in plan"},
     {"prefer", "lowest or highest wins locally, by Z or as in highest:Intensity"},
+    {"noise", "keep (default), or drop to discard flagged noise and strays first"},
     {"k", "neighbours in a point's cost"},
     {"buffer", "spare neighbours listed with them"},
     {"voxel_size", "the voxels' edge"},

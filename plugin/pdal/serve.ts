@@ -9,6 +9,7 @@ import { tokenize } from "../../src/cloud/expression/tokens.ts";
 import { viewOf } from "../../src/cloud/field_codec.ts";
 import { packedLayout } from "../../src/cloud/layout.ts";
 import { parseOptions, type Settings } from "../../src/decimate/options.ts";
+import { NOISE_FLAGS } from "../../src/decimate/source/eligibility.ts";
 import { preferenceOf } from "../../src/decimate/source/preference.ts";
 import { indicesOf } from "../../src/kernel/indices.ts";
 import { thinCloud, thinnedHeader } from "../../src/decimate/thin_cloud.ts";
@@ -73,6 +74,8 @@ function neededDimensions(names: readonly string[], settings: Settings): string[
     ...settings.color_sigma === undefined ? [] : COLOR,
     ...settings.weight === undefined ? [] : [canonicalName(settings.weight)],
     ...settings.prefer === undefined ? [] : [preferenceOf(settings.prefer).dimension],
+    // A store knows its input by the dimensions that are sent, so a warning must not add to them.
+    ...settings.noise === "drop" || settings.store === undefined ? NOISE_FLAGS : [],
     ...tokenize(settings.where ?? "").map(({ text }) => canonicalName(text)),
   ]);
   return [...needed].filter((name) => names.includes(name));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <locale>
+#include <optional>
 #include <pdal/Metadata.hpp>
 #include <sstream>
 
@@ -12,6 +13,8 @@ namespace poissondisk {
 /// What a run did, for the stage's metadata. It has the names of the library's ThinSummary.
 struct Summary {
   uint64_t input = 0, kept = 0, bypassed = 0, dropped = 0, rounds = 0;
+  /// Only with noise=drop.
+  std::optional<uint64_t> flagged, strays;
   double spacing = 0;
   bool paused = false;
 
@@ -26,6 +29,8 @@ struct Summary {
       else if (name == "kept") value >> summary.kept;
       else if (name == "bypassed") value >> summary.bypassed;
       else if (name == "dropped") value >> summary.dropped;
+      else if (name == "flagged") value >> summary.flagged.emplace();
+      else if (name == "strays") value >> summary.strays.emplace();
       else if (name == "rounds") value >> summary.rounds;
       else if (name == "spacing") value >> summary.spacing;
       else if (name == "paused") value >> std::boolalpha >> summary.paused;
@@ -39,6 +44,8 @@ struct Summary {
     kept += other.kept;
     bypassed += other.bypassed;
     dropped += other.dropped;
+    if (other.flagged) flagged = flagged.value_or(0) + *other.flagged;
+    if (other.strays) strays = strays.value_or(0) + *other.strays;
     rounds = std::max(rounds, other.rounds);
     if (other.spacing > 0 && (spacing == 0 || other.spacing < spacing)) spacing = other.spacing;
   }
@@ -48,6 +55,8 @@ struct Summary {
     node.add("kept", kept);
     node.add("bypassed", bypassed);
     node.add("dropped", dropped);
+    if (flagged) node.add("flagged", *flagged);
+    if (strays) node.add("strays", *strays);
     node.add("rounds", rounds);
     node.add("spacing", spacing, "", 17);
     node.add("paused", paused);

@@ -20,6 +20,8 @@ export interface ThinOptions {
   readonly distance?: "3d" | "2d";
   /** Let the lowest or highest point win locally: by Z, or by a dimension, as in `highest:Intensity`. */
   readonly prefer?: "lowest" | "highest" | `${"lowest" | "highest"}:${string}`;
+  /** `keep` (the default), or `drop` to discard flagged noise and strays before counting. */
+  readonly noise?: "keep" | "drop";
   /** Neighbours in a point's cost: 6 by default. */
   readonly k?: number;
   /** Spare neighbours listed with them: 8 by default. */
@@ -79,7 +81,7 @@ const DEFAULTS = {
 } as const;
 
 /** Defaults that settings leave out, as do the stores of releases that lacked these options. */
-const UNSAID = { distance: "3d" } as const;
+const UNSAID = { distance: "3d", noise: "keep" } as const;
 
 /** Whether a mode moves its points among the input's. */
 export function settlesPoints(mode: Settings["mode"]): boolean {
@@ -148,6 +150,7 @@ export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
     placeholder: "lowest|highest",
     help: "that point wins locally, by Z or as in highest:Intensity",
   },
+  noise: { ...oneOf("keep", "drop"), help: "drop discards flagged noise and strays first (keep)" },
   k: { ...whole(1, 32), help: "neighbours in a point's cost (6)" },
   buffer: { ...whole(0, 32), help: "spare neighbours listed with them (8)" },
   voxel_size: { ...positive("EDGE"), help: "the voxels' edge (chosen from the data)" },

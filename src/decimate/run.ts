@@ -7,11 +7,13 @@ import { recordStep } from "./emit/history.ts";
 import { summarise, type ThinSummary } from "./emit/summary.ts";
 import { type Engine, runPass } from "./engine.ts";
 import { ingest } from "./ingest/ingest.ts";
+import { dropStrays, restoreStrays, withSavedStrays } from "./noise/drop.ts";
+import { sampleStrays } from "./noise/warning.ts";
 import { prefer } from "./prefer/prefer.ts";
 import { refine } from "./refine/refine.ts";
 import { blobsInUse, type RunState, type Step } from "./state.ts";
-import { surveyAndPlan } from "./survey/plan.ts";
-import { warnAbout } from "./survey/survey.ts";
+import { planFrom } from "./survey/plan.ts";
+import { surveySource, warnAbout } from "./survey/survey.ts";
 
 export interface Outcome {
   readonly summary: ThinSummary;
@@ -28,7 +30,10 @@ export async function run(engine: Engine, saved?: RunState): Promise<Outcome> {
 
 /** All the phases before the output. */
 export async function choosePoints(engine: Engine, saved?: RunState): Promise<RunState> {
-  if (saved) warnAbout(saved.plan, engine);
+  if (saved) {
+    warnAbout(saved.plan, engine);
+    await restoreStrays(engine, saved);
+  }
   let state = saved ?? await takeStep(engine, undefined, () => firstRound(engine));
   const lastRound = state.round + (engine.settings.max_rounds ?? Infinity);
   while (state.next !== "emit" && state.round < lastRound) {
@@ -40,8 +45,17 @@ export async function choosePoints(engine: Engine, saved?: RunState): Promise<Ru
 
 /** Round 0 holds all that chooses among the whole input, whose costs a kept store is spared. */
 async function firstRound(engine: Engine): Promise<Step> {
-  const ingested = await ingest(engine, await surveyAndPlan(engine));
-  return ingested.state.plan.disks ? await throwDarts(engine, ingested.state) : ingested;
+  const dropsNoise = engine.settings.noise === "drop";
+  const found = await surveySource(engine);
+  const planned = await planFrom(engine, dropsNoise ? await dropStrays(engine, found) : found);
+  const ingested = await ingest(engine, planned);
+  const { plan, pages } = ingested.state;
+  // A cluster's driver holds no points to sample.
+  const straySample = dropsNoise || engine.standIns
+    ? undefined
+    : await sampleStrays(engine, plan, pages);
+  const step = plan.disks ? await throwDarts(engine, ingested.state) : ingested;
+  return { ...step, state: await withSavedStrays(engine, { ...step.state, straySample }) };
 }
 
 /** Does one round, and leaves the store so that a later run can go on after it. */

@@ -27,6 +27,9 @@ export interface Plan extends Survey {
 export interface Survey {
   readonly eligible: number;
   readonly nonFinite: number;
+  /** What `noise=drop` discarded. Neither kind is eligible. */
+  readonly flagged?: number;
+  readonly strays?: number;
   /** In the input's coordinates, as the voxels are. */
   readonly box: Box;
   readonly reading: Reading;
@@ -36,6 +39,12 @@ export interface Survey {
   readonly hasBadWeights: boolean;
   /** Whether no cost term tells any two points apart. */
   readonly areTermsNeutral?: boolean;
+}
+
+/** The strays in a part of the cloud. Each `stands` for so many in the whole. */
+export interface StraySample {
+  readonly ids: readonly number[];
+  readonly stands: number;
 }
 
 export interface RunState {
@@ -57,6 +66,10 @@ export interface RunState {
   readonly spares?: readonly Page[];
   /** The distance that no two live points are closer than, once pairs have been parted. */
   readonly clearance?: number;
+  /** Under `noise=drop`: the ids of all strays. */
+  readonly strays?: BlobRef;
+  /** Under `noise=keep`, for its warning. */
+  readonly straySample?: StraySample;
   /** Finished refinement passes. */
   readonly pass: number;
 }
@@ -64,6 +77,11 @@ export interface RunState {
 /** What a phase returns: the state after one round, and the figures for a kept store's history. */
 export type Step = { readonly state: RunState } & Pick<RoundRecord, "wUp" | "dirty" | "restores">;
 
-export function blobsInUse({ pages, candidates = [], spares = [] }: RunState): BlobRef[] {
-  return blobsOf([...pages, ...candidates, ...spares]);
+export function blobsInUse({ pages, candidates = [], spares = [], strays }: RunState): BlobRef[] {
+  return [...blobsOf([...pages, ...candidates, ...spares]), ...strays ? [strays] : []];
+}
+
+/** The records that are in no output. */
+export function droppedIn({ nonFinite, flagged = 0, strays = 0 }: Survey): number {
+  return nonFinite + flagged + strays;
 }

@@ -9,6 +9,7 @@ import { selectPiece } from "./emit/select_job.ts";
 import { sampleSpacings } from "./emit/spacing_job.ts";
 import { addNormals, makePage, runPatch, splitBlock } from "./ingest/page_jobs.ts";
 import { scatter, scatterRows } from "./ingest/scatter_job.ts";
+import { digestBlock, judgeDigests, sampleStrays } from "./noise/jobs.ts";
 import { chooseByKey, rankOutdone } from "./prefer/jobs.ts";
 import { fillBatch, partBlock, sampleYieldings, settleBlock } from "./refine/jobs.ts";
 import { census, survey } from "./survey/jobs.ts";
@@ -28,6 +29,9 @@ export const jobs = defineJobs(
     census,
     scatter,
     scatterRows,
+    digestBlock,
+    judgeDigests,
+    sampleStrays,
     makePage,
     splitBlock,
     addNormals,

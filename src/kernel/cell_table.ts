@@ -20,23 +20,33 @@ export class CellTable {
 
   /** The key's number. It equals the former `size` if the key is new. */
   numberOf(a: number, b: number, c: number, d: number): number {
+    const place = this.#placeOf(a, b, c, d), number = this.#places[place] - 1;
+    if (number >= 0) return number;
+    const keys = this.keys, at = WORDS * this.size;
+    keys[at] = a;
+    keys[at + 1] = b;
+    keys[at + 2] = c;
+    keys[at + 3] = d;
+    this.#places[place] = ++this.size;
+    return this.size - 1;
+  }
+
+  /** The key's number, or -1 if it is not known. */
+  find(a: number, b: number, c: number, d: number): number {
+    return this.#places[this.#placeOf(a, b, c, d)] - 1;
+  }
+
+  /** Where the key is, or would go. */
+  #placeOf(a: number, b: number, c: number, d: number): number {
     const keys = this.keys;
     const places = this.#places;
     const mask = places.length - 1;
     for (let place = hashCell(a, b, c, d) >>> this.#shift;; place = (place + 1) & mask) {
       const number = places[place] - 1;
-      if (number < 0) {
-        const at = WORDS * this.size;
-        keys[at] = a;
-        keys[at + 1] = b;
-        keys[at + 2] = c;
-        keys[at + 3] = d;
-        places[place] = ++this.size;
-        return this.size - 1;
-      }
+      if (number < 0) return place;
       const at = WORDS * number;
       if (keys[at] === a && keys[at + 1] === b && keys[at + 2] === c && keys[at + 3] === d) {
-        return number;
+        return place;
       }
     }
   }

@@ -5,7 +5,7 @@ import { scratch } from "./scratch.ts";
 
 const NEIGHBOURS = 10;
 /** A plane is its unit normal, its distance from its point along that, and its roughness. */
-const PLANE = 5;
+export const PLANE = 5;
 
 /**
  * Three numbers for each slot of the tree; zeros where the neighbours span no plane. A plane is
@@ -55,8 +55,11 @@ function misfit(
   return distance * distance + planes[at + 4];
 }
 
-/** The least-squares plane: its normal is the covariance's eigenvector of the least eigenvalue. */
-function fitPlane(
+/**
+ * The least-squares plane: its normal is the covariance's eigenvector of the least eigenvalue. Its
+ * roughness is that eigenvalue, or infinite if the points lie along a line.
+ */
+export function fitPlane(
   positions: Float64Array,
   slot: number,
   neighbours: Int32Array,

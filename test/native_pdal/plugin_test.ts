@@ -2,6 +2,7 @@
 import { thinFiles } from "../../mod.ts";
 import { dirname, join } from "../../src/deps.ts";
 import { assert } from "../deps.ts";
+import { makeCloud, writeColumns } from "../support/clouds.ts";
 import { PATH_WITH_DENO, serveProject } from "../support/distribution.ts";
 import {
   exists,
@@ -117,6 +118,23 @@ const STEPS = {
     assert.deepEqual(rows, expected.rows);
     assert.equal(stages["filters.stats"].statistic[0].count, 700);
     assert.deepEqual(summary, expected.summary);
+  },
+
+  async "the CRS, the noise and the preferred dimension reach the stage"(bench) {
+    const cloud = makeCloud(4000, (index, random) => {
+      const [along, across] = [random(), random()].map((share) => Math.round(2e4 * share) / 1e3);
+      const [y, z] = index % 2 ? [across, 0] : [0, 3 * across];
+      return [431_000 + along, 4_582_000 + y, index === 1 ? 500 : z, { Intensity: index }];
+    });
+    const Classification = Uint8Array.from(cloud.X, (_, index) => index % 100 ? 2 : 7);
+    const plain = await writeColumns(bench.scratch.path("plain.las"), { ...cloud, Classification });
+    await thinFiles(plain, bench.scratch.path("feet.las"), { ratio: 1, crs: "EPSG:26917+6360" });
+    const options = { radius: 1, noise: "drop", prefer: "highest:Intensity" };
+    const { rows, summary } = await bench.run(["feet.las", stage(options)]);
+    const expected = await bench.expected(options, { inputs: ["feet.las"] });
+    assert.deepEqual(rows, expected.rows);
+    assert.deepEqual([summary.flagged, summary.strays], [40, 1]);
+    assert.notDeepEqual(rows, (await bench.expected(options, { inputs: ["plain.las"] })).rows);
   },
 
   async "the options mean what they mean to thin"(bench) {

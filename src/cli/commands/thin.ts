@@ -102,7 +102,10 @@ function summaryLine(summary: FilesSummary, output: string, seconds: number): st
   const { kept, input, bypassed, dropped, rounds, spacing, tiles } = summary;
   const parts = tiles ? ` (${tiles.length} tile${tiles.length === 1 ? "" : "s"})` : "";
   const passed = bypassed > 0 ? ` and passed on ${bypassed} that fail --where` : "";
-  return `kept ${kept} of ${input - bypassed - dropped} points${passed}, ` +
+  const noise = summary.flagged === undefined
+    ? ""
+    : `, dropped noise (${summary.flagged} flagged, ${summary.strays} strays)`;
+  return `kept ${kept} of ${input - bypassed - dropped} points${passed}${noise}, ` +
     `spacing ${Number(spacing.toPrecision(3))}, ${rounds} round${rounds === 1 ? "" : "s"}, ` +
     `${seconds.toFixed(1)} s: ${output}${parts}`;
 }

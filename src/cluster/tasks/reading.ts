@@ -44,6 +44,7 @@ export async function survey(
     found: {
       eligible: sumOf(pieces.map(({ eligible }) => eligible)),
       nonFinite: sumOf(pieces.map(({ nonFinite }) => nonFinite)),
+      flagged: sumOf(pieces.map(({ flagged }) => flagged)),
       box: pieces.map(({ box }) => box).reduce(unite, nowhere()),
       sample: new Float64Array(concatenate(pieces.map(({ sample }) => bytesOf(sample))).buffer),
       brightest: pieces.reduce((most, { brightest }) => Math.max(most, brightest), 0),

@@ -4,8 +4,9 @@ import type { NumberedBatch } from "../../cloud/cloud.ts";
 import { packedLayout, sameLayout } from "../../cloud/layout.ts";
 import { liveIn } from "../blocks/block.ts";
 import type { Engine } from "../engine.ts";
+import { NoiseTally } from "../noise/warning.ts";
 import { BYPASSED, ELIGIBLE } from "../source/eligibility.ts";
-import { blobsInUse, type RunState } from "../state.ts";
+import { blobsInUse, droppedIn, type RunState } from "../state.ts";
 import { orderProgressively } from "./progressive.ts";
 import { reorder } from "./reorder.ts";
 import { KEPT, KEPT_COPY } from "./select_job.ts";
@@ -32,7 +33,7 @@ async function* emitRecords(engine: Engine, choice: Choice): AsyncIterable<Numbe
   }
   const count = liveIn(choice.pages);
   const hasOthers = copiesToKeep(choice) > 0 || dimension !== undefined ||
-    choice.plan.eligible + choice.plan.nonFinite < source.count;
+    choice.plan.eligible + droppedIn(choice.plan) < source.count;
   progress.begin("writing", hasOthers ? 0.5 : 1, source.count);
   const kept = recordsOf(engine, choice, [KEPT], true);
   for await (const batch of reorder(engine, kept, count)) yield { batch };
@@ -53,11 +54,15 @@ async function* recordsOf(
     inOneLayout && !extents.every(({ layout }) => sameLayout(layout, extents[0].layout))
       ? packedLayout(engine.dimensions)
       : undefined;
+  const isWary = engine.settings.noise !== "drop" && wanted.includes(KEPT);
+  const tally = isWary ? new NoiseTally(choice.straySample) : undefined;
   for await (const { batch, ids, fates } of selectRecords(engine, choice, wanted)) {
+    tally?.add({ batch, ids }, (record) => fates[record] >= KEPT);
     const records = commonLayout ? repack(batch, commonLayout) : batch;
     const marked = dimension === undefined
       ? records
       : records.withColumn(dimension, fates.map((fate) => +(fate >= KEPT)));
     yield { batch: marked, ids };
   }
+  tally?.warn(engine);
 }

@@ -7,7 +7,7 @@ import { type Piece, readSlice, sizeOfPiece } from "../source/pieces.ts";
 import type { Reading } from "../source/read_points.ts";
 
 /** Fates beyond the statuses of `eligibility.ts`. A record that stays ELIGIBLE was removed. */
-export const KEPT = 3, KEPT_COPY = 4;
+export const KEPT = 4, KEPT_COPY = 5;
 
 /** Spreads `copies` evenly over `removed` records: one is kept each time `credit` fills up. */
 export interface CopyRation {
@@ -51,7 +51,8 @@ export function selectPiece(task: SelectTask): SelectedPiece {
   let [credit, count, filled] = [task.ration.credit, 0, 0];
   for (const slice of piece) {
     const batch = readSlice(slice);
-    const fates = test(batch) ?? unclearedScratch(Uint8Array, slice.count).fill(ELIGIBLE);
+    const fates = test(batch, slice.strays) ??
+      unclearedScratch(Uint8Array, slice.count).fill(ELIGIBLE);
     markKept(task.keptBits, slice.firstId - task.firstBit, fates);
     for (let record = 0; copies > 0 && record < fates.length; record++) {
       if (fates[record] !== ELIGIBLE || (credit += copies) < removed) continue;

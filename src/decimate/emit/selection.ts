@@ -11,7 +11,7 @@ import type { RunState } from "../state.ts";
 import { KEPT_COPY, type SelectedPiece } from "./select_job.ts";
 
 /** What a run keeps. */
-export type Choice = Pick<RunState, "plan" | "pages" | "next">;
+export type Choice = Pick<RunState, "plan" | "pages" | "next" | "straySample">;
 
 export interface Selection {
   readonly batch: PointBatch;

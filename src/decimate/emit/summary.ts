@@ -3,7 +3,7 @@ import { liveIn, type Page, planBlocks } from "../blocks/block.ts";
 import { lendBlock } from "../blocks/lend.ts";
 import { sweep } from "../blocks/sweep.ts";
 import { type Engine, runPass } from "../engine.ts";
-import type { RunState } from "../state.ts";
+import { droppedIn, type RunState } from "../state.ts";
 import { copiesToKeep } from "./selection.ts";
 
 /** What a run did. */
@@ -14,8 +14,12 @@ export interface ThinSummary {
   readonly kept: number;
   /** Points that failed `where`, which all survive beside the kept ones. */
   readonly bypassed: number;
-  /** Points dropped for non-finite coordinates. */
+  /** Points dropped for non-finite coordinates, or as noise. */
   readonly dropped: number;
+  /** With `noise=drop`, how many of those were withheld or of class 7 or 18. */
+  readonly flagged?: number;
+  /** With `noise=drop`, how many of those were strays. */
+  readonly strays?: number;
   /** Rounds done, without pre-thinning. */
   readonly rounds: number;
   /** The median distance from a kept point to the nearest other, estimated from a sample. */
@@ -28,12 +32,13 @@ const SAMPLED_BLOCKS = 6;
 const SAMPLES = 600;
 
 export async function summarise(engine: Engine, state: RunState): Promise<ThinSummary> {
-  const { plan: { eligible, nonFinite }, pages } = state;
+  const { plan, pages } = state, { eligible, flagged, strays = 0 } = plan;
   return {
     input: engine.source.count,
     kept: liveIn(pages) + copiesToKeep(state),
-    bypassed: engine.source.count - eligible - nonFinite,
-    dropped: nonFinite,
+    bypassed: engine.source.count - eligible - droppedIn(plan),
+    dropped: droppedIn(plan),
+    ...flagged !== undefined && { flagged, strays },
     rounds: state.round,
     spacing: await runPass(engine, medianSpacing, pages),
     paused: state.next !== "emit",

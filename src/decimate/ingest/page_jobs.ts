@@ -27,7 +27,7 @@ export interface RowsTask {
   readonly grid: CellGrid;
 }
 
-function readRows(lent: readonly LentRows[]): Int32Array {
+export function readRows(lent: readonly LentRows[]): Int32Array {
   const sizes = lent.map(({ blob, start }) => (blob.bytes - start) / 4);
   const rows = unclearedScratch(Int32Array, sizes.reduce((a, b) => a + b, 0));
   let filled = 0;

@@ -24,7 +24,7 @@ export interface UnsortedBlock {
 /** With a `grid`, each piece is pre-thinned on the way. A block's rows are in input order. */
 export async function scatterSource(
   engine: Engine,
-  plan: Plan,
+  plan: Pick<Plan, "reading" | "voxels">,
   sample: Sample,
   grid?: CellGrid,
 ): Promise<UnsortedBlock[]> {

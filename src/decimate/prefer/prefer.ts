@@ -6,7 +6,7 @@ import { sweepWithNeighbours } from "../blocks/sweep.ts";
 import { removeExcess } from "../eliminate/round.ts";
 import { type Engine, runPass } from "../engine.ts";
 import { RadiusSearch } from "../ingest/radius_search.ts";
-import type { RunState, Step } from "../state.ts";
+import { blobsInUse, type RunState, type Step } from "../state.ts";
 import { keepPreferred } from "./greedy.ts";
 
 /** The search for a radius aims at the first multiple of the count, and is content up to the second. */
@@ -26,19 +26,23 @@ export async function prefer(engine: Engine, before: RunState): Promise<Step> {
   return { state: { ...before, pages, round, next }, dirty: 0 };
 }
 
-function keepRadius(engine: Engine, { pages }: RunState): Promise<readonly Page[]> {
+function keepRadius(engine: Engine, before: RunState): Promise<readonly Page[]> {
+  const { pages } = before;
   engine.progress.begin("round 1", 0.9, liveIn(pages));
-  return keepPreferred(engine, pages, engine.settings.radius!, blobsOf(pages));
+  return keepPreferred(engine, pages, engine.settings.radius!, blobsInUse(before));
 }
 
 /** The fewest points that a radius was found to leave, of those no fewer than the target. */
-async function searchRadius(engine: Engine, { plan, pages }: RunState): Promise<readonly Page[]> {
-  const target = plan.target!;
+async function searchRadius(engine: Engine, before: RunState): Promise<readonly Page[]> {
+  const { plan, pages } = before, target = plan.target!;
   const search = new RadiusSearch(AIMED_EXCESS * target, plan.likelyRadius!);
   let best = pages;
   for (let tries = 0; tries < MOST_TRIES && liveIn(best) > MOST_EXCESS * target; tries++) {
     engine.progress.begin("round 1", 0.4, liveIn(pages));
-    const kept = await keepPreferred(engine, pages, search.radius, blobsOf([...pages, ...best]));
+    const kept = await keepPreferred(engine, pages, search.radius, [
+      ...blobsInUse(before),
+      ...blobsOf(best),
+    ]);
     if (liveIn(kept) >= target && liveIn(kept) < liveIn(best)) best = kept;
     search.learn(liveIn(kept));
     if (search.isNarrow) break;

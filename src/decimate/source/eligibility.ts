@@ -1,26 +1,31 @@
-/** Which records take page in the thinning. */
+/** Which records take part in the thinning. */
 import type { PointBatch } from "../../cloud/batch.ts";
-import { type Dimension, isInteger, POSITION } from "../../cloud/dimensions.ts";
+import { type Dimension, isInteger, isScaled, POSITION } from "../../cloud/dimensions.ts";
 import { compileCondition } from "../../cloud/expression/compile.ts";
-import { findField } from "../../cloud/layout.ts";
+import { type Field, findField } from "../../cloud/layout.ts";
 
-export const BYPASSED = 0, ELIGIBLE = 1, NON_FINITE = 2;
+export const BYPASSED = 0, ELIGIBLE = 1, NON_FINITE = 2, NOISE = 3;
+
+/** Where a record can be flagged as noise. */
+export const NOISE_FLAGS = ["Classification", "Withheld"] as const;
+const LOW_NOISE = 7, HIGH_NOISE = 18;
 
 export interface Condition {
   readonly where?: string;
   readonly dimensions: readonly Dimension[];
+  readonly dropsNoise?: boolean;
 }
 
-/** Gives each record's status, or nothing when it is plain that all are eligible. */
-export type EligibilityTest = (batch: PointBatch) => Uint8Array | undefined;
+/** Gives each record's status, or nothing when it is plain that all are eligible. `strays` lists records. */
+export type EligibilityTest = (batch: PointBatch, strays?: Uint32Array) => Uint8Array | undefined;
 
 /** `isFinite` spares the check of coordinates that are known to be good. */
 export function eligibilityTest(
-  { where, dimensions }: Condition,
+  { where, dimensions, dropsNoise }: Condition,
   isFinite = false,
 ): EligibilityTest {
   const passes = where === undefined ? undefined : compileCondition(where, dimensions);
-  return (batch) => {
+  return (batch, strays) => {
     let statuses = passes?.(batch);
     for (const name of isFinite ? [] : POSITION) {
       const field = findField(batch.layout, name);
@@ -31,8 +36,46 @@ export function eligibilityTest(
         (statuses ??= new Uint8Array(values.length).fill(ELIGIBLE))[point] = NON_FINITE;
       }
     }
-    return statuses;
+    if (!dropsNoise) return statuses;
+    const all = statuses ?? new Uint8Array(batch.length).fill(ELIGIBLE);
+    markFlagged(batch, all);
+    strays?.forEach((record) => all[record] = NOISE);
+    return statuses || all.includes(NOISE) ? all : undefined;
   };
+}
+
+/** Marks the eligible records that are withheld, or classed as low or high noise. */
+export function markFlagged(batch: PointBatch, statuses: Uint8Array): void {
+  for (const name of NOISE_FLAGS) {
+    const field = findField(batch.layout, name);
+    if (!field || field.textBytes !== undefined) continue;
+    const [one, other] = name === "Withheld" ? [1, 1] : [LOW_NOISE, HIGH_NOISE];
+    if (field.type === "uint8" && !isScaled(field)) markBytes(batch, field, one, other, statuses);
+    else {
+      batch.column(name).forEach((value, record) => {
+        if ((value === one || value === other) && statuses[record] === ELIGIBLE) {
+          statuses[record] = NOISE;
+        }
+      });
+    }
+  }
+}
+
+/** LAS, without decoding a column. */
+function markBytes(
+  { bytes, layout: { recordSize } }: PointBatch,
+  { byteOffset, bits: { shift, count } = { shift: 0, count: 8 } }: Field,
+  one: number,
+  other: number,
+  statuses: Uint8Array,
+): void {
+  const mask = (1 << count) - 1;
+  for (let record = 0, at = byteOffset; record < statuses.length; record++, at += recordSize) {
+    const value = bytes[at] >> shift & mask;
+    if ((value === one || value === other) && statuses[record] === ELIGIBLE) {
+      statuses[record] = NOISE;
+    }
+  }
 }
 
 function isBounded({ type, scale = 1, offset = 0 }: Dimension): boolean {

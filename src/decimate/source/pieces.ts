@@ -12,6 +12,8 @@ export type Records = Extent | PointBatch;
 export interface Source {
   readonly extents: readonly Records[];
   readonly count: number;
+  /** The ids, rising, that `noise=drop` found to be strays. Set once, before the run is planned. */
+  strays?: Uint32Array;
 }
 
 /** Few enough records to stay in a core's cache while they are decoded. */
@@ -22,6 +24,8 @@ export interface Slice {
   readonly extent: number;
   readonly count: number;
   readonly records: Extent | Pick<PointBatch, "layout" | "bytes">;
+  /** Which of its records are strays. */
+  readonly strays?: Uint32Array;
 }
 
 export type Piece = readonly Slice[];
@@ -60,8 +64,8 @@ export async function replayableSource(
   return sourceOf(spool.extents);
 }
 
-export function* slicesOf({ extents }: Source): Iterable<Slice> {
-  let firstId = 0;
+export function* slicesOf({ extents, strays }: Source): Iterable<Slice> {
+  let firstId = 0, nextStray = 0;
   for (const [extent, all] of extents.entries()) {
     const { layout } = all;
     const step = Math.min(SLICE_POINTS, Math.ceil(SLICE_BYTES / layout.recordSize));
@@ -71,7 +75,10 @@ export function* slicesOf({ extents }: Source): Iterable<Slice> {
       const records = all instanceof PointBatch
         ? { layout, bytes: all.slice(start, start + count).bytes.slice() }
         : subExtent(all, start, count);
-      yield { firstId, extent, count, records };
+      const firstStray = nextStray;
+      while (strays && strays[nextStray] < firstId + count) nextStray++;
+      const own = strays?.subarray(firstStray, nextStray).map((id) => id - firstId);
+      yield { firstId, extent, count, records, strays: own };
       firstId += count;
     }
   }

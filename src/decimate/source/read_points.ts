@@ -48,14 +48,19 @@ export function readPoints(piece: Piece, reading: Reading, observe?: SliceObserv
   let count = 0;
   for (const slice of piece) {
     const all = readSlice(slice);
-    const statuses = test(all);
+    const statuses = test(all, slice.strays);
     observe?.(all, slice, statuses);
     const eligible = statuses && indicesOf(statuses, ELIGIBLE);
-    const batch = eligible ? all.select(eligible) : all;
-    numberFrom(slice.firstId, eligible, ids.subarray(count, count + batch.length));
-    readPositions(batch, columns, positions.subarray(3 * count, 3 * (count + batch.length)));
-    if (width > 0) readTraits(batch, columns, slice, reading, traits.subarray(width * count));
-    count += batch.length;
+    const end = count + (eligible ?? all).length;
+    numberFrom(slice.firstId, eligible, ids.subarray(count, end));
+    const decoded = positions.subarray(3 * count, 3 * (count + all.length));
+    readPositions(all, columns, decoded);
+    if (eligible) closeUp(decoded, eligible);
+    if (width > 0) {
+      const batch = eligible ? all.select(eligible) : all;
+      readTraits(batch, columns, slice, reading, traits.subarray(width * count));
+    }
+    count = end;
   }
   return {
     positions: measure(positions.subarray(0, 3 * count), reading.metric),
@@ -87,6 +92,16 @@ class Columns {
 function numberFrom(firstId: number, eligible: Int32Array | undefined, ids: Uint32Array): void {
   for (let point = 0; point < ids.length; point++) {
     ids[point] = firstId + (eligible ? eligible[point] : point);
+  }
+}
+
+/** Moves the eligible positions to the front, which costs less than copying their records. */
+function closeUp(positions: Float64Array, eligible: Int32Array): void {
+  for (let point = 0, to = 0; point < eligible.length; point++, to += 3) {
+    const from = 3 * eligible[point];
+    positions[to] = positions[from];
+    positions[to + 1] = positions[from + 1];
+    positions[to + 2] = positions[from + 2];
   }
 }
 

@@ -6,12 +6,13 @@ import { sampleCells } from "../../kernel/cell_census.ts";
 import type { CellGrid } from "../../kernel/cell_grid.ts";
 import { scramble } from "../../kernel/hash.ts";
 import { indicesOf } from "../../kernel/indices.ts";
-import { NON_FINITE } from "../source/eligibility.ts";
+import { NOISE, NON_FINITE } from "../source/eligibility.ts";
 import { type PieceTask, readPoints } from "../source/read_points.ts";
 
 export interface PieceSurvey {
   readonly eligible: number;
   readonly nonFinite: number;
+  readonly flagged: number;
   readonly box: Box;
   readonly sample: Float64Array;
   readonly brightest: number;
@@ -25,7 +26,7 @@ export interface PieceSurvey {
 export function survey(
   task: PieceTask & { sampleShare: number; looksForNormals: boolean },
 ): PieceSurvey {
-  let nonFinite = 0;
+  let nonFinite = 0, flagged = 0;
   let brightest = 0;
   let hasNormals = false;
   const deepColorExtents = new Set<number>();
@@ -34,6 +35,7 @@ export function survey(
     task.reading,
     (batch, slice, statuses) => {
       if (statuses) nonFinite += indicesOf(statuses, NON_FINITE).length;
+      if (statuses) flagged += indicesOf(statuses, NOISE).length;
       hasNormals ||= task.looksForNormals && holdsNormal(batch);
       if (task.reading.colorSigma === undefined || deepColorExtents.has(slice.extent)) return;
       const level = Math.max(...COLOR.map((name) => rangeIn(batch.column(name))[1]));
@@ -45,6 +47,7 @@ export function survey(
   return {
     eligible: ids.length,
     nonFinite,
+    flagged,
     box: boxOf(positions),
     sample: Float64Array.from(samplePositions(positions, ids, task.sampleShare)),
     brightest,

@@ -7,11 +7,11 @@ import { preThin } from "../../kernel/pre_thin.ts";
 import { canNumberVoxels, type VoxelGrid, voxelGrid } from "../../store/voxel_grid.ts";
 import type { Engine } from "../engine.ts";
 import { settlesPoints } from "../options.ts";
-import { measure } from "../source/metric.ts";
+import { measure, type Metric } from "../source/metric.ts";
 import type { Plan, Survey } from "../state.ts";
 import { type EdgeGuesser, edgeGuesser, measureEdge } from "./cell_size.ts";
 import { dartStyleOf } from "./dart_style.ts";
-import { type Sample, surveySource, warnAbout } from "./survey.ts";
+import { type Findings, type Sample, warnAbout } from "./survey.ts";
 
 /** Pre-thinning that would leave more than this share is not worth its passes. */
 const MOST_LEFT = 0.85;
@@ -29,15 +29,11 @@ export interface Surveyed {
   readonly sample: Sample;
 }
 
-/** The phase. */
-export async function surveyAndPlan(engine: Engine): Promise<Surveyed> {
-  const { survey, sample: asGiven } = await surveySource(engine);
+export async function planFrom(engine: Engine, findings: Findings): Promise<Surveyed> {
+  const { survey, sample: asGiven } = findings;
   warnAbout(survey, engine);
   const { metric } = survey.reading;
-  const sample = withoutCopies({
-    ...asGiven,
-    positions: measure(asGiven.positions.slice(), metric),
-  });
+  const sample = measuredSample(asGiven, metric);
   const guessEdge = edgeGuesser(sample);
   const voxels = planVoxels(
     engine,
@@ -129,6 +125,11 @@ function roundEdge(edge: number): number {
   const exponent = Math.floor(Math.log10(edge));
   const leading = edge / 10 ** exponent;
   return Number(`${leading < 1.4 ? 1 : leading < 3.2 ? 2 : leading < 7 ? 5 : 10}e${exponent}`);
+}
+
+/** The distinct measured positions of the survey's sample. */
+export function measuredSample(sample: Sample, metric: Metric | undefined): Sample {
+  return withoutCopies({ ...sample, positions: measure(sample.positions.slice(), metric) });
 }
 
 /** Coincident points become one in the store, so they must count as one when space is cut up. */

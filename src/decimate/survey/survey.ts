@@ -20,19 +20,25 @@ export interface Sample {
   readonly hasCopies?: boolean;
 }
 
+export interface Findings {
+  readonly survey: Survey;
+  /** In the input's coordinates. */
+  readonly sample: Sample;
+}
+
 /** Enough to cut blocks of about equal size, and never more than fits in a few megabytes. */
 const SAMPLES_PER_BLOCK = 64, LEAST_SAMPLES = 1 << 11, MOST_SAMPLES = 1 << 20;
 /** A weight of 0 counts as this share of the highest. */
 const WEIGHT_FLOOR = 1e-6;
 
-/** The sample is in the input's coordinates. */
-export async function surveySource(engine: Engine): Promise<{ survey: Survey; sample: Sample }> {
+export async function surveySource(engine: Engine): Promise<Findings> {
   const { source, settings, dimensions, model: { terms } } = engine;
   const wanted = Math.max(LEAST_SAMPLES, SAMPLES_PER_BLOCK * source.count / engine.blockPoints);
   const sampleShare = Math.min(1, Math.min(wanted, MOST_SAMPLES) / source.count);
   const reading: Reading = {
     where: settings.where,
     dimensions,
+    dropsNoise: settings.noise === "drop" || undefined,
     isFinite: false,
     terms: { ...NO_TERMS, weight: terms.weight },
     colorSigma: settings.color_sigma,
@@ -44,7 +50,7 @@ export async function surveySource(engine: Engine): Promise<{ survey: Survey; sa
   };
   const looksForNormals = terms.normals !== "off" && !needsEstimatedNormals(engine);
   const pieces = await runPass(engine, surveyPieces, { reading, sampleShare, looksForNormals });
-  const total = (key: "eligible" | "nonFinite"): number =>
+  const total = (key: "eligible" | "nonFinite" | "flagged"): number =>
     pieces.reduce((sum, piece) => sum + piece[key], 0);
   const highest = (key: "heaviest" | "brightest"): number =>
     pieces.reduce((most, piece) => Math.max(most, piece[key]), 0);
@@ -62,6 +68,7 @@ export async function surveySource(engine: Engine): Promise<{ survey: Survey; sa
     survey: {
       eligible: total("eligible"),
       nonFinite: total("nonFinite"),
+      flagged: reading.dropsNoise ? total("flagged") : undefined,
       box,
       reading: {
         ...reading,
