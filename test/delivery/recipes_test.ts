@@ -1,7 +1,9 @@
 /** Runs the commands of docs/recipes.md, as the page has them, on small inputs of each kind. */
 import { join } from "../../src/deps.ts";
+import { seededRandom } from "../../src/quality/random.ts";
 import { assert } from "../deps.ts";
 import { cartesian, writeE57 } from "../formats/e57/e57_file.ts";
+import { makeCloud, writeColumns } from "../support/clouds.ts";
 import { ROOT, runCommand, scratchFolder } from "../support/environment.ts";
 import { readRows, writeScan } from "../support/scan_files.ts";
 import { headerOf, namesIn, writeTile } from "./support.ts";
@@ -24,6 +26,21 @@ function leastDistance(rows) {
       Math.min(...rows.slice(0, index + 1).map((other) => distance(row, other)))
     ),
   );
+}
+
+const SURFACE_POINTS = 20_000;
+const isStray = (index) => index % 200 === 0;
+const heightAt = (x, y) => Math.sin(x / 5) + Math.cos(y / 4);
+const isOnSurface = ([x, y, z]) => Math.abs(z - heightAt(x, y)) < 0.1;
+
+/** A rough surface of 20 by 20 m, with strays 3 to 20 m above and below it. */
+function noisySurface() {
+  const random = seededRandom(1);
+  return makeCloud(SURFACE_POINTS, (index) => {
+    const [x, y] = [20 * random(), 20 * random()];
+    const off = isStray(index) ? (3 + 17 * random()) * Math.sign(random() - 0.5) : 0.02 * random();
+    return [x, y, heightAt(x, y) + off].map((value) => Math.round(1000 * value) / 1000);
+  });
 }
 
 /** `run` runs the recipe's commands, and gives what each printed. */
@@ -53,6 +70,32 @@ const RECIPES = {
     await run();
     assert.equal((await readRows(path("hall.laz"))).length, 200);
     assert.match(Deno.readTextFileSync(path("report.html")), /hall\.e57/);
+  },
+
+  async Terrain({ path }, run) {
+    await writeColumns(path("survey.laz"), noisySurface());
+    await run();
+    const kept = await readRows(path("ground.laz"));
+    assert.ok(kept.filter(isOnSurface).length > 0.95 * kept.length);
+    const surface = (await readRows(path("survey.laz"))).filter(isOnSurface);
+    for (const [x, y, z] of surface.filter((_, index) => index % 10 === 0)) {
+      assert.ok(kept.some((low) => Math.hypot(low[0] - x, low[1] - y) <= 1 && low[2] <= z));
+    }
+  },
+
+  async "A noisy photogrammetric cloud"({ path }, run) {
+    const cloud = noisySurface();
+    const stripes = Uint8Array.from(cloud.X, (x) => x % 4 < 2 ? 40 : 220);
+    await writeColumns(path("facade.ply"), {
+      ...cloud,
+      Red: stripes,
+      Green: stripes,
+      Blue: stripes,
+    });
+    await run();
+    const kept = await readRows(path("thin.ply"));
+    assert.ok(kept.length >= 390 && kept.length <= 400);
+    assert.ok(kept.filter(isOnSurface).length > 0.95 * kept.length);
   },
 
   async "A survey table"({ path }, run) {
