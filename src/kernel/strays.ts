@@ -17,7 +17,7 @@ const LEAST_SPACINGS = 5;
 /** Clumps farther than this many isolations say nothing about a point. */
 const MOST_ISOLATIONS = 25;
 const CLUMPS_ASKED = 7;
-const LINE_NEIGHBOURS = 4, PLANE_NEIGHBOURS = 8;
+const LINE_NEIGHBOURS = 6, PLANE_NEIGHBOURS = 12;
 /** Points lie in a plane if their root-mean-square distance from it is this share of their reach. */
 const FLATNESS = 0.07;
 
@@ -109,7 +109,10 @@ class Judge {
   }
 
   #isOnLine(): boolean {
-    return this.#loose.found > LINE_NEIGHBOURS &&
+    const loose = this.#loose;
+    // A point and a distant knot of others lie on a line too.
+    const isStrungOut = loose.distance(1) < 0.6 * loose.distance(LINE_NEIGHBOURS);
+    return loose.found > LINE_NEIGHBOURS && isStrungOut &&
       this.#planes[this.#fit(LINE_NEIGHBOURS) + 4] === Infinity;
   }
 
