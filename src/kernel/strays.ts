@@ -20,6 +20,8 @@ const CLUMPS_ASKED = 7;
 const LINE_NEIGHBOURS = 6, PLANE_NEIGHBOURS = 12;
 /** Points lie in a plane if their root-mean-square distance from it is this share of their reach. */
 const FLATNESS = 0.07;
+/** A point is among its neighbours if its isolation is at most this share of their reach. */
+const AMONG_SHARE = 0.8;
 
 /** The ids of the strays among the first `ownCount` entries. */
 export function findStrays(entries: Points, ownCount: number): Uint32Array {
@@ -108,17 +110,21 @@ class Judge {
     return PLANE * slots[0];
   }
 
-  #isOnLine(): boolean {
+  /** A point also forms a line with a distant knot of others, and a plane with a distant row. */
+  #isAmong(neighbours: number): boolean {
     const loose = this.#loose;
-    // A point and a distant knot of others lie on a line too.
-    const isStrungOut = loose.distance(1) < 0.6 * loose.distance(LINE_NEIGHBOURS);
-    return loose.found > LINE_NEIGHBOURS && isStrungOut &&
+    return loose.found > neighbours &&
+      loose.distance(COMPANIONS) < AMONG_SHARE * loose.distance(neighbours);
+  }
+
+  #isOnLine(): boolean {
+    return this.#isAmong(LINE_NEIGHBOURS) &&
       this.#planes[this.#fit(LINE_NEIGHBOURS) + 4] === Infinity;
   }
 
   #isOnSurface(): boolean {
     const loose = this.#loose, clumps = this.#clumps, planes = this.#planes;
-    if (loose.found <= PLANE_NEIGHBOURS) return false;
+    if (!this.#isAmong(PLANE_NEIGHBOURS)) return false;
     const at = this.#fit(PLANE_NEIGHBOURS), reach = loose.distance(PLANE_NEIGHBOURS);
     if (planes[at + 4] === Infinity) return false;
     if (planes[at + 4] > (FLATNESS * reach) ** 2) return false;

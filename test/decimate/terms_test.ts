@@ -126,3 +126,15 @@ Deno.test("negative weights count as zero, with a warning", async () => {
   assert.ok(kept.every((at) => Score[at] === 1));
   assert.match(warnings.join(), /negative or non-finite values of Score/);
 });
+
+Deno.test("under a radius, the important end is no sparser than the other", async () => {
+  const ramp = makeCloud(40_000, (_, random) => {
+    const x = 50 * random();
+    return [x, 50 * random(), 0, { Importance: x / 50 }];
+  });
+  for (const mode of ["even", "best", "fast", "paper"]) {
+    const { X } = pick(ramp, await thinArrays(ramp, { radius: 1, weight: "Importance", mode }));
+    const important = X.filter((x) => x >= 25).length, other = X.length - important;
+    assert.ok(important > 0.98 * other, `${mode} keeps ${important} against ${other}`);
+  }
+});
