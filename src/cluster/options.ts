@@ -30,6 +30,7 @@ const SUPPORTED = [
     "dimension",
     "order",
     "where",
+    "noise",
     "distance",
     "prefer",
     "resume",

@@ -121,6 +121,22 @@ Deno.test("a weight and estimated normals act across regions as in one run", asy
   assert.ok(Math.abs(Y.filter((y) => y < SIDE / 2).length / single.length - 1) < 0.02);
 });
 
+Deno.test("noise is dropped before counting, also with ids across 2^32", async () => {
+  using scratch = scratchFolder();
+  const cloud = plane(8000, (index) => ({ Classification: index % 100 === 1 ? 7 : 2 }));
+  cloud.Z = cloud.Z.map((_, at) => at % 400 === 0 ? 3 + at / 400 : 0);
+  const input = await writeColumns(scratch.path("in.las"), cloud), output = scratch.path("out.las");
+  const rig = { ...SMALL, firstId: 2 ** 32 - 3000 };
+  const summary = await thinInRegions(
+    input,
+    output,
+    { noise: "drop", ratio: 0.1, distance: "2d" },
+    rig,
+  );
+  assert.deepEqual([summary.flagged, summary.strays, summary.kept], [80, 20, 790]);
+  assert.deepEqual(await readRows(output, ["Z", "Classification"]), new Array(790).fill([0, 2]));
+});
+
 Deno.test("prefer keeps the points that one run keeps, down a slope that crosses the regions", async () => {
   using scratch = scratchFolder();
   const cloud = plane(6000), options = { prefer: "lowest", distance: "2d", radius: 0.3 };

@@ -5,9 +5,8 @@ import { copiesToKeep } from "../../decimate/emit/selection.ts";
 import { medianSpacing, summarise, type ThinSummary } from "../../decimate/emit/summary.ts";
 import { apportion } from "../../decimate/ingest/first_guess.ts";
 import { choosePoints } from "../../decimate/run.ts";
-import type { Source } from "../../decimate/source/pieces.ts";
 import { exists } from "../../delivery/glob.ts";
-import { ENTRY_BYTES, type Listed } from "../tasks/kept_ids.ts";
+import { entriesByShare, type Listed } from "../tasks/kept_ids.ts";
 import { bareEngine } from "../tasks/workshop.ts";
 import { saveValue } from "../work/folder.ts";
 import { sendersOf } from "../work/parcels.ts";
@@ -22,15 +21,12 @@ import { listsOf, standInFor, type Step, type Steps } from "./steps.ts";
 
 export async function drive(steps: Steps): Promise<ThinSummary> {
   const { job, context } = steps;
-  const tally: Tally & Source = { extents: [], count: job.expectedCount, eligible: [] };
-  let listed: { step: Step<Listed>; takes: number[] } | undefined;
+  const tally: Tally = { extents: [], count: job.expectedCount, eligible: [] };
+  let listed: { step: Step<Listed>; takes?: number[] } | undefined;
   const log = new RoundLog(steps);
   const standIns = new Map([
-    ...surveyStandIns(steps, tally, async (layouts) => {
-      const extents = layouts.map((layout) => ({ path: "", byteOffset: 0, count: 0, layout }));
-      return (await bareEngine(job, { extents, count: 0 }, 1, context)).model.format;
-    }),
-    ...ingestStandIns(steps),
+    ...surveyStandIns(steps, tally),
+    ...ingestStandIns(steps, tally),
     ...turnStandIns(steps),
     ...roundStandIns(steps),
     ...preferStandIns(steps),
@@ -49,14 +45,11 @@ export async function drive(steps: Steps): Promise<ThinSummary> {
   const state = await choosePoints(engine);
   const { step, takes } = listed ??= {
     step: await steps.run("list", steps.regions, listsOf(state.pages)),
-    takes: new Array<number>(steps.regions).fill(0),
   };
 
   // Copies are kept only where every listed point is.
-  const unlisted = [...tally.eligible];
-  for (const { sent } of step.results()) {
-    for (const [share, bytes] of sent) unlisted[share] -= bytes / ENTRY_BYTES;
-  }
+  const entries = entriesByShare(job.shares.length, step.results().map(({ sent }) => sent));
+  const unlisted = tally.eligible.map((count, share) => count - entries[share]);
   const senders = sendersOf(job.shares.length, step.results().map(({ sent }) => sent));
   const choice = {
     plan: state.plan,

@@ -1,6 +1,6 @@
 /** The steps that stand in for the passes of the survey and of ingest. */
+import type { Extent } from "../../cloud/cloud.ts";
 import type { Layout } from "../../cloud/layout.ts";
-import type { RowFormat } from "../../decimate/blocks/rows.ts";
 import { sortBlocks } from "../../decimate/ingest/candidates.ts";
 import { apportion } from "../../decimate/ingest/first_guess.ts";
 import { pageBlocks } from "../../decimate/ingest/ingest.ts";
@@ -8,11 +8,15 @@ import { estimateMissingNormals } from "../../decimate/ingest/normals.ts";
 import { partitionSpace } from "../../decimate/ingest/partition.ts";
 import { runPilots } from "../../decimate/ingest/pilots.ts";
 import { scatterSource, type UnsortedBlock } from "../../decimate/ingest/unsorted.ts";
+import { digestBlocks, markStrays } from "../../decimate/noise/drop.ts";
 import { takeCensus } from "../../decimate/survey/cell_size.ts";
 import { needsEstimatedNormals, surveyPieces } from "../../decimate/survey/survey.ts";
 import { nowhere } from "../../kernel/box.ts";
-import type { Dealt, Unsorted } from "../tasks/ingest.ts";
+import type { Dealt } from "../tasks/dealt.ts";
+import type { Unsorted } from "../tasks/ingest.ts";
+import { entriesByShare } from "../tasks/kept_ids.ts";
 import { distinctPositions } from "../tasks/reading.ts";
+import { bareEngine } from "../tasks/workshop.ts";
 import { sendersOf } from "../work/parcels.ts";
 import { sumOf } from "../work/sorted_keys.ts";
 import { formatForIds } from "../work/wide_ids.ts";
@@ -21,18 +25,16 @@ import { listsOf, standInFor, type Steps } from "./steps.ts";
 /** What the survey counted. Until then, `count` is what the headers say. */
 export interface Tally {
   count: number;
+  /** They hold no records, and only tell the layouts. */
+  extents: Extent[];
   /** By share. */
   eligible: number[];
 }
 
-export function surveyStandIns(
-  steps: Steps,
-  tally: Tally,
-  formatFor: (layouts: readonly Layout[]) => Promise<RowFormat>,
-): [unknown, unknown][] {
+export function surveyStandIns(steps: Steps, tally: Tally): [unknown, unknown][] {
   const { job: { shares, scale }, findings } = steps;
   return [
-    standInFor(surveyPieces, async (_, task) => {
+    standInFor(surveyPieces, async ({ model }, task) => {
       const step = await steps.run("survey", shares.length, task);
       let layouts: Layout[] = [];
       tally.count = 0;
@@ -44,7 +46,9 @@ export function surveyStandIns(
       }).toArray();
       tally.eligible = pieces.map(({ eligible }) => eligible);
       findings.survey = step.name;
-      findings.format = formatForIds(await formatFor(layouts), scale.firstId + tally.count);
+      // The rows' format had to wait for the layouts.
+      tally.extents = layouts.map((layout) => ({ path: "", byteOffset: 0, count: 0, layout }));
+      Object.assign(model, (await bareEngine(steps.job, tally, 1, steps.context)).model);
       findings.deepColorInputs = [...new Set(pieces.flatMap((piece) => piece.deepColorExtents))];
       return pieces;
     }),
@@ -56,7 +60,7 @@ export function surveyStandIns(
   ];
 }
 
-export function ingestStandIns(steps: Steps): [unknown, unknown][] {
+export function ingestStandIns(steps: Steps, tally: Tally): [unknown, unknown][] {
   const { job: { shares, scale }, findings, work } = steps;
   let dealt: Dealt, dealtSizes: number[];
   const sourceOf = (blocks: readonly UnsortedBlock[]): Unsorted =>
@@ -64,7 +68,8 @@ export function ingestStandIns(steps: Steps): [unknown, unknown][] {
       ? { dealt }
       : { lists: listsOf(blocks.flatMap(({ pages }) => pages!)) };
   return [
-    standInFor(scatterSource, async (_, { reading, voxels }, sample, grid) => {
+    standInFor(scatterSource, async ({ model }, { reading, voxels }, sample, grid) => {
+      findings.format = formatForIds(model.format, scale.firstId + tally.count);
       const samplesPerRegion = Math.max(4, scale.unitPoints * sample.share);
       const { partition: { nodes, planes, root }, paths } = partitionSpace(
         sample.positions,
@@ -87,6 +92,18 @@ export function ingestStandIns(steps: Steps): [unknown, unknown][] {
         }
       }
       return [{ path: "", size: sumOf(dealtSizes) }];
+    }),
+    standInFor(
+      digestBlocks,
+      async () => steps.standIn(await steps.run("digest", steps.regions, dealt), "pages"),
+    ),
+    standInFor(markStrays, async (_, pages) => {
+      const step = await steps.run("strays", steps.regions, { dealt, digests: listsOf(pages) });
+      work.removeFiles(dealt.step, "rows");
+      findings.strays = { step: step.name, senders: sendersOf(shares.length, step.results()) };
+      const strays = entriesByShare(shares.length, step.results());
+      tally.eligible = tally.eligible.map((count, share) => count - strays[share]);
+      return sumOf(strays);
     }),
     standInFor(sortBlocks, async (_, blocks, splitting) => {
       const step = await steps.run("sort", steps.regions, { from: sourceOf(blocks), splitting });

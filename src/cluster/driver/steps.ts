@@ -31,6 +31,8 @@ const PHASES: Record<Kind, [number, string]> = {
   survey: [0.08, "surveying"],
   census: [0.04, "surveying"],
   deal: [0.12, "reading"],
+  digest: [0.08, "finding noise"],
+  strays: [0.03, "finding noise"],
   sort: [0.2, "sorting"],
   page: [0.12, "sorting"],
   normals: [0.25, "estimating normals"],

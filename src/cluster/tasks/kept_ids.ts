@@ -1,4 +1,4 @@
-/** Tells each share which of its points the regions kept. */
+/** Tells each share which of its points the regions kept, or found to be strays. */
 import type { Page } from "../../decimate/blocks/block.ts";
 import { gather } from "../../decimate/blocks/gather.ts";
 import { lendBlock } from "../../decimate/blocks/lend.ts";
@@ -12,7 +12,6 @@ import type { Lists, Workshop } from "./workshop.ts";
 
 /** An entry is a point's id within its share, and its place among the region's filled holes, from 1. */
 const ENTRY_WORDS = 2;
-export const ENTRY_BYTES = 4 * ENTRY_WORDS;
 const REGIONS_FOR_SPACING = 8;
 
 export interface Listed {
@@ -26,8 +25,8 @@ export interface Listed {
 export interface Kept {
   readonly step: string;
   readonly senders: readonly Runs[];
-  /** How many of each region's filled holes are kept. */
-  readonly takes: readonly number[];
+  /** How many of each region's filled holes are kept, if not all. */
+  readonly takes?: readonly number[];
 }
 
 export async function list(shop: Workshop, region: number, lists: Lists): Promise<Listed> {
@@ -70,6 +69,18 @@ export async function sendIds(
   return parcels.complete();
 }
 
+/** `sent` is what `sendIds` returned in each region. */
+export function entriesByShare(
+  shares: number,
+  sent: Iterable<ReadonlyMap<number, number>>,
+): number[] {
+  const entries = new Array<number>(shares).fill(0);
+  for (const sizes of sent) {
+    for (const [share, bytes] of sizes) entries[share] += bytes / 4 / ENTRY_WORDS;
+  }
+  return entries;
+}
+
 export async function liveRows(engine: Engine, page: Page): Promise<Int32Array> {
   await engine.stayAlert();
   using block = await lendBlock(engine.store, { pages: [page], box: page.box });
@@ -83,10 +94,11 @@ export function* keptIds(
   { step, senders, takes }: Kept,
 ): Iterable<Int32Array> {
   for (const region of numbersIn(senders[share])) {
+    const most = takes?.[region] ?? Infinity;
     for (const entries of readParcels(work.unitPath(step, region, "ids"), share, ENTRY_WORDS)) {
       let count = 0;
       for (let at = 0; at < entries.length; at += ENTRY_WORDS) {
-        if (entries[at + 1] <= takes[region]) entries[count++] = entries[at];
+        if (entries[at + 1] <= most) entries[count++] = entries[at];
       }
       yield entries.subarray(0, count);
     }

@@ -9,7 +9,8 @@ import { scramble } from "../../kernel/hash.ts";
 
 const RANDOM_BITS = 0xff, EXPONENT_BITS = 0x7ff00000;
 
-export function canPartTies({ preference, dimensions }: Reading): boolean {
+export function canPartTies({ terms, preference, dimensions }: Reading): boolean {
+  if (!terms.preferred) return false;
   return dimensions.some(({ name, type }) => name === preference?.dimension && sizeOf(type) < 8);
 }
 

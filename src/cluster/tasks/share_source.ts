@@ -7,9 +7,11 @@ import type { Reading } from "../../decimate/source/read_points.ts";
 import { openInput } from "../../delivery/open_inputs.ts";
 import type { FileOptions } from "../../delivery/overrides.ts";
 import { isBareLas, readableFormat } from "../../formats/input.ts";
+import { bytesOf, concatenate } from "../../store/bytes.ts";
 import { Draft, loadValue, saveValue } from "../work/folder.ts";
 import { type Job, requireUnchanged } from "../work/job.ts";
 import type { Part } from "../work/shares.ts";
+import { keptIds } from "./kept_ids.ts";
 import type { Workshop } from "./workshop.ts";
 
 /** These choose among a file's points, after which a place in the file is not one in the cloud. */
@@ -75,9 +77,15 @@ export class ShareSource implements Disposable {
   readonly inputs: number[];
 
   constructor(private readonly shop: Workshop, private readonly share: number) {
-    const { work, job, findings: { survey = shop.step } } = shop;
+    const { work, job, findings: { survey = shop.step, strays } } = shop;
     const parts = loadValue<Extent[][]>(work.unitPath(survey, share, "extents"));
     this.source = sourceOf(parts.flat());
+    if (strays) {
+      const ids = concatenate(
+        Array.from(keptIds(shop, share, strays), (some) => bytesOf(some.slice())),
+      );
+      this.source.strays = new Uint32Array(ids.buffer).sort();
+    }
     this.sizes = parts.map((extents) => sourceOf(extents).count);
     this.inputs = parts.flatMap((extents, part) =>
       extents.map(() => job.shares[share][part].input)

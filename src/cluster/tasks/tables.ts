@@ -56,7 +56,7 @@ export async function source(shop: Workshop, share: number, choice: Choice): Pro
 export async function final(
   shop: Workshop,
   region: number,
-  { step, takes }: Kept,
+  { step, takes = [] }: Kept,
 ): Promise<{ pages: ListFacts }> {
   const { engine } = shop, { format } = engine.model;
   const parted = shop.pagesOf(region, [`${step}/pages`]),

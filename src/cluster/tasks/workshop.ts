@@ -15,6 +15,7 @@ import { Session } from "../../store/session.ts";
 import type { Store } from "../../store/store.ts";
 import { loadValue, saveValue, type WorkFolder } from "../work/folder.ts";
 import type { Job } from "../work/job.ts";
+import type { Runs } from "../work/parcels.ts";
 import { DATABASE_BYTES, LinkedTables, type SavedPage } from "../work/region_stores.ts";
 
 /** What the steps so far have found, and all later ones need. */
@@ -26,6 +27,8 @@ export interface Findings {
   format?: RowFormat;
   /** The inputs whose colours go up to 65535. */
   deepColorInputs: number[];
+  /** The step that told the shares their strays. */
+  strays?: { step: string; senders: Runs[] };
   /** Of each region's points. */
   boxes: Box[];
 }

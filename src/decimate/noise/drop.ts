@@ -7,8 +7,8 @@ import { lendBlock } from "../blocks/lend.ts";
 import { storePage } from "../blocks/page_io.ts";
 import { rowFormatFor } from "../blocks/rows.ts";
 import { sweep, sweepWithNeighbours } from "../blocks/sweep.ts";
-import type { Engine } from "../engine.ts";
-import { scatterSource, takeRows } from "../ingest/unsorted.ts";
+import { type Engine, runPass } from "../engine.ts";
+import { scatterSource, takeRows, type UnsortedBlock } from "../ingest/unsorted.ts";
 import { measuredLayout } from "../source/metric.ts";
 import type { RunState } from "../state.ts";
 import { measuredSample } from "../survey/plan.ts";
@@ -21,15 +21,14 @@ const NO_VOXELS = voxelGrid(2 ** -40, [0, 0, 0, 0, 0, 0]);
 export async function dropStrays(engine: Engine, findings: Findings): Promise<Findings> {
   const { survey } = findings;
   if (survey.eligible === 0) return findings;
-  const strays = await judge(engine, await digestSource(engine, findings));
-  engine.source.strays = strays;
-  const eligible = survey.eligible - strays.length;
-  return { ...findings, survey: { ...survey, eligible, strays: strays.length } };
+  const strays = await runPass(engine, markStrays, await digestSource(engine, findings));
+  const eligible = survey.eligible - strays;
+  return { ...findings, survey: { ...survey, eligible, strays } };
 }
 
 /** Always in three dimensions, since a stray is not isolated in plan. */
 async function digestSource(outer: Engine, { survey, sample: given }: Findings): Promise<Page[]> {
-  const { source, store, pool, progress, blockPoints } = outer;
+  const { source, blockPoints } = outer;
   const metric = survey.reading.metric && { ...survey.reading.metric, isPlan: false };
   const format = rowFormatFor(
     source.extents.map(({ layout }) => measuredLayout(layout, metric)),
@@ -44,8 +43,19 @@ async function digestSource(outer: Engine, { survey, sample: given }: Findings):
   const grid = copies > 4 * blockPoints
     ? { edge: 0, origin: [0, 0, 0] as const, heaviest: 1, terms: NO_TERMS }
     : undefined;
-  const blocks = await scatterSource(engine, plan, sample, grid);
-  progress.begin("finding noise", 0.07, survey.eligible);
+  return await runPass(
+    engine,
+    digestBlocks,
+    await runPass(engine, scatterSource, plan, sample, grid),
+  );
+}
+
+export async function digestBlocks(
+  engine: Engine,
+  blocks: readonly UnsortedBlock[],
+): Promise<Page[]> {
+  const { store, model, pool, progress } = engine;
+  progress.begin("finding noise", 0.07, blocks.reduce((sum, { size }) => sum + size, 0));
   const pages = await sweep(engine, blocks, ({ size }) => size, async (block) => {
     const page = await takeRows(store, block, (rows) => pool.run("digestBlock", { model, rows }));
     return await storePage(store, block.path, page);
@@ -54,8 +64,13 @@ async function digestSource(outer: Engine, { survey, sample: given }: Findings):
   return pages;
 }
 
+/** Returns their number. */
+export async function markStrays(engine: Engine, digests: readonly Page[]): Promise<number> {
+  return (engine.source.strays = await judge(engine, digests)).length;
+}
+
 /** The strays' ids, rising. */
-async function judge(engine: Engine, digests: readonly Page[]): Promise<Uint32Array> {
+export async function judge(engine: Engine, digests: readonly Page[]): Promise<Uint32Array> {
   const { store, pool, progress, blockPoints } = engine;
   const rim = { least: 0, most: Infinity, mostPoints: Math.max(blockPoints, 4096) };
   progress.begin("finding noise", 0.03, liveIn(digests));
