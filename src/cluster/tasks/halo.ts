@@ -13,7 +13,9 @@ import { allIndices, indicesWhere } from "../../kernel/indices.ts";
 import { withScratch } from "../../kernel/scratch.ts";
 import type { Lists, Workshop } from "./workshop.ts";
 
-const OWN = "0", BORROWED = "1";
+/** The engine takes paths for those in a binary tree, so these are its branches. */
+const OWN = "0", HALO = "10", RING = "11";
+const REGION_BITS = 20;
 
 export function isOwn({ path }: { path: string }): boolean {
   return path.startsWith(OWN);
@@ -45,8 +47,10 @@ export async function haloOf(
 ): Promise<Page[]> {
   const halo: Page[] = [];
   for (const other of shop.neighboursOf(region, width)) {
+    const branch = (inner === undefined ? HALO : RING) +
+      other.toString(2).padStart(REGION_BITS, "0");
     const pages = shop.pagesOf(other, lists)
-      .map((page) => ({ ...page, path: `${BORROWED}${inner ?? ""} ${other} ${page.path}` }));
+      .map((page) => ({ ...page, path: branch + page.path }));
     halo.push(...await cropped(shop, region, pages, width, inner));
   }
   return halo.sort(byPath);

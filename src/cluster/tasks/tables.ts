@@ -71,7 +71,7 @@ export async function final(
   let end = 0;
   const owners = Array.from(byPage, ([path, holes]) => ({ path, end: end += holes.length }));
   const added = pickRows(rows, Int32Array.from([...byPage.values()].flat()), format.words);
-  const pages = await addPoints(engine, parted, owners, { chosen: allIndices(end), rows: added });
+  const pages = await addPoints(engine, parted, [{ owners, chosen: allIndices(end), rows: added }]);
   return await shop.keep(region, { pages });
 }
 
