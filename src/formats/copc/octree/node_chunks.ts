@@ -1,6 +1,7 @@
 /** Compresses nodes, several at once, and writes each as a LAZ chunk in the order they came. */
 import type { RunContext } from "../../../cloud/context.ts";
 import { stayResponsive, writeFully } from "../../../cloud/file_io.ts";
+import { collectIfNear } from "../../../workers/garbage.ts";
 import { WorkerPool } from "../../../workers/pool.ts";
 import { encodeChunkTable, TABLE_OFFSET_SIZE, writeChunkTable } from "../../las/laz/chunk_table.ts";
 import { CHUNK_POINTS, type RecordShape } from "../../las/laz/items.ts";
@@ -49,6 +50,7 @@ export async function writeChunks(
       end += size;
     });
     await stayResponsive(context.signal);
+    await collectIfNear(context.memory);
   };
   const isBusy = (): boolean =>
     underWay.length >= pool.capacity ||
