@@ -32,6 +32,7 @@ export class BlobCache {
   readonly #entries = new Map<number, Entry>();
   readonly #pool: SlotPool;
   #cleaning?: Promise<void>;
+  #hasOverflowed = false;
   #count = 0;
 
   /** Without tables, `budget` is only an estimate, and all blobs stay in memory. */
@@ -61,7 +62,7 @@ export class BlobCache {
     await Promise.all(entries.map(({ loading }) => loading));
     return {
       blobs: entries.map(({ slots, ref }) => this.#pool.extend(slots, ref.bytes)),
-      [Symbol.dispose]: () => entries.forEach((entry) => entry.loans--),
+      [Symbol.dispose]: () => entries.splice(0).forEach((entry) => entry.loans--),
     };
   }
 
@@ -114,6 +115,14 @@ export class BlobCache {
     for (const { blob } of refs) this.#drop(blob);
   }
 
+  /** Frees the memory of blobs that will not be read soon, if the tables have them already. */
+  setAside(refs: readonly BlobRef[]): void {
+    for (const { blob, bytes } of refs) {
+      const entry = this.#entries.get(blob);
+      if (this.#hasOverflowed && entry && isIdle(entry) && entry.stored === bytes) this.#drop(blob);
+    }
+  }
+
   /** Ends a pass over the points, and frees the blobs that are not in use. */
   async keepOnly(refs: readonly BlobRef[]): Promise<void> {
     const inUse = new Set(refs.map(({ blob }) => blob));
@@ -152,6 +161,7 @@ export class BlobCache {
     if (!this.tables) return;
     for (const [blob, entry] of this.#entries) {
       if (this.#pool.hasRoomFor(bytes)) break;
+      this.#hasOverflowed = true;
       if (!isIdle(entry)) continue;
       // Whoever comes while others are written takes its room ahead, and keeps the workers fed.
       if (this.#cleaning && this.#pool.hasRoomFor(bytes - CLEANING_BYTES / 2)) break;

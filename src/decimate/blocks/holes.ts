@@ -6,8 +6,9 @@ import type { HoleRange } from "../../kernel/holes.ts";
 import { indicesAbove, indicesWhere, valuesAt } from "../../kernel/indices.ts";
 import type { BlobRef } from "../../store/blob_ref.ts";
 import { bytesOf, concatenate, wordsOf } from "../../store/bytes.ts";
+import { mapInOrder } from "../../workers/in_order.ts";
 import type { Engine } from "../engine.ts";
-import { blockOf, byPath, liveIn, mergeSiblings, type Page } from "./block.ts";
+import { blobsOf, type Block, blockOf, byPath, liveIn, mergeSiblings, type Page } from "./block.ts";
 import { BoxIndex } from "./box_index.ts";
 import type { Batch, NewHoles } from "./hole_jobs.ts";
 import { lendBlock, wholeRim } from "./lend.ts";
@@ -28,6 +29,7 @@ export interface Holes {
 
 /** It must not depend on `memory`, because which of equal keys goes first depends on it. */
 const BATCH_BLOCKS = 6;
+const READ_AHEAD = 16;
 
 /** The points of `from` that are at least `range.least` from all that are live in `kept`. */
 export async function findHoles(
@@ -45,10 +47,15 @@ export async function findHoles(
     Map.groupBy(from, ({ path }) => path),
     ([path, own]) => blockOf(path, own),
   );
+  const listIn = async (own: Block, near: Page[]): Promise<NewHoles> => {
+    using block = await lendBlock(store, own, [{ pages: near }], rim);
+    return await pool.run("listHoles", { model, block, range });
+  };
   const found = await sweep(engine, blocks, ({ live }) => live, async (own) => {
     const near = index.near(own.box, rim.most).map((page) => kept[page]);
-    using block = await lendBlock(store, own, [{ pages: near }], rim);
-    return await storeHoles(engine, own.path, await pool.run("listHoles", { model, block, range }));
+    const holes = await listIn(own, near);
+    store.blobs.setAside(blobsOf(own.pages));
+    return await storeHoles(engine, own.path, holes);
   });
   return found.flat();
 }
@@ -117,10 +124,16 @@ export async function takeBatch(engine: Engine, holes: readonly Holes[]): Promis
     [],
   ];
   let ties = 0, end = 0;
-  for (const { page, keys: keysRef, highest = Infinity } of holes) {
-    if (highest < least || (highest === least && ties >= size)) continue;
+  const wanted = holes.values().filter(({ highest = Infinity }) =>
+    highest > least || (highest === least && ties < size)
+  );
+  // Many at a time, so that those on disk share a statement.
+  const loaded = mapInOrder(wanted, READ_AHEAD, async ({ page, keys }) => {
+    const [keyBytes, pageBytes] = await Promise.all([blobs.get(keys), blobs.get(page.rows)]);
+    return { page, keys: new Float64Array(keyBytes.buffer), pageBytes };
+  });
+  for await (const { page, keys, pageBytes } of loaded) {
     await engine.stayAlert();
-    const keys = new Float64Array((await blobs.get(keysRef)).buffer);
     const taken = ties < size && keys.includes(least)
       ? indicesWhere(
         keys.length,
@@ -128,7 +141,7 @@ export async function takeBatch(engine: Engine, holes: readonly Holes[]): Promis
       )
       : indicesAbove(keys, least);
     if (taken.length === 0) continue;
-    const rows = wordsOf((await blobs.get(page.rows)).subarray(rowsStart(page.rowCount)));
+    const rows = wordsOf(pageBytes.subarray(rowsStart(page.rowCount)));
     rowParts.push(bytesOf(pickRows(rows, taken, words)));
     keyParts.push(bytesOf(valuesAt(keys, taken)));
     owners.push({ path: page.path, end: end += taken.length });

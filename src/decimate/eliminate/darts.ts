@@ -1,6 +1,6 @@
 /** Elimination in `even` and `best`, within round 0: each block is seeded, eliminated and settled in one job. */
 import type { Disks } from "../../kernel/even.ts";
-import { type Block, liveIn, type Page, planBlocks } from "../blocks/block.ts";
+import { blobsOf, type Block, liveIn, type Page, planBlocks } from "../blocks/block.ts";
 import { lendBlock } from "../blocks/lend.ts";
 import { storePage, withRanks } from "../blocks/page_io.ts";
 import { sweepInTurn } from "../blocks/sweep.ts";
@@ -85,6 +85,8 @@ export async function thinBlocks(
       withRemoved: true,
     });
     const { page, ranks } = await pool.run("thinBlock", { ...settings, block, chosen });
+    block[Symbol.dispose]();
+    store.blobs.setAside(blobsOf(blocks[index].pages));
     kept[index] = await withRanks(store, await storePage(store, path, page), ranks);
   });
   return kept;

@@ -5,6 +5,7 @@ import { voxelsOf } from "../../store/voxel_grid.ts";
 import { mapInOrder } from "../../workers/in_order.ts";
 import { liveIn, type Page } from "../blocks/block.ts";
 import { visitLive } from "../blocks/page_io.ts";
+import { sweep } from "../blocks/sweep.ts";
 import type { Engine } from "../engine.ts";
 import { type Piece, piecesOf, sizeOfPiece } from "../source/pieces.ts";
 import type { RunState } from "../state.ts";
@@ -92,10 +93,13 @@ async function keptBits(
     const bit = id - first;
     if (bit >= 0 && id < end) bits[bit >>> 5] |= 1 << bit;
   };
-  for (const page of pages.filter(({ live }) => live > 0)) {
-    await engine.stayAlert();
-    await visitLive(engine.store, page, engine.model.format, mark);
-  }
+  const { store, model: { format } } = engine;
+  await sweep(
+    engine,
+    pages.filter(({ live }) => live > 0),
+    () => 0,
+    (page) => visitLive(store, page, format, mark),
+  );
   return bits;
 }
 

@@ -11,7 +11,7 @@ const SORTING_OVERHEAD = 1.8;
 /** Of the memory that is left, since buffers on their way wait for the garbage collector. */
 const CACHE_SHARE = 0.8;
 /** A run that goes through DuckDB's files leaves more garbage, and gains little from more cache. */
-const OVERFLOWING_CACHE_SHARE = 0.6;
+const OVERFLOWING_CACHE_SHARE = 0.45;
 /** A row and a share of the results, for a guess whether all will fit. */
 const BYTES_PER_POINT = 20;
 /** Deno, DuckDB and one job can take this much, whatever the budget. */
