@@ -168,6 +168,36 @@ function narrowAround(positions: Doubles, grid: Grid, point: i32, holes: Doubles
   }
 }
 
+const DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS;
+
+/** A stable radix sort of the indices. */
+function byFallingKey(keys: Doubles, count: i32): Ints {
+  let codes = uncleared<u64>(count), nextCodes = uncleared<u64>(count);
+  let order = range(0, count), nextOrder = uncleared<i32>(count);
+  let varying: u64 = 0;
+  for (let point = 0; point < count; point++) {
+    // A double's bits rise with it if it is positive, and fall if it is negative.
+    const bits = reinterpret<i64>(keys[point] + 0.0);
+    codes[point] = bits < 0 ? bits : bits ^ i64.MAX_VALUE;
+    varying |= codes[point] ^ codes[0];
+  }
+  for (let shift = ctz(varying); shift < 64 - clz(varying); shift += DIGIT_BITS) {
+    const starts = zeros<i32>(DIGITS + 1);
+    for (let at = 0; at < count; at++) starts[(i32(codes[at] >> shift) & (DIGITS - 1)) + 1]++;
+    for (let digit = 1; digit < DIGITS; digit++) starts[digit] += starts[digit - 1];
+    for (let at = 0; at < count; at++) {
+      const digit = i32(codes[at] >> shift) & (DIGITS - 1), place = starts[digit];
+      starts[digit] = place + 1;
+      nextCodes[place] = codes[at];
+      nextOrder[place] = order[at];
+    }
+    const spentCodes = codes, spentOrder = order;
+    codes = nextCodes, order = nextOrder;
+    nextCodes = spentCodes, nextOrder = spentOrder;
+  }
+  return order;
+}
+
 /** Chooses points by falling `keys`, unless one within `radius` was chosen before. As above. */
 export function fillByKey(
   positions: Doubles,
@@ -177,12 +207,11 @@ export function fillByKey(
   chosen: Ints,
 ): i32 {
   const grid = new Grid(positions, range(0, count), count, radius);
-  const queue = new Queue(positions, count);
+  const order = byFallingKey(keys, count);
   const isCovered: Bytes = zeros<u8>(count);
-  for (let point = 0; point < count; point++) queue.push(point, keys[point]);
   let filled = 0;
-  for (; queue.size > 0; queue.dropFirst()) {
-    const point = queue.points[0];
+  for (let turn = 0; turn < count; turn++) {
+    const point = order[turn];
     if (isCovered[point]) continue;
     chosen[filled++] = point;
     for (let at = grid.search(point, 1) - 1; at >= 0; at--) {

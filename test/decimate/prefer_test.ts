@@ -73,7 +73,12 @@ Deno.test("with a count, the points are low, evenly spread, and include every pi
   const cloud = ground(20_000, { slope: 0 });
   const pits = [1, 2, 3, 4, 5, 6, 7, 8, 9].flatMap((x) => [2, 4, 6, 8].map((y) => [x, y]));
   pits.forEach(([x, y], at) => [cloud.X[at], cloud.Y[at], cloud.Z[at]] = [x, y, -1]);
-  const indices = await thinArrays(cloud, { count: 1000, prefer: "lowest", distance: "2d" }, 2000);
+  const indices = await thinArrays(cloud, {
+    count: 1000,
+    prefer: "lowest",
+    distance: "2d",
+    onWarning() {},
+  }, 2000);
   assert.deepEqual([...indices.subarray(0, pits.length)], [...pits.keys()]);
   assert.ok(mean(pick(cloud, indices).Z) < 0.2);
   const plan = { ...cloud, Z: cloud.Z.map(() => 0) }, kept = pick(plan, indices);

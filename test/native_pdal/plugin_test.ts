@@ -128,7 +128,11 @@ const STEPS = {
     });
     const Classification = Uint8Array.from(cloud.X, (_, index) => index % 100 ? 2 : 7);
     const plain = await writeColumns(bench.scratch.path("plain.las"), { ...cloud, Classification });
-    await thinFiles(plain, bench.scratch.path("feet.las"), { ratio: 1, crs: "EPSG:26917+6360" });
+    await thinFiles(plain, bench.scratch.path("feet.las"), {
+      ratio: 1,
+      crs: "EPSG:26917+6360",
+      onWarning() {},
+    });
     const options = { radius: 1, noise: "drop", prefer: "highest:Intensity" };
     const { rows, summary } = await bench.run(["feet.las", stage(options)]);
     const expected = await bench.expected(options, { inputs: ["feet.las"] });

@@ -2,7 +2,7 @@
  * How distances are measured. Positions are turned once, as they are decoded, into *measured* ones,
  * between which the plain distance is the true one. Rows hold those; records are never touched.
  */
-import type { Crs } from "../../cloud/crs.ts";
+import { codesIn, type Crs } from "../../cloud/crs.ts";
 import { POSITION } from "../../cloud/dimensions.ts";
 import type { Field, Layout } from "../../cloud/layout.ts";
 import type { Box } from "../../kernel/box.ts";
@@ -22,7 +22,9 @@ export interface Metric {
 }
 
 export async function metricOf(crs: Crs | undefined, isPlan: boolean): Promise<Metric | undefined> {
-  const units = crs && await (await import("../../crs/units.ts")).unitsOf(crs);
+  const units = crs && !isPlainGrid(crs)
+    ? await (await import("../../crs/units.ts")).unitsOf(crs)
+    : undefined;
   const { kind, horizontal, vertical, radiansPerUnit = 1, ellipsoid = WGS_84 } = units ?? {};
   if (kind === "geographic") {
     const globe = { ...ellipsoid, radiansPerUnit };
@@ -34,6 +36,16 @@ export async function metricOf(crs: Crs | undefined, isPlan: boolean): Promise<M
   }
   const heightScale = horizontal && vertical ? vertical.metres / horizontal.metres : 1;
   return isPlan || heightScale !== 1 ? { heightScale, isPlan } : undefined;
+}
+
+/** EPSG's codes in these ranges are all of projected systems without heights, UTM among them. */
+const GRID_CODES = [[2000, 3818], [20_100, 32_766]];
+
+/** Spares most runs a look-up in the registry. */
+function isPlainGrid({ text, heightUnit }: Crs): boolean {
+  const codes = heightUnit === undefined ? codesIn(text) : undefined;
+  return codes !== undefined && codes.vertical === undefined &&
+    GRID_CODES.some(([first, last]) => codes.horizontal >= first && codes.horizontal <= last);
 }
 
 /** Whether the CRS calls X and Y angles, though those within `box` cannot be. */
