@@ -3,7 +3,7 @@ import { fileURLToPath } from "../../src/deps.ts";
 import { Database } from "../../src/duckdb/database.ts";
 import { seededRandom } from "../../src/quality/random.ts";
 import { assert, Buffer } from "../deps.ts";
-import { makeCloud, unevenPlane, writeColumns } from "../support/clouds.ts";
+import { bruteForceCost, makeCloud, unevenPlane, writeColumns } from "../support/clouds.ts";
 import { exists, runCommand, runProgram, scratchFolder } from "../support/environment.ts";
 import { readRows, writeScan } from "../support/scan_files.ts";
 
@@ -196,8 +196,15 @@ Deno.test("a store of format version 1 opens whole, and resumes", async () => {
     voxel_size: 20,
     store,
     resume: true,
+    crs: "EPSG:26917+6360",
   });
   const kept = await readRows(scratch.path("out.ply"));
   assert.equal(kept.length, 60);
+  // That release took heights in feet for metres, and its run goes on so.
+  const points = await queryStore(store, "SELECT x, y, z, cost FROM points WHERE kept");
+  const places = points.map(({ x, y, z }) => [x, y, z]);
+  points.forEach(({ cost }, at) =>
+    assert.ok(Math.abs(cost / bruteForceCost(places[at], places, 6) - 1) < 1e-5)
+  );
   assert.ok(kept.every((row) => left.includes(row.join())));
 });
