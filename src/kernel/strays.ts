@@ -34,21 +34,23 @@ export function findStrays(entries: Points, ownCount: number): Uint32Array {
 
 /** Some of the entries, and those of them that the last search found. */
 class Search {
-  readonly tree: KdTree;
   readonly slots: Int32Array;
   readonly squared: Float64Array;
   found = 0;
+  #tree?: KdTree;
 
   constructor(
     private readonly positions: Float64Array,
     readonly entries: Int32Array,
     most: number,
   ) {
-    const own = unclearedScratch(Float64Array, 3 * entries.length);
-    for (let at = 0; at < own.length; at++) own[at] = positions[3 * entries[at / 3 | 0] + at % 3];
-    this.tree = new KdTree(own);
     this.slots = new Int32Array(most);
     this.squared = new Float64Array(most);
+  }
+
+  /** Built when first needed, which in a clean scan is seldom. */
+  get tree(): KdTree {
+    return this.#tree ??= new KdTree(positionsAt(this.positions, this.entries));
   }
 
   around(entry: number): void {
@@ -67,11 +69,22 @@ class Search {
   }
 }
 
+function positionsAt(positions: Float64Array, entries: Int32Array): Float64Array {
+  const picked = unclearedScratch(Float64Array, 3 * entries.length);
+  for (let index = 0; index < entries.length; index++) {
+    for (let axis = 0; axis < 3; axis++) {
+      picked[3 * index + axis] = positions[3 * entries[index] + axis];
+    }
+  }
+  return picked;
+}
+
 class Judge {
   readonly #clumps: Search;
   /** A suspect finds itself first. */
   readonly #loose: Search;
   readonly #planes: Float32Array;
+  readonly #spacings = new Float32Array(CLUMPS_ASKED);
 
   constructor(private readonly entries: Points) {
     const { positions, traits } = entries;
@@ -96,7 +109,7 @@ class Judge {
 
   #denseSpacing(): number {
     const { slots, found, entries, tree } = this.#clumps;
-    const spacings = new Float32Array(found);
+    const spacings = this.#spacings.fill(Infinity);
     for (let rank = 0; rank < found; rank++) {
       spacings[rank] = this.entries.traits[entries[tree.order[slots[rank]]]];
     }

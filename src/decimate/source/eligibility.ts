@@ -13,7 +13,8 @@ const LOW_NOISE = 7, HIGH_NOISE = 18;
 export interface Condition {
   readonly where?: string;
   readonly dimensions: readonly Dimension[];
-  readonly dropsNoise?: boolean;
+  /** Whether flagged noise is looked for, which is needless once the survey has found none. */
+  readonly dropsFlagged?: boolean;
 }
 
 /** Gives each record's status, or nothing when it is plain that all are eligible. `strays` lists records. */
@@ -21,7 +22,7 @@ export type EligibilityTest = (batch: PointBatch, strays?: Uint32Array) => Uint8
 
 /** `isFinite` spares the check of coordinates that are known to be good. */
 export function eligibilityTest(
-  { where, dimensions, dropsNoise }: Condition,
+  { where, dimensions, dropsFlagged }: Condition,
   isFinite = false,
 ): EligibilityTest {
   const passes = where === undefined ? undefined : compileCondition(where, dimensions);
@@ -36,9 +37,9 @@ export function eligibilityTest(
         (statuses ??= new Uint8Array(values.length).fill(ELIGIBLE))[point] = NON_FINITE;
       }
     }
-    if (!dropsNoise) return statuses;
+    if (!dropsFlagged && !strays?.length) return statuses;
     const all = statuses ?? new Uint8Array(batch.length).fill(ELIGIBLE);
-    markFlagged(batch, all);
+    if (dropsFlagged) markFlagged(batch, all);
     strays?.forEach((record) => all[record] = NOISE);
     return statuses || all.includes(NOISE) ? all : undefined;
   };

@@ -38,7 +38,7 @@ export async function surveySource(engine: Engine): Promise<Findings> {
   const reading: Reading = {
     where: settings.where,
     dimensions,
-    dropsNoise: settings.noise === "drop" || undefined,
+    dropsFlagged: settings.noise === "drop",
     isFinite: false,
     terms: { ...NO_TERMS, weight: terms.weight },
     colorSigma: settings.color_sigma,
@@ -68,10 +68,11 @@ export async function surveySource(engine: Engine): Promise<Findings> {
     survey: {
       eligible: total("eligible"),
       nonFinite: total("nonFinite"),
-      flagged: reading.dropsNoise ? total("flagged") : undefined,
+      flagged: reading.dropsFlagged ? total("flagged") : undefined,
       box,
       reading: {
         ...reading,
+        dropsFlagged: total("flagged") > 0,
         isFinite: total("nonFinite") === 0,
         metric: metricWithin(box, engine),
         terms,
