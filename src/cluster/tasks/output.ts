@@ -140,9 +140,11 @@ export async function choiceIn(
     bytes.set(bytesOf(ids), rowsStart(ids.length));
     pages.push(await storePage(engine.store, "", { bytes, rowCount: ids.length, box: nowhere() }));
   }
+  // This keeps a share from warning of its own noise as if that were the whole output's.
+  const settings = { ...engine.settings, noise: "drop" } as const;
   const own = { ...plan, eligible: eligible[share], target: liveIn(pages) + copies[share] };
   return {
-    engine: { ...engine, model: { ...model, format } },
+    engine: { ...engine, settings, model: { ...model, format } },
     state: { plan: own, pages, next: "emit", round: 0, pass: 0, hasCosts: false },
   };
 }
