@@ -7,7 +7,7 @@ import { recordStep } from "./emit/history.ts";
 import { summarise, type ThinSummary } from "./emit/summary.ts";
 import { type Engine, runPass } from "./engine.ts";
 import { ingest } from "./ingest/ingest.ts";
-import { dropStrays, restoreStrays, withSavedStrays } from "./noise/drop.ts";
+import { planWithoutStrays, restoreStrays, withSavedStrays } from "./noise/drop.ts";
 import { sampleStrays } from "./noise/warning.ts";
 import { prefer } from "./prefer/prefer.ts";
 import { refine } from "./refine/refine.ts";
@@ -47,7 +47,7 @@ export async function choosePoints(engine: Engine, saved?: RunState): Promise<Ru
 async function firstRound(engine: Engine): Promise<Step> {
   const dropsNoise = engine.settings.noise === "drop";
   const found = await surveySource(engine);
-  const planned = await planFrom(engine, dropsNoise ? await dropStrays(engine, found) : found);
+  const planned = await (dropsNoise ? planWithoutStrays : planFrom)(engine, found);
   const ingested = await ingest(engine, planned);
   const { plan, pages } = ingested.state;
   // A cluster's driver holds no points to sample.

@@ -17,8 +17,13 @@ interface Ingested extends Pick<RunState, "pages" | "guess" | "candidates" | "sp
   readonly plan: Plan;
 }
 
+export interface Scattered extends Surveyed {
+  /** Gives all rows, if an earlier pass has scattered them already. */
+  readonly scattered?: () => Promise<UnsortedBlock[]>;
+}
+
 /** The phase, which is round 0. */
-export async function ingest(engine: Engine, surveyed: Surveyed): Promise<Step> {
+export async function ingest(engine: Engine, surveyed: Scattered): Promise<Step> {
   const ingestForMode = surveyed.plan.throwsDarts ? ingestForDarts : ingestForRounds;
   const ingested = await (engine.model.terms.preferred ? ingestAll : ingestForMode)(
     engine,
@@ -30,19 +35,25 @@ export async function ingest(engine: Engine, surveyed: Surveyed): Promise<Step> 
   return { state: { ...ingested, hasCosts: false, next, round: 0, pass: 0 }, dirty: 0 };
 }
 
-async function ingestForDarts(engine: Engine, { plan, sample }: Surveyed): Promise<Ingested> {
-  // Masses of copies would all land in one block.
-  const grid = sample.hasCopies ? { ...plan.grid, edge: 0 } : undefined;
-  const unsorted = await runPass(engine, scatterSource, plan, sample, grid);
+async function ingestForDarts(engine: Engine, surveyed: Scattered): Promise<Ingested> {
+  const { plan } = surveyed, unsorted = await scatterAll(engine, surveyed);
   const { pages, spares, disks } = await pickCandidates(engine, plan, unsorted);
   return { plan: { ...plan, disks }, pages, candidates: disks && pages, spares };
 }
 
 /** For `prefer`, under which any point may win. */
-async function ingestAll(engine: Engine, { plan, sample }: Surveyed): Promise<Ingested> {
-  const grid = sample.hasCopies ? plan.grid : undefined;
-  const unsorted = await runPass(engine, scatterSource, plan, sample, grid);
+async function ingestAll(engine: Engine, surveyed: Scattered): Promise<Ingested> {
+  const { plan } = surveyed, unsorted = await scatterAll(engine, surveyed);
   return { plan, pages: (await runPass(engine, pageBlocks, unsorted, plan.grid, [])).pages };
+}
+
+function scatterAll(
+  engine: Engine,
+  { plan, sample, scattered }: Scattered,
+): Promise<UnsortedBlock[]> {
+  // Masses of copies would all land in one block.
+  const grid = sample.hasCopies ? { ...plan.grid, edge: 0 } : undefined;
+  return scattered?.() ?? runPass(engine, scatterSource, plan, sample, grid);
 }
 
 /** Odd, so that the middle one of these cells shares its centre with the coarser cell. */

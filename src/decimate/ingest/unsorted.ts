@@ -70,17 +70,18 @@ export async function dealToBlocks(
   }));
 }
 
-/** Lends a block's rows to a job. Bare blobs are read only once, so their memory is then freed. */
+/** Lends a block's rows to a job. Unless bare blobs are to be read again, their memory is then freed. */
 export async function takeRows<Result>(
   { blobs }: Store,
   block: UnsortedBlock,
   job: (rows: LentRows[]) => Promise<Result>,
+  isReadAgain = false,
 ): Promise<Result> {
   using loan = await blobs.lend(block.blobs ?? block.pages!.map(({ rows }) => rows));
   const result = await job(loan.blobs.map((blob, index) => ({
     blob,
     start: block.pages ? rowsStart(block.pages[index].rowCount) : 0,
   })));
-  blobs.discard(block.blobs ?? []);
+  if (!isReadAgain) blobs.discard(block.blobs ?? []);
   return result;
 }
