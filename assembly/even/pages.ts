@@ -6,6 +6,7 @@ import {
   hashOfPosition,
   Ints,
   orderByKey,
+  ROUNDER,
   scramble,
   squaredDistance,
   storeVector,
@@ -15,8 +16,6 @@ import {
 } from "../shared/arrays";
 
 const COPY: u8 = 0, SPARE: u8 = 1, CANDIDATE: u8 = 2;
-/** Adding 1.5 × 2⁵² to a double leaves the nearest integer in its low bits. */
-const ROUNDER = 6755399441055744.0;
 
 function tableBitsFor(count: i32): i32 {
   return 32 - clz(count + (count >> 1) | 15);

@@ -1,6 +1,14 @@
 // deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no type imports
 /** The seed: darts thrown along a sweep, which packs them far tighter than a random order does. */
-import { Floats, Ints, orderByKey, uncleared, zeros } from "../shared/arrays";
+import {
+  Floats,
+  hashOfPosition,
+  Ints,
+  orderByKey,
+  ROUNDER,
+  uncleared,
+  zeros,
+} from "../shared/arrays";
 import { Grid } from "../shared/grid";
 import { FREE, Sample } from "./sample";
 
@@ -9,12 +17,13 @@ const SWEEP_X = 0.8171, SWEEP_Y = 0.5011, SWEEP_Z = 0.2851;
 const STEPS_PER_RADIUS = 16;
 /** A longer sweep starts again, which costs a little packing at one line. */
 const STEPS = 1 << 13;
+const SHUFFLED_STEPS = 4 * STEPS_PER_RADIUS;
 
 /**
  * Chooses candidates until each is within `radius` of a chosen one. Those chosen already go first,
  * unless they are too close themselves. `grid` holds all candidates.
  */
-export function throwDarts(sample: Sample, grid: Grid, radius: f64): void {
+export function throwDarts(sample: Sample, grid: Grid, radius: f64, isShuffled: bool): void {
   const count = sample.candidateCount, members = grid.members;
   const share = f32(radius / grid.reach);
   const nearest = farFromAll(count);
@@ -30,7 +39,7 @@ export function throwDarts(sample: Sample, grid: Grid, radius: f64): void {
   }
   sample.dropFreed();
 
-  const order = sweepOrder(sample, grid, radius);
+  const order = sweepOrder(sample, grid, radius, isShuffled);
   for (let least = heaviestIn(sample); least >= 0; least = nextLighter(sample, least)) {
     for (let turn = 0; turn < count; turn++) {
       const slot = order[turn];
@@ -48,7 +57,7 @@ export function farFromAll(count: i32): Floats {
   return nearest;
 }
 
-function sweepOrder(sample: Sample, grid: Grid, radius: f64): Ints {
+function sweepOrder(sample: Sample, grid: Grid, radius: f64, isShuffled: bool): Ints {
   const members = grid.members, origin = grid.origin;
   const count = sample.candidateCount, positions = sample.positions;
   const steps = uncleared<i32>(count);
@@ -57,8 +66,9 @@ function sweepOrder(sample: Sample, grid: Grid, radius: f64): Ints {
     const at = 3 * members[slot];
     const along = SWEEP_X * (positions[at] - origin[0]) +
       SWEEP_Y * (positions[at + 1] - origin[1]) + SWEEP_Z * (positions[at + 2] - origin[2]);
-    steps[slot] = ((reinterpret<i64>(along * perUnit + 6755399441055744.0) as i32) + STEPS / 2) &
-      (STEPS - 1);
+    let step = reinterpret<i64>(along * perUnit + ROUNDER) as i32;
+    if (isShuffled) step += hashOfPosition(positions, members[slot]) & (SHUFFLED_STEPS - 1);
+    steps[slot] = (step + STEPS / 2) & (STEPS - 1);
   }
   return orderByKey(steps, count, zeros<i32>(STEPS), STEPS);
 }

@@ -17,6 +17,7 @@ export function thin(
   weights: Floats | null,
   isPairwise: bool,
   radius: f64,
+  isShuffled: bool,
   spacing: f64,
   k: i32,
   limit: f32,
@@ -31,7 +32,7 @@ export function thin(
     count,
     max(radius, STEP_SPACINGS * spacing),
   );
-  throwDarts(sample, candidates, radius);
+  throwDarts(sample, candidates, radius, isShuffled);
   if (limit == Infinity) return;
 
   const reach = NEIGHBOUR_SPACINGS * spacing * sqrt(max(1, f64(k) / 6));

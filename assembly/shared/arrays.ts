@@ -5,6 +5,9 @@ export type Ints = StaticArray<i32>;
 export type Floats = StaticArray<f32>;
 export type Doubles = StaticArray<f64>;
 
+/** Adding 1.5 × 2⁵² to a double leaves the nearest integer in its low bits. */
+export const ROUNDER = 6755399441055744.0;
+
 /** With any contents, and room for a vector that begins at its last element. */
 export function uncleared<T>(length: i32): StaticArray<T> {
   return changetype<StaticArray<T>>(heap.alloc(length * sizeof<T>() + 16));

@@ -9,6 +9,7 @@ import {
   Floats,
   Ints,
   orderByKey,
+  ROUNDER,
   squaredLengths,
   storeVector,
   uncleared,
@@ -86,9 +87,8 @@ export class Grid {
   }
 
   private fixed(point: i32, axis: i32): i32 {
-    // Adding 1.5 × 2⁵² leaves the rounded integer in the low bits.
     const scaled = (this.positions[3 * point + axis] - this.origin[axis]) * this.scale;
-    return reinterpret<i64>(scaled + 6755399441055744.0) as i32;
+    return reinterpret<i64>(scaled + ROUNDER) as i32;
   }
 
   /** Cells that follow each other along X follow each other in the table. */

@@ -10,6 +10,8 @@ export const FREE = 0, CHOSEN = 1, FIXED = 2;
 export interface Disks {
   /** The distance that the seed's darts keep. */
   readonly radius: number;
+  /** Whether they are thrown in a partly random order, which packs less tightly. */
+  readonly isShuffled?: boolean;
   /** About the distance between neighbours in the result. */
   readonly spacing: number;
   /** Seeds are eliminated down to this cost, with distances in spacings. */
@@ -36,13 +38,13 @@ export interface Candidates {
  */
 export function thinEvenly(
   candidates: Candidates,
-  { radius, spacing, limit, effort }: Disks,
+  { radius, isShuffled = false, spacing, limit, effort }: Disks,
   costs?: Float32Array,
 ): void {
   const { states, costTerms, k } = candidates;
   const { thin } = freshModule(costTerms);
   const inputs = copyCandidatesIn(candidates), costsAt = copyIn(costs?.fill(0));
-  thin(...inputs, radius, spacing, k, limit, effort, candidates.ownCount, costsAt);
+  thin(...inputs, radius, +isShuffled, spacing, k, limit, effort, candidates.ownCount, costsAt);
   states.set(viewAt(Uint8Array, inputs[1], states.length));
   costs?.set(viewAt(Float32Array, costsAt, costs.length));
 }

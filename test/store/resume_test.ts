@@ -39,7 +39,7 @@ Deno.test("runs killed at 23 moments resume to the same bytes, and repeat no rou
       "round 3",
       "writing",
     ]],
-    [{ ratio: 0.1 }, ["sorting", "thinning", "refining"]],
+    [{ ratio: 0.1 }, ["sorting", "round 0", "refining"]],
     [{ radius: 0.3, order: "progressive" }, ["refining", "ordering", "writing"]],
   ];
   for (const [given, phases] of plans) {

@@ -66,7 +66,7 @@ export async function thinBlocks(
   const settings = { model, disks, heaviest: before.plan.heaviest };
   const kept: Page[] = [];
   engine.progress.begin(
-    "thinning",
+    "round 0",
     disks.effort > 1 ? 0.9 : engine.settings.mode === "best" ? 0.08 : 0.6,
     liveIn(before.pages),
   );

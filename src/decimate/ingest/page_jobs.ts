@@ -107,6 +107,7 @@ export interface PatchTask extends BlockTask {
   readonly grid: CellGrid;
   readonly heaviest: number;
   readonly radius: number;
+  readonly isShuffled: boolean;
   /** Given to eliminate too. */
   readonly spacing?: number;
 }
@@ -117,10 +118,10 @@ const LEAST_COST_PER_NEIGHBOUR = 0.3;
 /** What the darts leave inside the block's box, the cells there, and the costs at which seeds go. */
 export function runPatch(task: PatchTask): { seeds: number; cells: number; costs: Float32Array } {
   const { positions, ids: { length: count }, costTerms } = openNeighbourhood(task);
-  const { radius, spacing, heaviest, model: { k }, block: { box } } = task;
+  const { radius, isShuffled, spacing, heaviest, model: { k }, block: { box } } = task;
   const states = scratch(Uint8Array, count), costs = scratch(Float32Array, count);
   const limit = spacing === undefined ? Infinity : LEAST_COST_PER_NEIGHBOUR * Math.min(k, 6);
-  const disks = { radius, spacing: spacing ?? radius, limit, effort: 0 };
+  const disks = { radius, isShuffled, spacing: spacing ?? radius, limit, effort: 0 };
   thinEvenly({ positions, states, ownCount: count, costTerms, heaviest, k }, disks, costs);
   const inner = indicesWhere(count, (point) => squaredGapToPoint(box, positions, point) === 0);
   const seeds = inner.filter((point) => states[point] !== FREE || costs[point] > 0);

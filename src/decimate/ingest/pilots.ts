@@ -51,6 +51,7 @@ const RIM_RADII = 3;
 /** So few candidates make one patch, whose forecast is exact. */
 const MOST_IN_ONE_PATCH = 120_000;
 const MOST_STEPS = 16;
+const LATTICE_EXCESS = 1.04;
 
 /** Without `disks`, the radius that is needed lies outside the task's range, at about `radius`. */
 export async function runPilots(
@@ -79,9 +80,14 @@ export async function runPilots(
   }
 
   const surplus = surplusAt(target / task.distinct), wanted = (1 + surplus) * target;
-  const search = new RadiusSearch(wanted, task.radius);
+  let search = new RadiusSearch(wanted, task.radius);
   for (let step = 0, stride = ROUGH_STEP;; step++) {
-    const { radius } = search;
+    // The count jumps on a lattice, where a sweep grows a crystal whose rows would show.
+    if (search.isNarrow && search.excess > LATTICE_EXCESS && !pilots.isShuffled) {
+      pilots.isShuffled = true;
+      [search, step] = [new RadiusSearch(wanted, 0.95 * search.radius), 0];
+    }
+    const { radius } = search, { isShuffled } = pilots;
     if (radius < task.least || radius > task.most) return { radius };
     const isLast = search.isNarrow || step >= MOST_STEPS;
     // A lattice has no radius for most counts, and its seeds may be many more than wanted.
@@ -93,7 +99,7 @@ export async function runPilots(
       const limit = limitLeaving(forecast, (1 + style.margin * surplus / style.surplus) * target);
       return {
         radius,
-        disks: { radius, spacing, limit, effort: effortFor(engine.settings, target) },
+        disks: { radius, isShuffled, spacing, limit, effort: effortFor(engine.settings, target) },
       };
     }
     search.learn(forecast.seeds);
@@ -121,6 +127,7 @@ function limitLeaving({ seeds, removals }: Forecast, left: number): number {
 }
 
 class Pilots {
+  isShuffled = false;
   readonly #index: BoxIndex;
   readonly #centres: number[][] = [];
   readonly #cellCount: number;
@@ -155,7 +162,7 @@ class Pilots {
   /** Tries a radius in every `stride`-th patch. It eliminates too if it is given a spacing. */
   async run(radius: number, stride: number, spacing?: number): Promise<Forecast> {
     const { engine, plan: { heaviest }, task: { pages, census: { grid } } } = this;
-    const { model, store, pool } = engine;
+    const { model, store, pool } = engine, { isShuffled } = this;
     const isWhole = liveIn(pages) <= MOST_IN_ONE_PATCH || this.#centres.length === 0;
     const boxes = isWhole
       ? [blockOf("", pages).box]
@@ -166,7 +173,15 @@ class Pilots {
       const near = this.task.pagesNear?.(box, rim.most) ??
         this.#index.near(box, rim.most).map((page) => pages[page]);
       using block = await lendBlock(store, { pages: [], box }, [{ pages: near }], rim);
-      return await pool.run("runPatch", { model, block, grid, heaviest, radius, spacing });
+      return await pool.run("runPatch", {
+        model,
+        block,
+        grid,
+        heaviest,
+        radius,
+        isShuffled,
+        spacing,
+      });
     });
     const standsFor = (cells: number): number =>
       isWhole ? 1 : this.#cellCount / patches.length / Math.max(1, cells);

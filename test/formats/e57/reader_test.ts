@@ -205,7 +205,10 @@ Deno.test("zero padding and control characters in the XML are tolerated", async 
   assert.deepEqual((await readScans([scan], { editXml: (xml) => `${xml}\0\0` })).points(), POINTS);
 });
 
-Deno.test("rotated scans agree with PDAL's reader", { ignore: !hasPdal }, async () => {
+const pdalReadsE57 = hasPdal &&
+  (await runProgram("pdal", ["--drivers"])).stdout.includes("readers.e57");
+
+Deno.test("rotated scans agree with PDAL's reader", { ignore: !pdalReadsE57 }, async () => {
   using scratch = scratchFolder();
   const coordinate = fc.integer({ min: -50_000, max: 50_000 });
   const stored = await fc.sample(fc.tuple(coordinate, coordinate, coordinate), {
