@@ -3,7 +3,13 @@ import { fileURLToPath } from "../../src/deps.ts";
 import { Database } from "../../src/duckdb/database.ts";
 import { seededRandom } from "../../src/quality/random.ts";
 import { assert, Buffer } from "../deps.ts";
-import { bruteForceCost, makeCloud, unevenPlane, writeColumns } from "../support/clouds.ts";
+import {
+  bruteForceCost,
+  distancesTo,
+  makeCloud,
+  unevenPlane,
+  writeColumns,
+} from "../support/clouds.ts";
 import { exists, runCommand, runProgram, scratchFolder } from "../support/environment.ts";
 import { readRows, writeScan } from "../support/scan_files.ts";
 
@@ -160,18 +166,23 @@ Deno.test("a store is resumed only as the run that it was, and never overwritten
   assert.equal((await thin({ threads: 3, memory: "600MB" }, scratch.path("moved.ply"))).kept, 200);
 });
 
-/** The fixture is a run on this cloud, paused after round 1. Neither may ever change. */
+/** The fixtures are paused runs on this cloud. Neither they nor it may ever change. */
 const fixtureCloud = () =>
   makeCloud(
     600,
     (index) => [(index * 37 % 601) ** 2 / 4096, (index * 211 % 599) / 8, index % 7 / 16],
   );
 
+async function unpackFixture(scratch, name) {
+  const store = scratch.path("run.duckdb");
+  using fixture = Deno.openSync(here(`fixtures/${name}.duckdb.gz`));
+  await Deno.writeFile(store, fixture.readable.pipeThrough(new DecompressionStream("gzip")));
+  return store;
+}
+
 Deno.test("a store of format version 1 opens whole, and resumes", async () => {
   using scratch = scratchFolder();
-  const store = scratch.path("run.duckdb");
-  using fixture = Deno.openSync(here("fixtures/version-1.duckdb.gz"));
-  await Deno.writeFile(store, fixture.readable.pipeThrough(new DecompressionStream("gzip")));
+  const store = await unpackFixture(scratch, "version-1");
   const [counts] = await queryStore(
     store,
     `SELECT format_version, (SELECT count(*) FROM points) AS points, (SELECT max(round) FROM rounds) AS round,
@@ -208,3 +219,26 @@ Deno.test("a store of format version 1 opens whole, and resumes", async () => {
   );
   assert.ok(kept.every((row) => left.includes(row.join())));
 });
+
+for (const [name, options] of [["version-1-radius", { radius: 6 }], ["version-2", { count: 60 }]]) {
+  Deno.test(`a store paused amid refinement resumes to a Poisson-disk set: ${name}`, async () => {
+    using scratch = scratchFolder();
+    const store = await unpackFixture(scratch, name), cloud = fixtureCloud();
+    assert.deepEqual(await queryStore(store, "SELECT count(*) AS n FROM points"), [{ n: 600 }]);
+    const input = await writeColumns(scratch.path("in.ply"), cloud);
+    await thinFiles(input, scratch.path("out.ply"), {
+      ...options,
+      voxel_size: 20,
+      store,
+      resume: true,
+    });
+    const rows = await readRows(scratch.path("out.ply"));
+    const kept = makeCloud(rows.length, (index) => rows[index]);
+    const closestPair = Math.min(...distancesTo(kept, kept, 2));
+    assert.ok(Math.max(...distancesTo(cloud, kept)) <= closestPair);
+    assert.ok(options.radius ? closestPair >= 6 : rows.length === 60);
+    assert.deepEqual(await queryStore(store, "SELECT format_version FROM poissondisk"), [{
+      format_version: 2,
+    }]);
+  });
+}
