@@ -51,7 +51,7 @@ export async function main([name, ...args]: string[]): Promise<number> {
     return 0;
   }
   if (name === "--version" || name === "-V") {
-    console.log(`poissondisk ${(await import("./version.ts")).VERSION}`);
+    console.log(`poissondisk ${(await import("../version.ts")).VERSION}`);
     return 0;
   }
   using interruption = stopOnSignals();

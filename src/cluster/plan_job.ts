@@ -19,8 +19,9 @@ import { writableFormat } from "../formats/output.ts";
 import type { FileJob } from "../library/file_job.ts";
 import { checkOneFile } from "../library/thin_files.ts";
 import { isUrl, shownName } from "../remote/url.ts";
+import { VERSION } from "../version.ts";
 import { canSplit } from "./tasks/share_source.ts";
-import { type Job, type Scale, stampOf, WORK_FORMAT } from "./work/job.ts";
+import { type Job, type Scale, stampOf } from "./work/job.ts";
 import { type InputSize, planShares, unitPointsFor } from "./work/shares.ts";
 import { sumOf } from "./work/sorted_keys.ts";
 
@@ -84,7 +85,7 @@ export async function planJob(
     firstId = 0,
   } = chosen;
   return {
-    format: WORK_FORMAT,
+    version: VERSION,
     id: crypto.randomUUID().slice(-12),
     settings: { ...settings, temp_dir: settings.temp_dir && resolve(settings.temp_dir) },
     options,

@@ -1,3 +1,6 @@
+import { thinFiles } from "../../mod.ts";
+import { runTask } from "../../src/cluster/tasks/run_task.ts";
+import { loadValue } from "../../src/cluster/work/folder.ts";
 import { SlurmScheduler } from "../../src/cluster/schedulers/slurm.ts";
 import { seeThrough } from "../../src/cluster/schedulers/scheduler.ts";
 import { sendersOf } from "../../src/cluster/work/parcels.ts";
@@ -13,6 +16,7 @@ import { BLOCK_POINTS } from "../../src/decimate/blocks/block.ts";
 import { apportion } from "../../src/decimate/ingest/first_guess.ts";
 import { seededRandom } from "../../src/quality/random.ts";
 import { assert } from "../deps.ts";
+import { makeCloud, writeColumns } from "../support/clouds.ts";
 import { scratchFolder, testContext } from "../support/environment.ts";
 
 Deno.test("100,000 tiles and a file of 2^34 points are shared out, each record once", () => {
@@ -47,6 +51,28 @@ Deno.test("100,000 tiles and a file of 2^34 points are shared out, each record o
   const counts = sizes.map(({ count }) => count), quotas = apportion(2 ** 38 + 1, counts);
   assert.equal(sumOf(quotas), 2 ** 38 + 1);
   assert.ok(quotas.every((quota, at) => quota >= 0 && quota <= counts[at]));
+});
+
+Deno.test("a file of over 2^32 points is planned, and its last share is read", async () => {
+  using scratch = scratchFolder();
+  const [input, work, count] = [scratch.path("huge.las"), scratch.path("work"), 2 ** 32 + 1000];
+  await writeColumns(input, makeCloud(1, () => [0, 0, 0]));
+  // LAS 1.4 with a new count. Its records are a hole in the file, which takes no disk.
+  const bytes = Deno.readFileSync(input), header = new DataView(bytes.buffer);
+  assert.equal(header.getUint8(25), 4);
+  bytes.fill(0, 107, 131);
+  for (const at of [247, 255]) header.setBigUint64(at, BigInt(count), true);
+  Deno.writeFileSync(input, bytes);
+  Deno.truncateSync(input, header.getUint32(96, true) + count * header.getUint16(105, true));
+
+  const options = { count: 2 ** 32 + 1, cluster: "manual", work };
+  const { input: planned, paused } = await thinFiles(input, scratch.path("out.las"), options);
+  const tasks = Deno.readTextFileSync(`${work}/tasks.txt`).trim().split("\n").length;
+  assert.deepEqual([planned, paused, tasks], [count, true, 257]);
+  await runTask(work, "01-survey", 256, 257);
+  const [[last]] = loadValue(`${work}/01-survey/256.extents`);
+  assert.equal(last.byteOffset + last.count * last.layout.recordSize, Deno.statSync(input).size);
+  assert.equal(loadValue(`${work}/01-survey/256.done`).result.found.eligible, last.count);
 });
 
 Deno.test("the senders of a shuffled input take no more room than those of tiles", () => {

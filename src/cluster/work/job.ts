@@ -5,11 +5,9 @@ import { attempt, PoissonDiskError } from "../../cloud/errors.ts";
 import type { Settings } from "../../decimate/options.ts";
 import type { InputFile } from "../../delivery/input_file.ts";
 import type { FileOptions } from "../../delivery/overrides.ts";
+import { VERSION } from "../../version.ts";
 import { loadValue, type WorkFolder } from "./folder.ts";
 import type { Share } from "./shares.ts";
-
-/** A work folder is not migrated: any change to its files or to the order of steps raises this. */
-export const WORK_FORMAT = 1;
 
 export interface JobInput extends InputFile {
   readonly stamp: string;
@@ -17,7 +15,8 @@ export interface JobInput extends InputFile {
 
 /** Every path in it is absolute. */
 export interface Job {
-  readonly format: number;
+  /** A work folder is not migrated, since its steps follow from every detail of the engine. */
+  readonly version: string;
   /** Tells this run's jobs and staged files from those of others. */
   readonly id: string;
   readonly settings: Settings;
@@ -51,8 +50,10 @@ export function loadJob(work: WorkFolder): Job {
     throw new PoissonDiskError(`${work.path} is not the work folder of a cluster run`);
   }
   const job = loadValue<Job>(work.pathOf("job"));
-  if (job.format === WORK_FORMAT) return job;
-  throw new PoissonDiskError(`${work.path} is the work folder of another release of poissondisk`);
+  if (job.version === VERSION) return job;
+  throw new PoissonDiskError(
+    `${work.path} is a work folder of poissondisk ${job.version}, and this is ${VERSION}`,
+  );
 }
 
 /** Inodes and the like are left out, since they may differ between nodes. */

@@ -18,6 +18,9 @@ const LEAST_UNITS = 12, MOST_UNITS = 1 << 14;
 /** A region of the first size is mostly rim. One of the second fits in the default memory. */
 const LEAST_BLOCKS = 4, USUAL_BLOCKS = 256;
 
+/** A file costs time and memory, however few its points. */
+const MOST_PARTS = 512;
+
 export function unitPointsFor(points: number, blockPoints: number): number {
   const usual = Math.min(USUAL_BLOCKS * blockPoints, points / LEAST_UNITS);
   return Math.ceil(Math.max(LEAST_BLOCKS * blockPoints, usual, points / MOST_UNITS));
@@ -36,7 +39,7 @@ export function planShares(sizes: readonly InputSize[], most: number): Share[] {
       room = -1;
       continue;
     }
-    if (count > room) {
+    if (count > room || shares.at(-1)!.length === MOST_PARTS) {
       shares.push([]);
       room = most;
     }
