@@ -15,7 +15,7 @@ import type { HoleRange } from "../../kernel/holes.ts";
 import { allIndices } from "../../kernel/indices.ts";
 import { bytesOf, concatenate, wordsOf } from "../../store/bytes.ts";
 import { saveKeys } from "../work/sorted_keys.ts";
-import { isOwn, ownAmong, pageOf, withHalo } from "./halo.ts";
+import { isOf, ownAmong, pageOf, withHalo } from "./halo.ts";
 import { type Listed, sendIds, spacingIn } from "./kept_ids.ts";
 import type { ListFacts, Lists, Workshop } from "./workshop.ts";
 
@@ -52,10 +52,13 @@ export async function fill(
       range,
       Infinity,
       ({ chosen, rows, widths }, owners) => {
-        const end = owners.findLast(isOwn)?.end ?? 0;
-        const count = chosen.findLastIndex((hole) => hole < end) + 1;
-        rowParts.push(bytesOf(rows.slice(0, count * format.words)));
-        widthParts.push(bytesOf(widths.slice(0, count)));
+        const first = owners.findIndex((owner) => isOf(region, owner));
+        if (first < 0) return;
+        const last = owners.findLast((owner) => isOf(region, owner))!;
+        const [start, end] = [owners[first - 1]?.end ?? 0, last.end]
+          .map((place) => chosen.findLastIndex((hole) => hole < place) + 1);
+        rowParts.push(bytesOf(rows.slice(start * format.words, end * format.words)));
+        widthParts.push(bytesOf(widths.slice(start, end)));
       },
     ));
   }
@@ -64,9 +67,9 @@ export async function fill(
   await saveKeys(shop.pathOf(region, "keys"), [new BigInt64Array(widths.buffer)]);
   const filled = rows.length > 0 ? [await storePage(engine.store, "", pageOf(rows, format))] : [];
   return {
-    sent: await sendIds(shop, region, ownAmong(parted), rows),
-    spacing: await spacingIn(shop, region, ownAmong(pages)),
-    ...await shop.keep(region, { pages: ownAmong(parted), filled }),
+    sent: await sendIds(shop, region, ownAmong(region, parted), rows),
+    spacing: await spacingIn(shop, region, ownAmong(region, pages)),
+    ...await shop.keep(region, { pages: ownAmong(region, parted), filled }),
   };
 }
 

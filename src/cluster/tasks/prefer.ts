@@ -7,9 +7,8 @@
 import type { Page } from "../../decimate/blocks/block.ts";
 import { keepPreferred } from "../../decimate/prefer/greedy.ts";
 import { rankByPreference } from "../../decimate/prefer/prefer.ts";
-import { scramble } from "../../kernel/hash.ts";
 import { idOf } from "../work/wide_ids.ts";
-import { cropped, haloOf, isOwn, ownAmong, withHalo } from "./halo.ts";
+import { cropped, haloOf, isOf, ownAmong, type RowTest, withHalo } from "./halo.ts";
 import { liveRows } from "./kept_ids.ts";
 import { keepWithKeys, type RoundFacts } from "./rounds.ts";
 import type { ListFacts, Lists, Workshop } from "./workshop.ts";
@@ -23,8 +22,7 @@ export interface Preferring {
 }
 
 export interface Preferred extends Record<"pages", ListFacts> {
-  /** Of the kept ids. Absent if the guess was right, and nothing changed. */
-  readonly checksum?: number;
+  readonly isChanged?: boolean;
 }
 
 export async function prefer(
@@ -32,26 +30,27 @@ export async function prefer(
   region: number,
   { all, radius, halo, earlier }: Preferring,
 ): Promise<Preferred> {
-  const reach = 1.001 * radius, around: Page[] = [];
+  const { engine } = shop, reach = 1.001 * radius, kept = earlier ? [`${earlier}/pages`] : [];
   if (earlier) {
-    const kept = [`${earlier}/pages`], guessed = shop.pagesOf(region, [`${earlier}/guessed`]);
-    const expected = await idsIn(shop, guessed),
-      actual = await idsIn(shop, await haloOf(shop, region, kept, reach));
+    const guessed = shop.pagesOf(region, [`${earlier}/guessed`]);
+    const expected = await idsIn(shop, guessed);
+    const actual = await idsIn(shop, await haloOf(shop, region, kept, reach));
     if (expected.length === actual.length && expected.every((id, at) => id === actual[at])) {
       return await shop.keep(region, { pages: shop.pagesOf(region, kept), guessed });
     }
-    around.push(...await haloOf(shop, region, kept, halo + reach, halo));
   }
+  const theirs = new Set(await idsIn(shop, await haloOf(shop, region, kept, halo + reach)));
+  const takesPart: RowTest = (rows, row, squaredGap) =>
+    squaredGap <= halo ** 2 || theirs.has(idOf(rows, row, engine.model.format));
   const chosen = await keepPreferred(
-    shop.engine,
-    [...await withHalo(shop, region, all, halo), ...around],
+    engine,
+    await withHalo(shop, region, all, halo + reach, takesPart),
     radius,
     [],
   );
-  const pages = ownAmong(chosen),
-    guessed = await cropped(shop, region, chosen.filter((page) => !isOwn(page)), reach);
-  const checksum = (await idsIn(shop, pages)).reduce((sum, id) => sum + scramble(id) | 0, 0);
-  return { ...await shop.keep(region, { pages, guessed }), checksum };
+  const pages = ownAmong(region, chosen);
+  const guessed = await cropped(shop, region, chosen.filter((page) => !isOf(region, page)), reach);
+  return { ...await shop.keep(region, { pages, guessed }), isChanged: true };
 }
 
 export async function rank(shop: Workshop, region: number, lists: Lists): Promise<RoundFacts> {

@@ -1,6 +1,6 @@
 /**
- * Regions must agree on the order of equally preferred points. They do while one batch holds all
- * with one value, so values get some random last bits, which the input's own never reach.
+ * Equally preferred points go in the order of their places, which makes one chain of them across all
+ * regions, and a step for each. So values get some random last bits, where the input's never reach.
  */
 import { sizeOf } from "../../cloud/dimensions.ts";
 import type { RowFormat } from "../../decimate/blocks/rows.ts";

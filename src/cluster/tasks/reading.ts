@@ -2,7 +2,7 @@
 import { POSITION } from "../../cloud/dimensions.ts";
 import type { Layout } from "../../cloud/layout.ts";
 import { pickRows } from "../../decimate/blocks/rows.ts";
-import type { Partition } from "../../decimate/ingest/partition.ts";
+import { sharedPartition } from "../../decimate/ingest/partition.ts";
 import { piecesOf } from "../../decimate/source/pieces.ts";
 import type { Reading } from "../../decimate/source/read_points.ts";
 import { takeCensus } from "../../decimate/survey/cell_size.ts";
@@ -135,15 +135,4 @@ export async function deal(
   }
   samples.complete();
   return parcels.complete();
-}
-
-function sharedPartition({ nodes, planes, root }: Dealing["partition"]): Partition {
-  const partition = {
-    nodes: new Int32Array(new SharedArrayBuffer(4 * nodes.length)),
-    planes: new Float64Array(new SharedArrayBuffer(8 * planes.length)),
-    root,
-  };
-  partition.nodes.set(nodes);
-  partition.planes.set(planes);
-  return partition;
 }

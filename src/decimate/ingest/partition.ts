@@ -42,7 +42,13 @@ export function partitionSpace(
     return node;
   };
   const root = split(sample, "");
-  // Shared, since every piece's job needs it.
+  return { partition: sharedPartition({ nodes, planes, root }), paths };
+}
+
+/** In shared memory, since every piece's job needs it. */
+export function sharedPartition(
+  { nodes, planes, root }: { nodes: number[]; planes: number[]; root: number },
+): Partition {
   const partition = {
     nodes: new Int32Array(new SharedArrayBuffer(4 * nodes.length)),
     planes: new Float64Array(new SharedArrayBuffer(8 * planes.length)),
@@ -50,7 +56,7 @@ export function partitionSpace(
   };
   partition.nodes.set(nodes);
   partition.planes.set(planes);
-  return { partition, paths };
+  return partition;
 }
 
 /** The block of each of some interleaved positions. */
