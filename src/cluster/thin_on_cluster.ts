@@ -44,7 +44,6 @@ export async function thinOnCluster(
     const planned = await planJob(asked, forTasks, context, rig.scale ?? {});
     const arraySize = cluster.cluster === "slurm" ? await SlurmScheduler.arraySize() : undefined;
     const job = openWork(work, planned, cluster.resume, context);
-    context.defer(() => void attempt(() => Deno.removeSync(stagingOf(job))));
     const runner = rig.runner ?? await runnerFor(cluster, work, job, arraySize, context);
     try {
       const summary = await drive(new Steps(work, job, context, runner));
@@ -53,7 +52,11 @@ export async function thinOnCluster(
         ? { ...summary, tiles: planTiles(asked.inputs, output, asked.options.format).tiles }
         : summary;
     } catch (error) {
-      if (!(error instanceof TasksListed)) throw error;
+      if (!(error instanceof TasksListed)) {
+        // Only if nothing waits in it.
+        attempt(() => Deno.removeSync(stagingOf(job)));
+        throw error;
+      }
       return {
         input: job.expectedCount,
         kept: 0,

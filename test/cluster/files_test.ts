@@ -1,4 +1,5 @@
 import { queryStore, thinFiles } from "../../mod.ts";
+import { runTask } from "../../src/cluster/tasks/run_task.ts";
 import { assert } from "../deps.ts";
 import { bruteForceCost, makeCloud, pick, writeColumns } from "../support/clouds.ts";
 import { exists, runCommand, runProgram, scratchFolder } from "../support/environment.ts";
@@ -142,6 +143,23 @@ Deno.test("resuming does only what is missing, and only for the same run", async
   assert.deepEqual([ran, Deno.readFileSync(output)], [stepsIn(work).slice(-2), bytes]);
   Deno.utimeSync(input, 0, 0);
   await assert.rejects(run({ resume: true }), /in\.las has changed/);
+});
+
+Deno.test("another scheduler can run the listed tasks to the end, for a file or for tiles", async () => {
+  using scratch = scratchFolder();
+  const input = await writeColumns(scratch.path("in.las"), strip(300));
+  for (const [output, written] of [["out.las", "out.las"], ["tiles/", "tiles/in.las"]]) {
+    const work = scratch.path(`work-${output}`);
+    const options = { count: 30, cluster: "manual", work, resume: true, onWarning() {} };
+    for (let steps = 0; (await thinFiles(input, scratch.path(output), options)).paused; steps++) {
+      assert.ok(steps < 20);
+      const [step, task, count] = Deno.readTextFileSync(`${work}/tasks.txt`).trim().split(" ")
+        .slice(-3);
+      await runTask(work, step, Number(task), Number(count));
+    }
+    assert.ok(!exists(`${work}/tasks.txt`));
+    assert.equal((await readRows(scratch.path(written))).length, 30);
+  }
 });
 
 Deno.test("a task that keeps failing stops the run with its cause and its log", async () => {

@@ -67,21 +67,22 @@ export async function drive(steps: Steps): Promise<ThinSummary> {
 async function writeOutput(steps: Steps, record: RunRecord): Promise<void> {
   const { work, job, context } = steps, staging = stagingOf(job), { choice } = record;
   if (!exists(staging)) {
-    // What earlier steps wrote is gone with it.
-    attempt(() => Deno.removeSync(work.pathOf("finished")));
+    // What was staged is gone, and after a finished run the selected records too.
+    const lost = exists(work.pathOf("finished"))
+      ? /-(select|join|write|index)$/
+      : /-(join|write|index)$/;
     for (const { name } of Deno.readDirSync(work.path)) {
-      if (parseInt(name) > steps.count) Deno.removeSync(work.pathOf(name), { recursive: true });
+      if (lost.test(name)) Deno.removeSync(work.pathOf(name), { recursive: true });
     }
+    attempt(() => Deno.removeSync(work.pathOf("finished")));
     Deno.mkdirSync(staging, { recursive: true });
   }
-  if (job.isTiled) {
-    const { name } = await steps.run("write", groupsOfWholeInputs(job.shares).length, choice);
-    if (job.outputs.length > job.inputs.length) await steps.run("index", 1, name);
-  } else {
-    const { name } = await steps.run("select", job.shares.length, choice);
-    await steps.run("join", 1, name);
-    work.removeFiles(name, "records");
-  }
+  const { name } = job.isTiled
+    ? await steps.run("write", groupsOfWholeInputs(job.shares).length, choice)
+    : await steps.run("select", job.shares.length, choice);
+  if (!job.isTiled) await steps.run("join", 1, name);
+  if (job.isTiled && job.outputs.length > job.inputs.length) await steps.run("index", 1, name);
   await publishStaged(job, context);
   saveValue(work.pathOf("finished"), record);
+  work.removeFiles(name, "records");
 }
