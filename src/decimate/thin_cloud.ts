@@ -52,7 +52,7 @@ export async function thinCloud(
     watch.glance();
     progress.reach(share);
   }).catch(blameInput);
-  const budget = shareBudget(context, settings, source.count);
+  const budget = shareBudget(context, settings, source.count, !cloud.extents);
   const pool = startWorkers(budget.threads, context);
   const storage = await openStore(settings, header, source, budget, context).catch(blameInput);
   const run = {

@@ -28,7 +28,7 @@ export interface Holes {
 }
 
 /** It must not depend on `memory`, because which of equal keys goes first depends on it. */
-const BATCH_BLOCKS = 6;
+const BATCH_BLOCKS = 4;
 const READ_AHEAD = 16;
 
 /** The points of `from` that are at least `range.least` from all that are live in `kept`. */

@@ -14,7 +14,7 @@ import { withClearance } from "./pairs.ts";
 /** Holes are listed from this share of the clearance, and told apart up to this multiple of it. */
 const LEAST_SHARE = 0.94, WIDEST_MULTIPLE = 1.25;
 /** Adding points rewrites the kept pages, so it is done once for this many batches. */
-const MOST_WAITING_BATCHES = 12;
+const MOST_WAITING_BATCHES = 18;
 /** The first widening of a clearance that was too small. Each further one is twice as large. */
 export const FIRST_WIDENING = 0.015;
 

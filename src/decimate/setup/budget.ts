@@ -1,11 +1,15 @@
 /** Shares out the memory budget. None of this affects the result. */
 import type { RunContext } from "../../cloud/context.ts";
-import type { Settings } from "../options.ts";
+import { type Settings, settlesPoints } from "../options.ts";
 
 /** Deno, DuckDB's code and the main thread's buffers. */
-const BASE_BYTES = 230e6;
+const BASE_BYTES = 240e6;
 /** A worker's heap, its scratch arrays and the jobs that wait for it. */
 const WORKER_BYTES = 75e6;
+/** What it takes more to settle a block of which most points are kept. */
+const SETTLING_BYTES = 90e6;
+/** What decoding a source leaves behind, and encoding a like output takes. */
+const CODING_BYTES = 105e6;
 /** What DuckDB takes when it joins and sorts, as a multiple of its own limit. */
 const SORTING_OVERHEAD = 1.8;
 /** Of the memory that is left, since buffers on their way wait for the garbage collector. */
@@ -27,19 +31,32 @@ export interface Budget {
   readonly cacheBytes: number;
 }
 
-export function shareBudget(context: RunContext, settings: Settings, points: number): Budget {
+export function shareBudget(
+  context: RunContext,
+  settings: Settings,
+  points: number,
+  wasDecoded = false,
+): Budget {
   // A kept store's history, and the progressive order, are joined and sorted by DuckDB.
   const isSorting = settings.store !== undefined || settings.order === "progressive";
   const databaseBytes = isSorting
     ? Math.max(110e6, 0.2 * context.memory)
     : Math.max(40e6, 0.05 * context.memory);
   const free = context.memory - BASE_BYTES - (isSorting ? SORTING_OVERHEAD : 1) * databaseBytes;
-  const affordable = Math.max(1, Math.floor(free / WORKER_BYTES));
+  const workerBytes = (keptShare: number): number =>
+    WORKER_BYTES + (settlesPoints(settings.mode) ? SETTLING_BYTES * Math.min(1, 2 * keptShare) : 0);
+  const keptShare = settings.ratio ??
+    (settings.count === undefined ? undefined : settings.count / points);
+  const coding = wasDecoded ? CODING_BYTES : 0;
+  // How many a radius keeps is not known yet.
+  const affordable = Math.max(1, Math.floor((free - coding) / workerBytes(keptShare ?? 1)));
   const most = Math.min(context.threads, affordable);
   const threads = paysForWorkers(settings, points, most) ? most : 1;
-  const left = free - threads * WORKER_BYTES;
+  const left = free - threads * workerBytes(keptShare ?? 0.2);
   const share = points * BYTES_PER_POINT < left ? CACHE_SHARE : OVERFLOWING_CACHE_SHARE;
-  const cacheBytes = Math.max(16e6, share * left);
+  // A cache too small for a few blocks with their neighbours reads each page many times over.
+  const leastCache = threads > 1 ? 32e6 : Math.min(80e6, 0.16 * context.memory);
+  const cacheBytes = Math.max(leastCache, Math.min(share * left, left - coding));
   return { threads, databaseBytes, cacheBytes };
 }
 
