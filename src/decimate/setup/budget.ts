@@ -55,7 +55,7 @@ export function shareBudget(
   const left = free - threads * workerBytes(keptShare ?? 0.2);
   const share = points * BYTES_PER_POINT < left ? CACHE_SHARE : OVERFLOWING_CACHE_SHARE;
   // A cache too small for a few blocks with their neighbours reads each page many times over.
-  const leastCache = threads > 1 ? 32e6 : Math.min(80e6, 0.16 * context.memory);
+  const leastCache = threads > 1 ? 32e6 : isSorting ? 16e6 : Math.min(80e6, 0.16 * context.memory);
   const cacheBytes = Math.max(leastCache, Math.min(share * left, left - coding));
   return { threads, databaseBytes, cacheBytes };
 }
