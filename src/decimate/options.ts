@@ -101,6 +101,21 @@ const anyNumber = v.pipe(
   v.finite(),
 );
 
+/** In much of the world, "1.000" is a thousand. */
+const ungroupedNumber = v.pipe(
+  v.unknown(),
+  v.check((value) => typeof value !== "string" || !/^\s*\+?\d{1,3}\.\d{3}\s*$/.test(value)),
+  anyNumber,
+);
+
+const percentage = v.pipe(
+  v.string(),
+  v.regex(/^\s*[\d.]+\s*%\s*$/),
+  // By the exponent, so that 7% is the very number 0.07.
+  v.transform((text) => Number(`${text.replace("%", "").trim()}e-2`)),
+  v.finite(),
+);
+
 type Check = Pick<OptionRule, "expects" | "schema" | "placeholder">;
 
 const positive = (placeholder: string): Check => ({
@@ -111,7 +126,7 @@ const positive = (placeholder: string): Check => ({
 
 const whole = (least: number, most?: number): Check => ({
   expects: `a whole number ${most ? `from ${least} to ${most}` : `of ${least} or more`}`,
-  schema: v.pipe(anyNumber, v.safeInteger(), v.minValue(least), v.maxValue(most ?? Infinity)),
+  schema: v.pipe(ungroupedNumber, v.safeInteger(), v.minValue(least), v.maxValue(most ?? Infinity)),
   placeholder: "N",
 });
 
@@ -136,9 +151,9 @@ function bytesIn(size: string | number): number {
 export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
   ratio: {
     expects: "a number above 0 and at most 1",
-    schema: v.pipe(anyNumber, v.gtValue(0), v.maxValue(1)),
+    schema: v.pipe(v.union([percentage, anyNumber]), v.gtValue(0), v.maxValue(1)),
     placeholder: "SHARE",
-    help: "keep this share of the points",
+    help: "keep this share of the points, as 0.1 or 10%",
   },
   count: { ...whole(1), help: "keep this many points" },
   radius: { ...positive("DISTANCE"), help: "keep points no closer than this" },
