@@ -19,21 +19,16 @@ export async function throwDarts(engine: Engine, before: RunState): Promise<Step
   // Tries are quick, and the effort is spent once the count is right.
   let disks = { ...planned, effort: target === undefined ? planned.effort : 1 };
   let pages = await runPass(engine, thinBlocks, before, disks);
-  for (let tries = 1; target !== undefined; tries++) {
+  for (let tries = 1; target !== undefined && tries < MOST_TRIES; tries++) {
     const excess = liveIn(pages) / aim;
-    const isNear = Math.abs(excess - 1) < toleranceFor(target, planned.effort) ||
-      tries === MOST_TRIES;
-    if (isNear && disks.effort === planned.effort) break;
-    const widening = isNear ? 1 : excess ** 0.55;
-    const effort = isNear ? planned.effort : 1;
-    disks = {
-      ...disks,
-      radius: widening * disks.radius,
-      spacing: widening * disks.spacing,
-      effort,
-    };
+    if (Math.abs(excess - 1) < toleranceFor(target, planned.effort)) break;
+    const widening = excess ** 0.55;
+    disks = { ...disks, radius: widening * disks.radius, spacing: widening * disks.spacing };
     pages = await runPass(engine, thinBlocks, before, disks);
-    if (isNear) break;
+  }
+  if (disks.effort < planned.effort) {
+    disks = { ...disks, effort: planned.effort };
+    pages = await runPass(engine, thinBlocks, before, disks);
   }
   const plan = { ...before.plan, disks };
   const state: RunState = { ...before, plan, pages, next: "refine" };
