@@ -1,7 +1,9 @@
 /** The kernels of `mode=even` and `best`. `src/kernel/even.ts` calls them, and gives their contracts. */
 export { resettle } from "./even/terms";
 export { thin } from "./even/thin";
-export { fillByKey, fillWidest, findYieldings, measureHoles } from "./even/holes";
+export { fillByKey } from "./even/by_key";
+export { fillWidest } from "./even/fill";
+export { findYieldings, measureHoles } from "./even/holes";
 export { fillPage, listCandidates, listCells, sortAlongCurve } from "./even/pages";
 
 export function reset(): void {

@@ -4,10 +4,8 @@
  * distances in doubles, so that all jobs agree with each other and with whoever measures the result.
  */
 import {
-  Bytes,
   Doubles,
   hashOfPosition,
-  Ints,
   range,
   squaredDistance,
   uncleared,
@@ -40,7 +38,7 @@ export function findYieldings(positions: Doubles, ownCount: i32, count: i32, rea
 }
 
 /** Any strict order that looks like chance. Of copies the earlier comes first. */
-function outranks(positions: Doubles, point: i32, other: i32): bool {
+export function outranks(positions: Doubles, point: i32, other: i32): bool {
   const own = hashOfPosition(positions, point), others = hashOfPosition(positions, other);
   if (own != others) return own > others;
   for (let axis = 0; axis < 3; axis++) {
@@ -80,144 +78,4 @@ export function measureHoles(
     if (squared >= least * least) holes[point] = squared;
   }
   return holes;
-}
-
-/** A binary heap of points, by a key that was theirs when they were added. */
-class Queue {
-  size: i32 = 0;
-  keys: Doubles;
-  points: Ints;
-
-  constructor(private positions: Doubles, capacity: i32) {
-    this.keys = uncleared<f64>(capacity);
-    this.points = uncleared<i32>(capacity);
-  }
-
-  push(point: i32, key: f64): void {
-    let place = this.size++;
-    for (; place > 0 && !this.precedes((place - 1) >> 1, point, key); place = (place - 1) >> 1) {
-      this.put(place, this.points[(place - 1) >> 1], this.keys[(place - 1) >> 1]);
-    }
-    this.put(place, point, key);
-  }
-
-  dropFirst(): void {
-    const size = --this.size, point = this.points[size], key = this.keys[size];
-    let place = 0;
-    for (let child = 1; child < size; child = 2 * place + 1) {
-      child += i32(
-        child + 1 < size && !this.precedes(child, this.points[child + 1], this.keys[child + 1]),
-      );
-      if (!this.precedes(child, point, key)) break;
-      this.put(place, this.points[child], this.keys[child]);
-      place = child;
-    }
-    this.put(place, point, key);
-  }
-
-  private precedes(place: i32, point: i32, key: f64): bool {
-    const own = this.keys[place];
-    return own == key ? outranks(this.positions, this.points[place], point) : own > key;
-  }
-
-  private put(place: i32, point: i32, key: f64): void {
-    this.points[place] = point;
-    this.keys[place] = key;
-  }
-}
-
-/**
- * Fills holes, the widest first, while they are at least `least` wide and fewer than `most` are
- * filled. `holes` holds squared widths, none above `widest`, and is left with those at which the
- * points were chosen. Writes the points to `chosen` in turn, and returns their number.
- */
-export function fillWidest(
-  positions: Doubles,
-  holes: Doubles,
-  count: i32,
-  leastSquared: f64,
-  widest: f64,
-  most: i32,
-  chosen: Ints,
-): i32 {
-  const grid = new Grid(positions, range(0, count), count, widest);
-  const queue = new Queue(positions, count);
-  for (let point = 0; point < count; point++) queue.push(point, holes[point]);
-  const widths = uncleared<f64>(most);
-  let filled = 0;
-  while (queue.size > 0 && filled < most) {
-    const point = queue.points[0], isCurrent = queue.keys[0] == holes[point];
-    queue.dropFirst();
-    if (holes[point] < leastSquared) continue;
-    if (!isCurrent) {
-      queue.push(point, holes[point]);
-      continue;
-    }
-    widths[filled] = holes[point];
-    chosen[filled++] = point;
-    narrowAround(positions, grid, point, holes);
-  }
-  for (let turn = 0; turn < filled; turn++) holes[chosen[turn]] = widths[turn];
-  return filled;
-}
-
-function narrowAround(positions: Doubles, grid: Grid, point: i32, holes: Doubles): void {
-  for (let at = grid.search(point, 1) - 1; at >= 0; at--) {
-    const other = grid.members[grid.found[at]];
-    if (other != point) holes[other] = min(holes[other], squaredDistance(positions, point, other));
-  }
-}
-
-const DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS;
-
-/** A stable radix sort of the indices. */
-function byFallingKey(keys: Doubles, count: i32): Ints {
-  let codes = uncleared<u64>(count), nextCodes = uncleared<u64>(count);
-  let order = range(0, count), nextOrder = uncleared<i32>(count);
-  let varying: u64 = 0;
-  for (let point = 0; point < count; point++) {
-    // A double's bits rise with it if it is positive, and fall if it is negative.
-    const bits = reinterpret<i64>(keys[point] + 0.0);
-    codes[point] = bits < 0 ? bits : bits ^ i64.MAX_VALUE;
-    varying |= codes[point] ^ codes[0];
-  }
-  for (let shift = ctz(varying); shift < 64 - clz(varying); shift += DIGIT_BITS) {
-    const starts = zeros<i32>(DIGITS + 1);
-    for (let at = 0; at < count; at++) starts[(i32(codes[at] >> shift) & (DIGITS - 1)) + 1]++;
-    for (let digit = 1; digit < DIGITS; digit++) starts[digit] += starts[digit - 1];
-    for (let at = 0; at < count; at++) {
-      const digit = i32(codes[at] >> shift) & (DIGITS - 1), place = starts[digit];
-      starts[digit] = place + 1;
-      nextCodes[place] = codes[at];
-      nextOrder[place] = order[at];
-    }
-    const spentCodes = codes, spentOrder = order;
-    codes = nextCodes, order = nextOrder;
-    nextCodes = spentCodes, nextOrder = spentOrder;
-  }
-  return order;
-}
-
-/** Chooses points by falling `keys`, unless one within `radius` was chosen before. As above. */
-export function fillByKey(
-  positions: Doubles,
-  keys: Doubles,
-  count: i32,
-  radius: f64,
-  chosen: Ints,
-): i32 {
-  const grid = new Grid(positions, range(0, count), count, radius);
-  const order = byFallingKey(keys, count);
-  const isCovered: Bytes = zeros<u8>(count);
-  let filled = 0;
-  for (let turn = 0; turn < count; turn++) {
-    const point = order[turn];
-    if (isCovered[point]) continue;
-    chosen[filled++] = point;
-    for (let at = grid.search(point, 1) - 1; at >= 0; at--) {
-      const other = grid.members[grid.found[at]];
-      if (squaredDistance(positions, point, other) < radius * radius) isCovered[other] = 1;
-    }
-  }
-  return filled;
 }

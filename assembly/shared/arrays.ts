@@ -21,7 +21,9 @@ export function markMemory(): usize {
 export function freeMemory(mark: usize): void {
   heap.reset();
   const first = heap.alloc(0);
-  if (mark > first) heap.alloc(mark - first);
+  // It writes a word before each block, so a second one would lie in an array that is still in use.
+  heap.reset();
+  if (mark > first) heap.alloc(mark - first - sizeof<usize>());
 }
 
 export function zeros<T>(length: i32): StaticArray<T> {

@@ -1,7 +1,7 @@
 /** The entry of the thinning's worker threads. Each job is a pure function of what it is given. */
 import { withScratch } from "../kernel/scratch.ts";
 import { defineJobs } from "../workers/pool.ts";
-import { extendPage, listHoles, narrowPages } from "./blocks/hole_jobs.ts";
+import { extendPage, listHoles } from "./blocks/hole_jobs.ts";
 import { measureCosts } from "./eliminate/cost_job.ts";
 import { thinBlock } from "./eliminate/darts_job.ts";
 import { removePoints } from "./eliminate/removal_job.ts";
@@ -11,7 +11,8 @@ import { addNormals, makePage, runPatch, splitBlock } from "./ingest/page_jobs.t
 import { scatter, scatterRows } from "./ingest/scatter_job.ts";
 import { digestBlock, judgeDigests, sampleStrays } from "./noise/jobs.ts";
 import { chooseByKey, rankOutdone } from "./prefer/jobs.ts";
-import { fillBatch, partBlock, sampleYieldings, settleBlock } from "./refine/jobs.ts";
+import { countStandings, fillBatch, fillBlock, takeFilled } from "./refine/fill_jobs.ts";
+import { partBlock, sampleYieldings, settleBlock } from "./refine/jobs.ts";
 import { census, survey } from "./survey/jobs.ts";
 
 function inScratch<Jobs extends Record<string, (task: never) => unknown>>(jobs: Jobs): Jobs {
@@ -43,8 +44,10 @@ export const jobs = defineJobs(
     sampleYieldings,
     partBlock,
     listHoles,
-    narrowPages,
+    fillBlock,
     fillBatch,
+    countStandings,
+    takeFilled,
     extendPage,
     chooseByKey,
     rankOutdone,

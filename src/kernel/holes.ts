@@ -2,7 +2,9 @@
  * Finds close pairs and holes, and fills the holes. Positions are interleaved x, y, z. Distances
  * that come back are squared, and exact.
  */
+import type { Box } from "./box.ts";
 import { copyIn, freshModule, viewAt } from "./even_module.ts";
+import { scratch } from "./scratch.ts";
 
 /**
  * For each of the first `ownCount` points, the distance to the nearest point that outranks it, up
@@ -42,35 +44,27 @@ export function measureHoles(
   return viewAt(Float64Array, found, ownCount);
 }
 
+/** A hole's fate, where it is not to have become too narrow. */
+export const FILLED = 1, UNSURE = 2;
+
 /**
- * Chooses up to `most` points, each time the one in the widest hole, while its squared width is at
- * least `least`. Returns them in turn, and the squared width at which the last was chosen.
- * `widths` has that for each chosen point, by its index, until the next kernel is called.
+ * Fills the widest hole again and again, down to the squared width `least`. A hole is left UNSURE if
+ * other holes, which lie in `boxes`, might change its fate. `widths` are squared, and are lowered to
+ * what they were at each hole's turn.
  */
 export function fillWidest(
   positions: Float64Array,
   widths: Float64Array,
   least: number,
-  most: number,
-): { chosen: Int32Array; widths: Float64Array; lastWidth: number } {
-  const module = freshModule();
-  const count = widths.length;
-  let widest = 0;
-  for (let hole = 0; hole < count; hole++) widest = Math.max(widest, Math.sqrt(widths[hole]));
-  const [holes, list] = [copyIn(widths), module.reserve(4 * count)];
-  const filled = module.fillWidest(
-    copyIn(positions),
-    holes,
-    count,
-    // The grid suits holes of about its own size. Narrower ones wait for the next call.
-    Math.max(least, widest ** 2 / 4),
-    widest,
-    Math.min(most, count),
-    list,
-  );
-  const chosen = viewAt(Int32Array, list, filled).slice();
-  const whenChosen = viewAt(Float64Array, holes, count);
-  return { chosen, widths: whenChosen, lastWidth: whenChosen[chosen[filled - 1]] };
+  boxes: readonly Box[],
+): Uint8Array {
+  const module = freshModule(), count = widths.length, fates = scratch(Uint8Array, count);
+  const [widthsAt, fatesAt] = [copyIn(widths), copyIn(fates)];
+  const boxesAt = copyIn(Float64Array.from(boxes.flat()));
+  module.fillWidest(copyIn(positions), widthsAt, count, least, boxesAt, boxes.length, fatesAt);
+  widths.set(viewAt(Float64Array, widthsAt, count));
+  fates.set(viewAt(Uint8Array, fatesAt, count));
+  return fates;
 }
 
 /** Chooses points by falling key, but none that is within `radius` of one chosen before. */

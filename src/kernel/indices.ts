@@ -38,10 +38,3 @@ export function indicesWhere(count: number, passes: (index: number) => boolean):
   }
   return indices.subarray(0, found);
 }
-
-/** A new array of the values at some indices. */
-export function valuesAt(values: Float64Array, indices: Int32Array): Float64Array {
-  const picked = new Float64Array(indices.length);
-  for (let at = 0; at < indices.length; at++) picked[at] = values[indices[at]];
-  return picked;
-}

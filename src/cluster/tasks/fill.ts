@@ -5,17 +5,23 @@
  * Whether a hole is filled depends only on a chain of ever wider holes, each beside the last. So with
  * a halo, both sides of a border decide alike.
  */
-import type { Page } from "../../decimate/blocks/block.ts";
+import { blockOf, type Page } from "../../decimate/blocks/block.ts";
+import { pageOfRows } from "../../decimate/blocks/hole_jobs.ts";
+import { formatWithWidths, keysOf, rowsWithoutWidths } from "../../decimate/blocks/keyed_rows.ts";
+import { lendBlock, wholeRim } from "../../decimate/blocks/lend.ts";
+import { gatherTrimmed } from "../../decimate/blocks/neighbourhood.ts";
 import { storePage } from "../../decimate/blocks/page_io.ts";
-import { pickRows, type RowFormat } from "../../decimate/blocks/rows.ts";
-import { fillRange } from "../../decimate/refine/fill.ts";
+import type { RowFormat } from "../../decimate/blocks/rows.ts";
+import { withFilled } from "../../decimate/refine/filled.ts";
 import { withClearance } from "../../decimate/refine/pairs.ts";
+import { fillRange } from "../../decimate/refine/widest_first.ts";
 import { scramble } from "../../kernel/hash.ts";
 import type { HoleRange } from "../../kernel/holes.ts";
 import { allIndices } from "../../kernel/indices.ts";
+import { withScratch } from "../../kernel/scratch.ts";
 import { bytesOf, concatenate, wordsOf } from "../../store/bytes.ts";
 import { saveKeys } from "../work/sorted_keys.ts";
-import { isOf, ownAmong, pageOf, withHalo } from "./halo.ts";
+import { ownAmong, withHalo } from "./halo.ts";
 import { type Listed, sendIds, spacingIn } from "./kept_ids.ts";
 import type { ListFacts, Lists, Workshop } from "./workshop.ts";
 
@@ -42,30 +48,28 @@ export async function fill(
   const parted = await withClearance(engine, withRim, clearance);
   const all = await withHalo(shop, region, from, halo);
 
-  const rowParts: Uint8Array[] = [], widthParts: Uint8Array[] = [];
+  const wide = formatWithWidths(format), parts: Uint8Array[] = [];
+  const { box } = blockOf("", ownAmong(region, all));
   let pages: readonly Page[] = parted;
   for (const range of ranges) {
-    ({ pages } = await fillRange(
-      engine,
-      all,
-      pages,
-      range,
-      Infinity,
-      ({ chosen, rows, widths }, owners) => {
-        const first = owners.findIndex((owner) => isOf(region, owner));
-        if (first < 0) return;
-        const last = owners.findLast((owner) => isOf(region, owner))!;
-        const [start, end] = [owners[first - 1]?.end ?? 0, last.end]
-          .map((place) => chosen.findLastIndex((hole) => hole < place) + 1);
-        rowParts.push(bytesOf(rows.slice(start * format.words, end * format.words)));
-        widthParts.push(bytesOf(widths.slice(start, end)));
-      },
-    ));
+    const filled = await fillRange(engine, all, pages, range);
+    for (const page of filled) {
+      using block = await lendBlock(
+        engine.store,
+        { pages: [], box },
+        [{ pages: [page] }],
+        wholeRim(0),
+      );
+      parts.push(withScratch(() => bytesOf(gatherTrimmed(block, wide).rows.slice())));
+    }
+    pages = await withFilled(engine, pages, all, filled);
   }
-  const widths = new Float64Array(concatenate(widthParts).buffer);
-  const rows = widestFirst(wordsOf(concatenate(rowParts)), widths, format);
+  const own = wordsOf(concatenate(parts)), widths = keysOf(own, wide);
+  const rows = rowsWithoutWidths(own, format.words, widestFirst(own, widths, wide));
   await saveKeys(shop.pathOf(region, "keys"), [new BigInt64Array(widths.buffer)]);
-  const filled = rows.length > 0 ? [await storePage(engine.store, "", pageOf(rows, format))] : [];
+  const filled = rows.length > 0
+    ? [await storePage(engine.store, "", pageOfRows(rows, format, true))]
+    : [];
   return {
     sent: await sendIds(shop, region, ownAmong(region, parted), rows),
     spacing: await spacingIn(shop, region, ownAmong(region, pages)),
@@ -73,15 +77,12 @@ export async function fill(
   };
 }
 
-/** Equal widths go by chance, so that any number of them is evenly spread. */
+/** The order of the rows. Equal widths go by chance, so that any number of them is evenly spread. */
 function widestFirst(
   rows: Int32Array,
   widths: Float64Array,
   { words, idAt }: RowFormat,
 ): Int32Array {
   const tieOf = (row: number): number => scramble(rows[row * words + idAt]);
-  const order = allIndices(widths.length).sort((a, b) =>
-    widths[b] - widths[a] || tieOf(a) - tieOf(b)
-  );
-  return pickRows(rows, order, words);
+  return allIndices(widths.length).sort((a, b) => widths[b] - widths[a] || tieOf(a) - tieOf(b));
 }

@@ -5,11 +5,11 @@
 import { byPath, type Page } from "../../decimate/blocks/block.ts";
 import { lendBlock, wholeRim } from "../../decimate/blocks/lend.ts";
 import { gatherTrimmed } from "../../decimate/blocks/neighbourhood.ts";
-import { buildPage, type NewPage } from "../../decimate/blocks/page.ts";
+import { buildPage } from "../../decimate/blocks/page.ts";
 import { storePage } from "../../decimate/blocks/page_io.ts";
-import { positionsOf, type RowFormat } from "../../decimate/blocks/rows.ts";
+import { positionsOf } from "../../decimate/blocks/rows.ts";
 import { squaredGap, squaredGapToPoint } from "../../kernel/box.ts";
-import { allIndices, indicesWhere } from "../../kernel/indices.ts";
+import { indicesWhere } from "../../kernel/indices.ts";
 import { withScratch } from "../../kernel/scratch.ts";
 import type { Lists, Workshop } from "./workshop.ts";
 
@@ -94,10 +94,4 @@ export async function cropped(
     store.blobs.discard([page.rows]);
   }
   return near;
-}
-
-/** The rows stay in their order. */
-export function pageOf(rows: Int32Array, format: RowFormat): NewPage {
-  const positions = positionsOf(rows, format);
-  return buildPage({ positions, rows }, allIndices(positions.length / 3), format.words, true);
 }

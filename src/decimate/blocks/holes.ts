@@ -1,153 +1,105 @@
 /**
- * *Holes* are the points that lie far from every kept one. They wait in pages, and are filled in
- * batches of the highest keys, each by one job: so the order is exact across all borders.
+ * *Holes* are the points that lie far from every kept one. They wait in pages. One job can fill a
+ * batch of those with the highest keys: so the order is exact across all borders.
  */
-import type { HoleRange } from "../../kernel/holes.ts";
-import { indicesAbove, indicesWhere, valuesAt } from "../../kernel/indices.ts";
-import type { BlobRef } from "../../store/blob_ref.ts";
+import { indicesAbove, indicesWhere } from "../../kernel/indices.ts";
+import { withScratch } from "../../kernel/scratch.ts";
 import { bytesOf, concatenate, wordsOf } from "../../store/bytes.ts";
 import { mapInOrder } from "../../workers/in_order.ts";
 import type { Engine } from "../engine.ts";
-import { blobsOf, type Block, blockOf, byPath, liveIn, mergeSiblings, type Page } from "./block.ts";
-import { BoxIndex } from "./box_index.ts";
-import type { Batch, NewHoles } from "./hole_jobs.ts";
-import { lendBlock, wholeRim } from "./lend.ts";
-import { rowsStart } from "./page.ts";
+import { type Block, blockOf, byPath, liveIn, type Page } from "./block.ts";
+import { gather } from "./gather.ts";
+import type { NewHoles } from "./hole_jobs.ts";
+import { keysOf } from "./keyed_rows.ts";
+import { lendBlock } from "./lend.ts";
 import { storePage } from "./page_io.ts";
-import { pickRows } from "./rows.ts";
+import { pickRows, type RowFormat } from "./rows.ts";
 import { sweep } from "./sweep.ts";
 
-export interface Holes {
+export interface Holes extends Omit<NewHoles, "page"> {
   readonly page: Page;
-  /** A double for each row: its squared width, or how much it is preferred. */
-  readonly keys: BlobRef;
-  /** Every `stride`-th key. */
-  readonly sample: Float64Array;
-  /** Given where it spares batches the reading of most pages' keys. */
-  readonly highest?: number;
+}
+
+/** Holes for one job to choose among. */
+export interface Batch {
+  readonly rows: Int32Array;
+  /** No hole that was left out has a higher key than this. */
+  readonly least: number;
+  readonly isAll: boolean;
+  /** The paths of the rows' pages, and where each one's rows end. */
+  readonly owners: readonly { readonly path: string; readonly end: number }[];
 }
 
 /** It must not depend on `memory`, because which of equal keys goes first depends on it. */
 const BATCH_BLOCKS = 4;
 const READ_AHEAD = 16;
 
-/** The points of `from` that are at least `range.least` from all that are live in `kept`. */
-export async function findHoles(
-  engine: Engine,
-  from: readonly Page[],
-  kept: readonly Page[],
-  range: HoleRange,
-): Promise<Holes[]> {
-  const { store, model, pool } = engine;
-  const index = new BoxIndex(kept.map(({ box }) => box));
-  const rim = wholeRim(1.001 * range.widest);
-  engine.progress.begin("refining", 0.4, liveIn(from));
-  // A block's candidates and spares share their rim.
-  const blocks = Array.from(
-    Map.groupBy(from, ({ path }) => path),
-    ([path, own]) => blockOf(path, own),
-  );
-  const listIn = async (own: Block, near: Page[]): Promise<NewHoles> => {
-    using block = await lendBlock(store, own, [{ pages: near }], rim);
-    return await pool.run("listHoles", { model, block, range });
-  };
-  const found = await sweep(engine, blocks, ({ live }) => live, async (own) => {
-    const near = index.near(own.box, rim.most).map((page) => kept[page]);
-    const holes = await listIn(own, near);
-    store.blobs.setAside(blobsOf(own.pages));
-    return await storeHoles(engine, own.path, holes);
-  });
-  return found.flat();
+/** How far apart the sampled keys of a page of holes are. */
+export function sampleStride({ blockPoints }: Engine): number {
+  return Math.ceil(blockPoints / 64);
 }
 
-async function storeHoles(
-  engine: Engine,
+/** A block for the pages of each path, such as a block's candidates and spares. */
+export function blocksByPath(pages: readonly Page[], pathOf = (path: string) => path): Block[] {
+  const groups = Map.groupBy(pages, ({ path }) => pathOf(path));
+  return Array.from(groups, ([path, own]) => blockOf(path, own));
+}
+
+export async function storeHoles(
+  { store }: Engine,
   path: string,
-  { page, keys }: NewHoles,
+  made: NewHoles,
 ): Promise<Holes[]> {
-  if (keys.length === 0) return [];
-  const { store, model, blockPoints } = engine, stride = Math.ceil(blockPoints / 64);
-  const sample = new Float64Array(Math.ceil(keys.length / stride)).map((_, at) =>
-    keys[at * stride]
-  );
-  return [{
-    page: await storePage(store, path, page),
-    keys: await store.blobs.put(bytesOf(keys)),
-    sample,
-    highest: model.terms.preferred ? keys.reduce((a, b) => Math.max(a, b)) : undefined,
-  }];
-}
-
-/** What is left of holes whose keys are widths, once the points of `rows` are kept too. */
-export async function narrowHoles(
-  engine: Engine,
-  holes: readonly Holes[],
-  rows: Int32Array,
-  range: HoleRange,
-): Promise<Holes[]> {
-  const { store: { blobs }, model, pool, blockPoints } = engine;
-  const addedRef = await blobs.put(bytesOf(rows));
-  // Pages of holes are small, so a job takes many.
-  const jobs = mergeSiblings(
-    holes.map((own) => ({ ...own, path: own.page.path })),
-    ({ page }) => page.live,
-    blockPoints,
-  );
-  const left = await sweep(engine, jobs, () => 0, async ({ members }) => {
-    const refs = members.flatMap(({ page, keys }) => [page.rows, keys]);
-    using loan = await blobs.lend([addedRef, ...refs]);
-    const [added, ...lent] = loan.blobs;
-    const pages = members.map((_, index) => ({ rows: lent[2 * index], keys: lent[2 * index + 1] }));
-    const narrowed = await pool.run("narrowPages", { model, pages, added, range });
-    blobs.discard(refs);
-    return (await Array.fromAsync(
-      narrowed,
-      (made, index) => storeHoles(engine, members[index].path, made),
-    )).flat();
-  });
-  blobs.discard([addedRef]);
-  return left.flat();
+  return made.page.rowCount > 0 ? [{ ...made, page: await storePage(store, path, made.page) }] : [];
 }
 
 /** The holes with the highest keys: all of them, or about as many as a job can take. */
-export async function takeBatch(engine: Engine, holes: readonly Holes[]): Promise<Batch> {
-  const { store: { blobs }, model: { format: { words } } } = engine;
+export async function takeBatch(
+  engine: Engine,
+  holes: readonly Holes[],
+  format: RowFormat,
+): Promise<Batch> {
   const size = BATCH_BLOCKS * engine.blockPoints, count = liveIn(holes.map(({ page }) => page));
-  const samples = new Float64Array(concatenate(holes.map(({ sample }) => bytesOf(sample))).buffer);
+  const samples = Float64Array.from(holes.flatMap(({ sample }) => sample)).sort();
   const isAll = count <= size;
-  const least = isAll
-    ? -Infinity
-    : samples.toSorted().at(-Math.ceil(samples.length * size / count))!;
-  const [rowParts, keyParts, owners]: [Uint8Array[], Uint8Array[], Batch["owners"][0][]] = [
-    [],
-    [],
-    [],
-  ];
+  const least = isAll ? -Infinity : samples.at(-Math.ceil(samples.length * size / count))!;
+  const parts: Uint8Array[] = [], owners: Batch["owners"][0][] = [];
   let ties = 0, end = 0;
-  const wanted = holes.values().filter(({ highest = Infinity }) =>
+  const wanted = holes.values().filter(({ highest }) =>
     highest > least || (highest === least && ties < size)
   );
   // Many at a time, so that those on disk share a statement.
-  const loaded = mapInOrder(wanted, READ_AHEAD, async ({ page, keys }) => {
-    const [keyBytes, pageBytes] = await Promise.all([blobs.get(keys), blobs.get(page.rows)]);
-    return { page, keys: new Float64Array(keyBytes.buffer), pageBytes };
+  const lent = mapInOrder(wanted, READ_AHEAD, async ({ page }) => {
+    using block = await lendBlock(engine.store, { pages: [page], box: page.box });
+    return { path: page.path, rows: gather(block, format.words).rows };
   });
-  for await (const { page, keys, pageBytes } of loaded) {
+  for await (const { path, rows } of lent) {
     await engine.stayAlert();
-    const taken = ties < size && keys.includes(least)
-      ? indicesWhere(
-        keys.length,
-        (row) => keys[row] > least || (keys[row] === least && ties++ < size),
-      )
-      : indicesAbove(keys, least);
-    if (taken.length === 0) continue;
-    const rows = wordsOf(pageBytes.subarray(rowsStart(page.rowCount)));
-    rowParts.push(bytesOf(pickRows(rows, taken, words)));
-    keyParts.push(bytesOf(valuesAt(keys, taken)));
-    owners.push({ path: page.path, end: end += taken.length });
+    withScratch(() => {
+      const keys = keysOf(rows, format);
+      const taken = ties < size && keys.includes(least)
+        ? indicesWhere(
+          keys.length,
+          (row) => keys[row] > least || (keys[row] === least && ties++ < size),
+        )
+        : indicesAbove(keys, least);
+      if (taken.length === 0) return;
+      parts.push(bytesOf(pickRows(rows, taken, format.words).slice()));
+      owners.push({ path, end: end += taken.length });
+    });
   }
-  const keys = new Float64Array(concatenate(keyParts).buffer);
-  return { rows: wordsOf(concatenate(rowParts)), keys, least, isAll, owners };
+  return { rows: wordsOf(concatenate(parts)), least, isAll, owners };
+}
+
+/** Gives, for the path of some candidates, that of the kept page which covers their place. */
+export function coveringPaths(kept: readonly Page[]): (path: string) => string {
+  const paths = new Set(kept.map(({ path }) => path));
+  return (path) => {
+    // Pages only ever merge, so a kept page's path begins the paths of the candidates in it.
+    let length = path.length;
+    while (length >= 0 && !paths.has(path.slice(0, length))) length--;
+    return length < 0 ? path : path.slice(0, length);
+  };
 }
 
 /** Points that were chosen in a batch: their places in it, rising, and their rows. */
@@ -164,17 +116,14 @@ export async function addPoints(
 ): Promise<Page[]> {
   const { store, model, pool, model: { format: { words } } } = engine;
   const byPlace = new Map(kept.map((page) => [page.path, page]));
-  const additions = new Map<string, Uint8Array[]>();
+  const covering = coveringPaths(kept), additions = new Map<string, Uint8Array[]>();
   for (const { owners, chosen, rows } of batches) {
     let next = 0;
     for (const { path, end } of owners) {
       const first = next;
       while (next < chosen.length && chosen[next] < end) next++;
       if (next === first) continue;
-      // Pages only ever merge, so a kept page's path begins the paths of the candidates in it.
-      let length = path.length;
-      while (length >= 0 && !byPlace.has(path.slice(0, length))) length--;
-      additions.getOrInsert(length < 0 ? path : path.slice(0, length), [])
+      additions.getOrInsert(covering(path), [])
         .push(bytesOf(rows.slice(first * words, next * words)));
     }
   }

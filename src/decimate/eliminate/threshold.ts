@@ -55,7 +55,7 @@ export async function findThreshold(
 type Counter = (low: number, high: number, shift: number, bins: Float64Array) => Promise<void>;
 
 /** The value that comes after the `skip` highest, and how many values are higher than it. */
-async function selectFromTop(
+export async function selectFromTop(
   low: number,
   high: number,
   skip: number,

@@ -4,16 +4,15 @@ import { fillByKey } from "../../kernel/holes.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
 import { preferredValues } from "../../kernel/preferred.ts";
 import { rankOf } from "../../kernel/rank.ts";
-import type { Batch } from "../blocks/hole_jobs.ts";
+import { keysOf } from "../blocks/keyed_rows.ts";
 import { type BlockTask, type Model, openNeighbourhood } from "../blocks/neighbourhood.ts";
 import { pickRows, positionsOf } from "../blocks/rows.ts";
 
 /** The chosen holes, rising, with their rows. */
 export function chooseByKey(
-  task: Pick<Batch, "rows" | "keys"> & { model: Model; radius: number },
+  { model: { format }, rows, radius }: { model: Model; rows: Int32Array; radius: number },
 ): { chosen: Int32Array; rows: Int32Array } {
-  const { model: { format }, rows, keys, radius } = task;
-  const chosen = fillByKey(positionsOf(rows, format), keys, radius).sort();
+  const chosen = fillByKey(positionsOf(rows, format), keysOf(rows, format), radius).sort();
   return { chosen, rows: pickRows(rows, chosen, format.words).slice() };
 }
 

@@ -1,12 +1,10 @@
-/** The jobs of refinement. */
+/** The jobs that settle points and part pairs. */
 import { CHOSEN, settleByTerms } from "../../kernel/even.ts";
-import { fillWidest, findYieldings } from "../../kernel/holes.ts";
-import { indicesOf, valuesAt } from "../../kernel/indices.ts";
+import { findYieldings } from "../../kernel/holes.ts";
+import { indicesOf } from "../../kernel/indices.ts";
 import { REMOVED, UNKNOWN } from "../../kernel/rank.ts";
-import type { Batch } from "../blocks/hole_jobs.ts";
-import { type BlockTask, type Model, openNeighbourhood } from "../blocks/neighbourhood.ts";
+import { type BlockTask, openNeighbourhood } from "../blocks/neighbourhood.ts";
 import { buildPage, type NewPage } from "../blocks/page.ts";
-import { pickRows, positionsOf } from "../blocks/rows.ts";
 import { type ChoiceTask, openChoice } from "../eliminate/darts_job.ts";
 
 /** A page of the block's chosen candidates, after they have settled. */
@@ -34,22 +32,4 @@ export function partBlock(task: BlockTask & { clearance: number }): Int32Array {
   const ranks = new Int32Array(ownCount);
   for (let row = 0; row < ownCount; row++) ranks[row] = yieldings[row] < least ? REMOVED : UNKNOWN;
   return ranks;
-}
-
-export interface FillTask extends Pick<Batch, "rows" | "keys" | "least"> {
-  readonly model: Model;
-  readonly most: number;
-}
-
-/** The chosen holes, rising, with their rows and their squared widths when they were chosen. */
-export function fillBatch(
-  { model: { format }, rows, keys, least, most }: FillTask,
-): { chosen: Int32Array; rows: Int32Array; widths: Float64Array; lastWidth: number } {
-  const { chosen, widths, lastWidth } = fillWidest(positionsOf(rows, format), keys, least, most);
-  return {
-    chosen,
-    rows: pickRows(rows, chosen.sort(), format.words).slice(),
-    widths: valuesAt(widths, chosen),
-    lastWidth,
-  };
 }
