@@ -8,7 +8,7 @@ import compiler from "npm:assemblyscript@0.28.20/asc";
 const SOURCES = new URL("../assembly/", import.meta.url);
 const BUILT = new URL("../src/kernel/built/", import.meta.url);
 const FLAGS =
-  "-O3 --noAssert --uncheckedBehavior always --runtime stub --enable simd --use abort= --disableWarning 112";
+  "-O3 --noAssert --uncheckedBehavior always --runtime stub --enable simd,relaxed-simd --use abort= --disableWarning 112";
 
 async function compile(file: string, flags: string[]): Promise<string> {
   let binary: Uint8Array | undefined;

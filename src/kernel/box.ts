@@ -52,6 +52,6 @@ export function squaredGapToPoint(box: Box, positions: Float64Array, point: numb
 }
 
 /** Whichever of two signed distances past an interval's ends is positive, or 0; without a branch. */
-export function distanceOutside(belowLow: number, aboveHigh: number): number {
+function distanceOutside(belowLow: number, aboveHigh: number): number {
   return 0.5 * ((Math.abs(belowLow) + belowLow) + (Math.abs(aboveHigh) + aboveHigh));
 }

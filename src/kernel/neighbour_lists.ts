@@ -1,11 +1,7 @@
 /** The paper's lists of k + buffer neighbours, and the costs that are summed from them. */
 import type { CostTerms } from "./cost_terms.ts";
 import type { KdTree } from "./kd_tree.ts";
-import { LeafSearch, type NeighbourReceiver } from "./leaf_search.ts";
 import { unclearedScratch } from "./scratch.ts";
-
-/** Coincident points count as this close, so that their term is huge but finite. */
-const LEAST_SQUARED_DISTANCE = 1e-30;
 
 export interface ListSizes {
   readonly k: number;
@@ -14,104 +10,57 @@ export interface ListSizes {
   readonly most: number;
 }
 
-export class NeighbourLists implements NeighbourReceiver {
-  readonly search: LeafSearch;
-  /**
-   * A record for each slot, so that a cost is read from one place in memory: the list's length, the
-   * most that an unlisted neighbour's term can be, then each neighbour and its term, nearest first.
-   */
-  readonly #words: Int32Array;
-  readonly #floats: Float32Array;
-  readonly #stride: number;
-
+/** They lie beside the tree, which has one set at a time, and are filled as they are needed. */
+export class NeighbourLists {
   /** `costTerms` is indexed as the tree's input was. */
-  constructor(
-    readonly tree: KdTree,
-    readonly sizes: ListSizes,
-    private readonly costTerms: CostTerms,
-  ) {
-    this.search = new LeafSearch(tree, sizes.least, sizes.most, this);
-    this.#stride = 2 * (1 + sizes.most);
-    const words = this.#words = unclearedScratch(Int32Array, tree.count * this.#stride);
-    this.#floats = new Float32Array(words.buffer, words.byteOffset, words.length);
+  constructor(readonly tree: KdTree, sizes: ListSizes, costTerms?: CostTerms) {
+    makeLists(tree, sizes, true, costTerms);
   }
 
-  receive(slot: number, count: number, found: Int32Array, squared: Float64Array): void {
-    const words = this.#words, floats = this.#floats;
-    const first = slot * this.#stride;
-    for (let index = 0, at = first + 2; index < count; index++, at += 2) {
-      words[at] = found[index];
-      floats[at + 1] = 1 / (squared[index] + LEAST_SQUARED_DISTANCE);
-    }
-    words[first] = count;
-    floats[first + 1] = floats[first + 2 * count + 1];
-    if (!this.costTerms.pairwise) return;
-    const order = this.tree.order;
-    for (let index = 0, at = first + 2; index < count; index++, at += 2) {
-      floats[at + 1] *= this.costTerms.similarity(order[slot], order[found[index]]);
-    }
+  searchAll(): void {
+    this.tree.module.exports.searchAll();
   }
 
-  /** How many neighbours are listed. Here and below, the point's leaf must have been searched. */
-  length(slot: number): number {
-    return this.#words[slot * this.#stride];
+  /** Copies a live point's list, nearest first, after `searchAll`. Returns its length. */
+  copyList(slot: number, neighbours: Int32Array): number {
+    const { foundSlots, module } = this.tree;
+    const length = module.exports.findListed(slot);
+    for (let index = 0; index < length; index++) neighbours[index] = foundSlots[index];
+    return length;
   }
+}
 
-  neighbour(slot: number, index: number): number {
-    return this.#words[slot * this.#stride + 2 + 2 * index];
-  }
+export interface Costs {
+  readonly costs: Float64Array;
+  /** The squared distance to the k-th neighbour, or Infinity if there are fewer. */
+  readonly squaredReaches: Float64Array;
+}
 
-  /**
-   * The cost among the live points. A point is *dirty* if fewer than k on its list are alive; then
-   * the result is negative, and minus the most that its cost can be.
-   */
-  cost(slot: number): number {
-    const words = this.#words, floats = this.#floats;
-    const alive = this.tree.alive;
-    const first = slot * this.#stride;
-    const length = words[first];
-    let sum = 0;
-    let missing = this.sizes.k;
-    for (let at = first + 2, end = at + 2 * length; at < end && missing > 0; at += 2) {
-      const isAlive = alive[words[at]];
-      sum += isAlive * floats[at + 1];
-      missing -= isAlive;
-    }
-    // A list shorter than `least` holds all the other points: there are no more to find.
-    if (missing > 0 && length >= this.sizes.least) {
-      sum = -sum - missing * floats[first + 1] - LEAST_SQUARED_DISTANCE;
-    }
-    return this.costTerms.weighted ? sum / this.costTerms.weight(this.tree.order[slot]) : sum;
-  }
+/** Of the first `ownCount` points of the tree's input, in that order. It lasts as the tree's arrays do. */
+export function costsIn(tree: KdTree, ownCount: number, k: number, costTerms: CostTerms): Costs {
+  const { module, module: { exports } } = tree;
+  // One to spare, since floats may put two neighbours in the wrong order.
+  makeLists(tree, { k, least: k, most: k + 1 }, false, costTerms);
+  const [costs, reaches] = [exports.reserve(8 * ownCount), exports.reserve(8 * ownCount)];
+  exports.measureCosts(ownCount, costs, reaches);
+  return {
+    costs: module.viewAt(Float64Array, costs, ownCount),
+    squaredReaches: module.viewAt(Float64Array, reaches, ownCount),
+  };
+}
 
-  /** The cost among the live points, after a new search if the list is missing or dirty. */
-  freshCost(slot: number): number {
-    const leaf = this.tree.leafOf[slot];
-    const cost = this.search.wasSearched(leaf) ? this.cost(slot) : -1;
-    if (cost >= 0) return cost;
-    this.search.search(leaf);
-    return this.cost(slot);
+function makeLists(
+  { module, count }: KdTree,
+  { k, least, most }: ListSizes,
+  areKept: boolean,
+  costTerms?: CostTerms,
+): void {
+  let weightsAt = 0;
+  if (costTerms?.weighted) {
+    const weights = unclearedScratch(Float32Array, count);
+    for (let point = 0; point < count; point++) weights[point] = costTerms.weight(point);
+    weightsAt = module.copyIn(weights);
   }
-
-  /**
-   * Starts fetching some points' lists from memory, all at once rather than one after another.
-   * The result means nothing, but keeps the reads from being optimised away.
-   */
-  prefetch(slots: Int32Array, count: number): number {
-    const words = this.#words, stride = this.#stride;
-    let sum = 0;
-    for (let index = 0; index < count; index++) {
-      const first = slots[index] * stride;
-      sum ^= words[first] ^ words[first + (stride >> 1)] ^ words[first + stride - 1];
-    }
-    return sum;
-  }
-
-  /** How far the k-th listed neighbour is, or Infinity if there are fewer. */
-  reach(slot: number): number {
-    const k = this.sizes.k;
-    return this.length(slot) < k
-      ? Infinity
-      : this.tree.distanceBetween(slot, this.neighbour(slot, k - 1));
-  }
+  module.similarity = (point, other) => costTerms!.similarity(point, other);
+  module.exports.makeLists(k, least, most, +areKept, costTerms?.pairwise ? 1 : 0, weightsAt);
 }

@@ -1,6 +1,6 @@
 /** Estimates unoriented normals that stay sharp at edges. */
 import type { KdTree } from "./kd_tree.ts";
-import { LeafSearch } from "./leaf_search.ts";
+import { NeighbourLists } from "./neighbour_lists.ts";
 import { scratch } from "./scratch.ts";
 
 const NEIGHBOURS = 10;
@@ -13,27 +13,23 @@ export const PLANE = 5;
  * normal of the plane, among its own and its neighbours', that is smoothest and passes nearest it.
  */
 export function estimateNormals(tree: KdTree): Float32Array {
+  const lists = new NeighbourLists(tree, { k: NEIGHBOURS, least: NEIGHBOURS, most: NEIGHBOURS });
+  lists.searchAll();
   const { positions, count } = tree;
   const planes = scratch(Float32Array, PLANE * count);
-  const lists = scratch(Int32Array, NEIGHBOURS * count);
-  const search = new LeafSearch(tree, NEIGHBOURS, NEIGHBOURS, {
-    receive(slot: number, found: number, neighbours: Int32Array): void {
-      for (let index = 0; index < NEIGHBOURS; index++) {
-        lists[NEIGHBOURS * slot + index] = index < found ? neighbours[index] : slot;
-      }
-      fitPlane(positions, slot, neighbours, found, planes);
-    },
-  });
-  for (const leaf of tree.leaves) search.search(leaf);
+  const neighbours = new Int32Array(NEIGHBOURS);
+  for (let slot = 0; slot < count; slot++) {
+    fitPlane(positions, slot, neighbours, lists.copyList(slot, neighbours), planes);
+  }
 
   const normals = scratch(Float32Array, 3 * count);
   for (let slot = 0; slot < count; slot++) {
     let best = slot;
     let leastMisfit = misfit(positions, planes, slot, slot);
-    for (let at = NEIGHBOURS * slot; at < NEIGHBOURS * (slot + 1); at++) {
-      const otherMisfit = misfit(positions, planes, slot, lists[at]);
+    for (let index = 0, found = lists.copyList(slot, neighbours); index < found; index++) {
+      const otherMisfit = misfit(positions, planes, slot, neighbours[index]);
       if (otherMisfit < leastMisfit) {
-        best = lists[at];
+        best = neighbours[index];
         leastMisfit = otherMisfit;
       }
     }

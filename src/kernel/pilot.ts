@@ -1,5 +1,4 @@
 /** Eliminates in a small patch, to learn at which threshold a round would leave how many points. */
-import { type Box, squaredGap } from "./box.ts";
 import { CostTerms, type TermSettings } from "./cost_terms.ts";
 import { eliminate } from "./eliminate.ts";
 import { KdTree } from "./kd_tree.ts";
@@ -36,22 +35,14 @@ export function removalRanksAround(
   const patch = new KdTree(positions);
   const ranks = scratch(Int32Array, patch.count).fill(UNKNOWN);
   const lists = new NeighbourLists(patch, sizes, new CostTerms(terms, patchTraits));
-  eliminate(lists, ranks, patch.order, { rank: 0, tie: HIGHEST_TIE }, true);
-  return ranks.filter((_, slot) => patch.order[slot] < INNER_POINTS).sort();
+  eliminate(lists, ranks, patch.order.slice(), { rank: 0, tie: HIGHEST_TIE }, true);
+  const { order } = patch;
+  return ranks.filter((_, slot) => order[slot] < INNER_POINTS).sort();
 }
 
-/** The slots of the leaves nearest one, nearest first, until there are a patch's worth. */
-function slotsAround({ positions, leaves, boxes, starts, ends }: KdTree, centre: number): number[] {
-  const [x, y, z] = positions.subarray(3 * centre, 3 * centre + 3);
-  const place: Box = [x, y, z, x, y, z];
-  const gaps = Float64Array.from(leaves, (leaf) => squaredGap(place, boxes, 6 * leaf));
-  const farthest = gaps.toSorted()[Math.min(leaves.length - 1, PATCH_POINTS >> 2)];
-  const nearest = [...gaps.keys()].filter((index) => gaps[index] <= farthest)
-    .sort((a, b) => gaps[a] - gaps[b]);
-  const slots: number[] = [];
-  for (const index of nearest) {
-    if (slots.length >= PATCH_POINTS) break;
-    for (let slot = starts[leaves[index]]; slot < ends[leaves[index]]; slot++) slots.push(slot);
-  }
-  return slots;
+/** A patch's worth of the slots nearest one, nearest first. */
+function slotsAround(tree: KdTree, centre: number): Int32Array {
+  const [x, y, z] = tree.positions.subarray(3 * centre, 3 * centre + 3);
+  const slots = scratch(Int32Array, PATCH_POINTS);
+  return slots.subarray(0, tree.nearest(x, y, z, slots, scratch(Float64Array, PATCH_POINTS)));
 }

@@ -14,6 +14,7 @@ const CACHE_LINE = 64;
 let arena = new Uint8Array(0);
 let used = 0;
 let isOpen = false;
+const releases: (() => void)[] = [];
 
 /**
  * An array with any contents, for a caller that writes before it reads. Inside `withScratch` it
@@ -35,12 +36,18 @@ export function scratch<Made>(type: ArrayType<Made>, length: number): Made {
   return array;
 }
 
+/** Inside `withScratch`, has that call `release` as it returns. Elsewhere it only returns false. */
+export function whenScratchEnds(release: () => void): boolean {
+  if (isOpen) releases.push(release);
+  return isOpen;
+}
+
 /** A job that needs more takes the rest from the heap. */
 const ARENA_BYTES = 64 << 20;
 
 /** Runs synchronous work, whose result must hold no scratch array made in it. Calls may nest. */
 export function withScratch<Result>(work: () => Result): Result {
-  const wasOpen = isOpen, usedBefore = used;
+  const wasOpen = isOpen, usedBefore = used, releasesBefore = releases.length;
   isOpen = true;
   // Pages of it that are never touched take no memory.
   if (arena.length === 0) arena = new Uint8Array(ARENA_BYTES);
@@ -49,5 +56,6 @@ export function withScratch<Result>(work: () => Result): Result {
   } finally {
     isOpen = wasOpen;
     used = usedBefore;
+    while (releases.length > releasesBefore) releases.pop()!();
   }
 }

@@ -59,7 +59,7 @@ Deno.test("the kd-tree finds the nearest points that brute force finds", () => {
 Deno.test("the kd-tree finds the points within a radius that brute force finds", () => {
   const property = fc.property(trees, ({ tree, live, placeOf, squaredFrom }) => {
     for (let from = 0; from + 9 < tree.count; from += 31) {
-      const radius = tree.distanceBetween(from, from + 9);
+      const radius = Math.sqrt(squaredFrom(placeOf(from), from + 9));
       const found = [];
       tree.within(...placeOf(from), radius, (slot) => found.push(slot));
       assert.deepEqual(
@@ -78,12 +78,10 @@ Deno.test("the search by leaves lists the neighbours that brute force finds", ()
     const most = k + buffer, least = isFull ? most : k;
     const terms = new CostTerms(NO_TERMS, new Float32Array());
     const lists = new NeighbourLists(tree, { k, least, most }, terms);
-    for (const leaf of tree.leaves) lists.search.search(leaf);
+    lists.searchAll();
     for (const from of live.filter((_, index) => index % 5 === 0)) {
-      const listed = Array.from(
-        { length: lists.length(from) },
-        (_, at) => lists.neighbour(from, at),
-      );
+      const room = new Int32Array(most);
+      const listed = room.subarray(0, lists.copyList(from, room));
       assert.ok(listed.length >= Math.min(least, live.length - 1));
       assert.equal(new Set([from, ...listed]).size, listed.length + 1);
       const expected = live.filter((slot) => slot !== from)

@@ -1,12 +1,11 @@
 /** The cost phase of one block. */
-import { type Box, squaredGap } from "../../kernel/box.ts";
+import { type Box, squaredGapToPoint } from "../../kernel/box.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
-import { NeighbourLists } from "../../kernel/neighbour_lists.ts";
+import { costsIn } from "../../kernel/neighbour_lists.ts";
 import { rankOf } from "../../kernel/rank.ts";
 import type { SurvivorColumns } from "../../store/history.ts";
 import { type VoxelGrid, voxelsOf } from "../../store/voxel_grid.ts";
 import { type BlockTask, openNeighbourhood } from "../blocks/neighbourhood.ts";
-import { ownSlots } from "../blocks/page.ts";
 
 export interface CostTask extends BlockTask {
   readonly neighbourBoxes: readonly Box[];
@@ -23,28 +22,33 @@ export interface BlockCosts {
 
 export function measureCosts(task: CostTask): BlockCosts {
   const { positions, ids, ownCount, costTerms } = openNeighbourhood(task);
-  const { k } = task.model;
   const tree = new KdTree(positions);
-  const lists = new NeighbourLists(tree, { k, least: k, most: k + 1 }, costTerms);
+  const { costs, squaredReaches } = costsIn(tree, ownCount, task.model.k, costTerms);
   const ranks = new Int32Array(ownCount);
-  const costs = task.voxels && new Float64Array(ownCount);
-  const place: Box = [0, 0, 0, 0, 0, 0];
-  const isNear = (box: Box, distance: number): boolean => squaredGap(place, box) < distance ** 2;
-  let reach = 0;
-  for (const slot of ownSlots(tree, ownCount)) {
-    const point = tree.order[slot];
-    const cost = lists.freshCost(slot);
-    ranks[point] = rankOf(cost);
-    if (costs) costs[point] = cost;
-    const distance = lists.reach(slot);
-    if (distance <= Math.max(reach, task.block.rim.most / 2)) continue;
-    for (let side = 0; side < 6; side++) place[side] = positions[3 * point + side % 3];
-    if (task.neighbourBoxes.some((box) => isNear(box, distance))) reach = distance;
-  }
-  const columns = costs && {
+  for (let point = 0; point < ownCount; point++) ranks[point] = rankOf(costs[point]);
+  const reach = reachOutside(task, positions, squaredReaches);
+  const columns = task.voxels && {
     ids: ids.slice(0, ownCount),
-    voxels: voxelsOf(positions.subarray(0, 3 * ownCount), task.voxels!),
-    costs,
+    voxels: voxelsOf(positions.subarray(0, 3 * ownCount), task.voxels),
+    costs: costs.slice(),
   };
   return { ranks, reach, columns };
+}
+
+/** The longest reach that touches a neighbouring block, of those that matter to the rim's width. */
+function reachOutside(
+  { block, neighbourBoxes }: CostTask,
+  positions: Float64Array,
+  squaredReaches: Float64Array,
+): number {
+  const least = (block.rim.most / 2) ** 2;
+  let longest = 0;
+  for (let point = 0; point < squaredReaches.length; point++) {
+    const squared = squaredReaches[point];
+    if (squared <= least || squared <= longest) continue;
+    for (const box of neighbourBoxes) {
+      if (squaredGapToPoint(box, positions, point) < squared) longest = squared;
+    }
+  }
+  return Math.sqrt(longest);
 }

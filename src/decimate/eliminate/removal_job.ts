@@ -3,12 +3,12 @@
  * result thrown away. Elimination is local and its order exact, so the jobs on both sides of a
  * border decide alike, and the border leaves no trace.
  */
-import { type Box, squaredGap } from "../../kernel/box.ts";
-import { eliminate, LEFT_DIRTY, UNTOUCHED } from "../../kernel/eliminate.ts";
+import type { Box } from "../../kernel/box.ts";
+import { eliminate, LEFT_DIRTY, refreshRanks } from "../../kernel/eliminate.ts";
 import { scramble } from "../../kernel/hash.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
 import { NeighbourLists } from "../../kernel/neighbour_lists.ts";
-import { isAbove, rankOf, REMOVED, type Threshold } from "../../kernel/rank.ts";
+import { isAbove, REMOVED, type Threshold } from "../../kernel/rank.ts";
 import { unclearedScratch } from "../../kernel/scratch.ts";
 import { type BlockTask, openNeighbourhood } from "../blocks/neighbourhood.ts";
 import { type NewPage, ownSlots, pageOfTree } from "../blocks/page.ts";
@@ -60,7 +60,10 @@ export function removePoints(task: RemovalTask): BlockRemoval {
     const searchesAgain = rule === "fast" && !isRimCut;
     const outcomes = eliminate(lists, ranks, ties, threshold, searchesAgain);
     if (!searchesAgain) dirty = countDirty(outcomes, tree.order, ownCount);
-    if (rule === "fast") refreshRanks(task, ownCount, lists, ranks, outcomes);
+    // The next round's cost phase. Near a border, costs rest on what the last job guessed that its
+    // neighbours would do.
+    const borders = { boxes: task.neighbourBoxes, distance: task.block.rim.most / 4 };
+    if (rule === "fast") refreshRanks(lists, ranks, outcomes, ownCount, borders);
   }
 
   const gone = ownSlots(tree, ownCount, 0);
@@ -122,29 +125,4 @@ function ranksInGivenOrder(
     ordered[order[survivors[at]]] = ranks[survivors[at]];
   }
   return ordered;
-}
-
-/**
- * The next round's cost phase, for the points that need one: those near a removal, and those near
- * a border, whose costs rest on what the last job guessed that its neighbours would do.
- */
-function refreshRanks(
-  { block, neighbourBoxes }: RemovalTask,
-  ownCount: number,
-  lists: NeighbourLists,
-  ranks: Int32Array,
-  outcomes: Uint8Array,
-): void {
-  const { leaves, starts, ends, alive, order, boxes } = lists.tree;
-  const borderWidth = block.rim.most / 4;
-  for (const leaf of leaves) {
-    let isStale = lists.search.wasSearched(leaf);
-    for (let other = 0; other < neighbourBoxes.length && !isStale; other++) {
-      isStale = squaredGap(neighbourBoxes[other], boxes, 6 * leaf) < borderWidth * borderWidth;
-    }
-    for (let slot = starts[leaf]; slot < ends[leaf]; slot++) {
-      if (alive[slot] === 0 || order[slot] >= ownCount) continue;
-      if (isStale || outcomes[slot] !== UNTOUCHED) ranks[slot] = rankOf(lists.freshCost(slot));
-    }
-  }
 }

@@ -9,7 +9,7 @@ import { KdTree } from "../../kernel/kd_tree.ts";
 import { estimateNormals } from "../../kernel/normals.ts";
 import { removalRanksAround } from "../../kernel/pilot.ts";
 import { preThin } from "../../kernel/pre_thin.ts";
-import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
+import { scratch, unclearedScratch, withScratch } from "../../kernel/scratch.ts";
 import { readBlob, type SharedBlob } from "../../store/shared_blob.ts";
 import { type BlockTask, type Model, openNeighbourhood } from "../blocks/neighbourhood.ts";
 import { type NewPage, ownSlots, PageMaker, pageOfTree } from "../blocks/page.ts";
@@ -48,7 +48,8 @@ export function makePage(
   const tree = new KdTree(positions);
   const patches = Array.from({ length: task.patches }, (_, patch) => {
     const centre = Math.floor(tree.count * (patch + 0.5) / task.patches);
-    return removalRanksAround(tree, centre, traits, terms, { k, least: k, most: k + buffer });
+    const sizes = { k, least: k, most: k + buffer };
+    return withScratch(() => removalRanksAround(tree, centre, traits, terms, sizes));
   });
   return { made: pageOfTree(tree, ownSlots(tree, tree.count), rows, format.words), patches };
 }

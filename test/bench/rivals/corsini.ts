@@ -3,6 +3,7 @@
  * pool of candidates. Grid cells take turns in a shuffled order. Each gives the one of a few
  * candidates whose disk holds the fewest others, and that disk is emptied.
  */
+import { boxOf } from "../../../src/kernel/box.ts";
 import type { KdTree } from "../../../src/kernel/kd_tree.ts";
 import { seededRandom, shuffledIndices } from "../../../src/quality/random.ts";
 import { bisectRadius, takeSample } from "./disks.ts";
@@ -30,16 +31,14 @@ export function sampleCorsini(positions: Float64Array, count: number, seed = 1):
 
 /** The slots in each occupied cell. Both the cells and their slots are in a random order. */
 function shuffledCells(
-  { count, positions, boxes }: KdTree,
+  { count, positions }: KdTree,
   edge: number,
   seed: number,
 ): number[][] {
-  const random = seededRandom(seed);
+  const random = seededRandom(seed), box = boxOf(positions);
   const place = (slot: number, axis: number): number =>
-    Math.floor((positions[3 * slot + axis] - boxes[axis]) / edge);
-  const [columns, rows] = [0, 1].map((axis) =>
-    Math.floor((boxes[3 + axis] - boxes[axis]) / edge) + 1
-  );
+    Math.floor((positions[3 * slot + axis] - box[axis]) / edge);
+  const [columns, rows] = [0, 1].map((axis) => Math.floor((box[3 + axis] - box[axis]) / edge) + 1);
   const cells = [
     ...Map.groupBy(
       shuffledIndices(count, random),

@@ -1,4 +1,5 @@
 /** What the methods that work at a radius share. */
+import { boxOf } from "../../../src/kernel/box.ts";
 import { KdTree } from "../../../src/kernel/kd_tree.ts";
 
 const CLOSE_ENOUGH = 1.001;
@@ -35,6 +36,7 @@ export function bisectRadius(
   return enough.slice(0, count).sort();
 }
 
-function diagonalOf({ boxes }: KdTree): number {
-  return Math.hypot(boxes[3] - boxes[0], boxes[4] - boxes[1], boxes[5] - boxes[2]);
+function diagonalOf({ positions }: KdTree): number {
+  const box = boxOf(positions);
+  return Math.hypot(box[3] - box[0], box[4] - box[1], box[5] - box[2]);
 }
