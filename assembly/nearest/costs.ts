@@ -20,11 +20,11 @@ export function freshCost(slot: i32): f64 {
   return costOf(slot);
 }
 
-/** Writes the costs of the input's first points, and how far their k-th neighbours are, squared. */
+/** `costsIn` of `src/kernel/neighbour_lists.ts` gives the contract. */
 export function measureCosts(ownCount: i32, costs: Doubles, squaredReaches: Doubles): void {
   for (let slot = 0, end = nodeAt(0).end; slot < end; slot++) {
     const point = order[slot];
-    if (point >= ownCount) continue;
+    if (point >= ownCount || costs[point] >= 0) continue;
     costs[point] = freshCost(slot);
     const list = listOf(slot);
     squaredReaches[point] = lengthOf(list) < k

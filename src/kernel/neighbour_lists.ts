@@ -30,23 +30,28 @@ export class NeighbourLists {
   }
 }
 
-export interface Costs {
-  readonly costs: Float64Array;
-  /** The squared distance to the k-th neighbour, or Infinity if there are fewer. */
-  readonly squaredReaches: Float64Array;
-}
+/** Stands for a cost that has yet to be measured. */
+export const UNMEASURED = -1;
 
-/** Of the first `ownCount` points of the tree's input, in that order. It lasts as the tree's arrays do. */
-export function costsIn(tree: KdTree, ownCount: number, k: number, costTerms: CostTerms): Costs {
-  const { module, module: { exports } } = tree;
+/**
+ * Fills in the UNMEASURED `costs`, which are those of the first points of the tree's input. Returns
+ * for each of these the squared distance to its k-th neighbour, or Infinity if there are fewer, and
+ * 0 for the others. That lasts as the tree's arrays do.
+ */
+export function costsIn(
+  tree: KdTree,
+  costs: Float64Array,
+  k: number,
+  costTerms: CostTerms,
+): Float64Array {
+  const { module, module: { exports } } = tree, count = costs.length;
   // One to spare, since floats may put two neighbours in the wrong order.
   makeLists(tree, { k, least: k, most: k + 1 }, false, costTerms);
-  const [costs, reaches] = [exports.reserve(8 * ownCount), exports.reserve(8 * ownCount)];
-  exports.measureCosts(ownCount, costs, reaches);
-  return {
-    costs: module.viewAt(Float64Array, costs, ownCount),
-    squaredReaches: module.viewAt(Float64Array, reaches, ownCount),
-  };
+  const costsAt = module.copyIn(costs), reachesAt = exports.reserve(8 * count);
+  const squaredReaches = module.viewAt(Float64Array, reachesAt, count).fill(0);
+  exports.measureCosts(count, costsAt, reachesAt);
+  costs.set(module.viewAt(Float64Array, costsAt, count));
+  return squaredReaches;
 }
 
 function makeLists(

@@ -51,7 +51,7 @@ export class SearchModule {
 
   /** It is empty once the memory has grown, as it may when something is reserved. */
   viewAt<View>(type: ViewType<View>, address: Address, length: number): View {
-    return new type(this.exports.memory.buffer, address >>> 0, length);
+    return new type(this.exports.memory.buffer as ArrayBuffer, address >>> 0, length);
   }
 
   copyIn(array: ArrayBufferView): Address {

@@ -1,8 +1,9 @@
 /** The cost phase of one block. */
 import { type Box, squaredGapToPoint } from "../../kernel/box.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
-import { costsIn } from "../../kernel/neighbour_lists.ts";
+import { costsIn, UNMEASURED } from "../../kernel/neighbour_lists.ts";
 import { rankOf } from "../../kernel/rank.ts";
+import { unclearedScratch } from "../../kernel/scratch.ts";
 import type { SurvivorColumns } from "../../store/history.ts";
 import { type VoxelGrid, voxelsOf } from "../../store/voxel_grid.ts";
 import { type BlockTask, openNeighbourhood } from "../blocks/neighbourhood.ts";
@@ -11,6 +12,8 @@ export interface CostTask extends BlockTask {
   readonly neighbourBoxes: readonly Box[];
   /** Given when the store keeps each point's cost. */
   readonly voxels?: VoxelGrid;
+  /** What a try with a narrower rim found. */
+  readonly known?: Float64Array;
 }
 
 export interface BlockCosts {
@@ -20,13 +23,25 @@ export interface BlockCosts {
   readonly columns?: SurvivorColumns;
 }
 
-export function measureCosts(task: CostTask): BlockCosts {
+/** What a first try gives if some points' neighbours may lie beyond the rim. */
+export interface PartialCosts extends Pick<BlockCosts, "reach"> {
+  /** UNMEASURED for those points. */
+  readonly known: Float64Array;
+}
+
+export function measureCosts(task: CostTask): BlockCosts | PartialCosts {
   const { positions, ids, ownCount, costTerms } = openNeighbourhood(task);
-  const tree = new KdTree(positions);
-  const { costs, squaredReaches } = costsIn(tree, ownCount, task.model.k, costTerms);
+  const costs = task.known ?? unclearedScratch(Float64Array, ownCount).fill(UNMEASURED);
+  const squaredReaches = costsIn(new KdTree(positions), costs, task.model.k, costTerms);
+  const reach = reachOutside(task, positions, squaredReaches), width = task.block.rim.most;
+  if (reach > width && !task.known) {
+    const known = costs.map((cost, point) =>
+      squaredReaches[point] < width ** 2 ? cost : UNMEASURED
+    );
+    return { reach, known };
+  }
   const ranks = new Int32Array(ownCount);
   for (let point = 0; point < ownCount; point++) ranks[point] = rankOf(costs[point]);
-  const reach = reachOutside(task, positions, squaredReaches);
   const columns = task.voxels && {
     ids: ids.slice(0, ownCount),
     voxels: voxelsOf(positions.subarray(0, 3 * ownCount), task.voxels),

@@ -6,7 +6,7 @@ import { lendBlock } from "../blocks/lend.ts";
 import { withLiveRanks } from "../blocks/page_io.ts";
 import { sweepWithNeighbours } from "../blocks/sweep.ts";
 import type { Engine } from "../engine.ts";
-import type { BlockCosts } from "./cost_job.ts";
+import type { BlockCosts, PartialCosts } from "./cost_job.ts";
 
 export interface CostPhase {
   /** The share of the time left that it is expected to take. */
@@ -35,18 +35,21 @@ export async function computeCosts(
   return updated.flat();
 }
 
-/** Tries a rim that usually does, and a wider one if some point's neighbours may lie beyond it. */
+/** Tries a rim that usually does, and a wider one for the points whose neighbours may lie beyond it. */
 async function measureBlock(
   { store, model, pool, blockPoints }: Engine,
   block: Block,
   neighbours: readonly Block[],
   voxels?: VoxelGrid,
 ): Promise<BlockCosts> {
-  const measure = async (width: number): Promise<BlockCosts> => {
+  const measure = async (
+    width: number,
+    known?: Float64Array,
+  ): Promise<BlockCosts | PartialCosts> => {
     const rim = { least: width, most: width, mostPoints: 2 * blockPoints };
     using lent = await lendBlock(store, block, neighbours, rim);
     const neighbourBoxes = neighbours.map(({ box }) => box);
-    return await pool.run("measureCosts", { model, block: lent, neighbourBoxes, voxels });
+    return await pool.run("measureCosts", { model, block: lent, neighbourBoxes, voxels, known });
   };
   const spacing = longestEdge(block.box) / Math.sqrt(block.live);
   const width = Math.max(
@@ -54,5 +57,7 @@ async function measureBlock(
     ...block.pages.map(({ reach }) => 1.4 * reach),
   );
   const costs = await measure(width);
-  return costs.reach > width ? await measure(costs.reach) : costs;
+  if (!("known" in costs)) return costs;
+  const completed = await measure(costs.reach, costs.known) as BlockCosts;
+  return { ...completed, reach: Math.max(width, completed.reach) };
 }
