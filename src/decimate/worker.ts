@@ -5,7 +5,7 @@ import { extendPage, listHoles } from "./blocks/hole_jobs.ts";
 import { measureCosts } from "./eliminate/cost_job.ts";
 import { thinBlock } from "./eliminate/darts_job.ts";
 import { removePoints } from "./eliminate/removal_job.ts";
-import { selectPiece } from "./emit/select_job.ts";
+import { markIds, selectPiece } from "./emit/select_job.ts";
 import { sampleSpacings } from "./emit/spacing_job.ts";
 import { addNormals, makePage, runPatch, splitBlock } from "./ingest/page_jobs.ts";
 import { scatter, scatterRows } from "./ingest/scatter_job.ts";
@@ -52,6 +52,7 @@ export const jobs = defineJobs(
     chooseByKey,
     rankOutdone,
     sampleSpacings,
+    markIds,
     selectPiece,
   }),
 );

@@ -70,3 +70,12 @@ export function blobsOf(pages: readonly Page[]): BlobRef[] {
 export function byPath(a: { path: string }, b: { path: string }): number {
   return +(a.path > b.path) - +(a.path < b.path);
 }
+
+/** Runs of the pages that have live points, each of about `most` rows, for jobs that need no rim. */
+export function inJobs(pages: readonly Page[], most: number): Iterable<Page[]> {
+  let rows = 0;
+  return Map.groupBy(
+    pages.filter(({ live }) => live > 0),
+    ({ rowCount }) => Math.floor((rows += rowCount) / most),
+  ).values();
+}

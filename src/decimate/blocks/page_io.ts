@@ -28,6 +28,22 @@ export async function withRanks(store: Store, page: Page, ranks: Int32Array): Pr
   return { ...page, ranks: await store.blobs.put(bytesOf(ranks)), live, highestRank };
 }
 
+/** Ranks that tell only which rows are REMOVED, and how many are not. */
+export interface Survivors {
+  readonly ranks: Int32Array;
+  readonly live: number;
+}
+
+/** Like `withRanks`, but this thread need not look at any. */
+export async function withSurvivors(
+  store: Store,
+  page: Page,
+  { ranks, live }: Survivors,
+): Promise<Page> {
+  const highestRank = live > 0 ? UNKNOWN : REMOVED;
+  return { ...page, ranks: await store.blobs.put(bytesOf(ranks)), live, highestRank };
+}
+
 /** The pages with a new rank for each of their live rows, given end to end. */
 export async function withLiveRanks(
   store: Store,

@@ -2,7 +2,7 @@
 import type { Disks } from "../../kernel/even.ts";
 import { blobsOf, type Block, liveIn, type Page, planBlocks } from "../blocks/block.ts";
 import { lendBlock } from "../blocks/lend.ts";
-import { storePage, withRanks } from "../blocks/page_io.ts";
+import { storePage, withSurvivors } from "../blocks/page_io.ts";
 import { sweepInTurn } from "../blocks/sweep.ts";
 import { type Engine, runPass } from "../engine.ts";
 import type { Plan, RunState, Step } from "../state.ts";
@@ -79,10 +79,10 @@ export async function thinBlocks(
       ...rim,
       withRemoved: true,
     });
-    const { page, ranks } = await pool.run("thinBlock", { ...settings, block, chosen });
+    const { page, ...own } = await pool.run("thinBlock", { ...settings, block, chosen });
     block[Symbol.dispose]();
     store.blobs.setAside(blobsOf(blocks[index].pages));
-    kept[index] = await withRanks(store, await storePage(store, path, page), ranks);
+    kept[index] = await withSurvivors(store, await storePage(store, path, page), own);
   });
   return kept;
 }

@@ -8,6 +8,7 @@ import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import type { LentBlock } from "../blocks/lend.ts";
 import { type BlockTask, gatherTrimmed } from "../blocks/neighbourhood.ts";
 import { buildPage, type NewPage } from "../blocks/page.ts";
+import type { Survivors } from "../blocks/page_io.ts";
 import { pickRows, type RowFormat, unpackRows } from "../blocks/rows.ts";
 
 export interface ChoiceTask extends BlockTask {
@@ -22,13 +23,14 @@ const HANDED_SPACINGS = 2;
 /** The page also holds the points to hand over, as removed rows. */
 export function thinBlock(
   task: ChoiceTask & { disks: Disks },
-): { page: NewPage; ranks: Int32Array } {
+): Survivors & { page: NewPage } {
   const choice = openChoice(task, (rank) => rank !== REMOVED);
   const { states, positions, ownCount } = choice;
   thinEvenly(choice, task.disks);
   const handed = (HANDED_SPACINGS * task.disks.spacing) ** 2;
   const chosen = indicesOf(states, CHOSEN);
-  let count = chosen.findLastIndex((point) => point < ownCount) + 1;
+  const live = chosen.findLastIndex((point) => point < ownCount) + 1;
+  let count = live;
   for (const point of chosen.subarray(count)) {
     if (squaredGapToPoint(task.block.box, positions, point) < handed) chosen[count++] = point;
   }
@@ -36,7 +38,7 @@ export function thinBlock(
   const page = buildPage(choice, points, task.model.format.words);
   const ranks = new Int32Array(count);
   for (let row = 0; row < count; row++) ranks[row] = points[row] < ownCount ? UNKNOWN : REMOVED;
-  return { page, ranks };
+  return { page, ranks, live };
 }
 
 /**

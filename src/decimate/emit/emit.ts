@@ -56,8 +56,7 @@ async function* recordsOf(
       : undefined;
   const isWary = engine.settings.noise !== "drop" && wanted.includes(KEPT);
   const tally = isWary ? new NoiseTally(choice.straySample) : undefined;
-  for await (const { batch, ids, fates } of selectRecords(engine, choice, wanted)) {
-    tally?.add({ batch, ids }, (record) => fates[record] >= KEPT);
+  for await (const { batch, ids, fates } of selectRecords(engine, choice, wanted, tally)) {
     const records = commonLayout ? repack(batch, commonLayout) : batch;
     const marked = dimension === undefined
       ? records

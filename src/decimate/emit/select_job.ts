@@ -1,7 +1,11 @@
 /** Reads a piece of the source again, and picks records by their fate. */
+import { PointBatch } from "../../cloud/batch.ts";
 import { copyBytes, viewOf } from "../../cloud/field_codec.ts";
 import { type Layout, sameLayout } from "../../cloud/layout.ts";
 import { unclearedScratch } from "../../kernel/scratch.ts";
+import { gather } from "../blocks/gather.ts";
+import type { BlockTask } from "../blocks/neighbourhood.ts";
+import { countNoise, type NoiseCount } from "../noise/jobs.ts";
 import { eligibilityTest, ELIGIBLE } from "../source/eligibility.ts";
 import { type Piece, readSlice, sizeOfPiece } from "../source/pieces.ts";
 import type { Reading } from "../source/read_points.ts";
@@ -24,6 +28,8 @@ export interface SelectTask {
   readonly firstBit: number;
   readonly ration: CopyRation;
   readonly wanted: readonly number[];
+  /** Given to have the noise counted: the ids of the sampled strays in the piece. */
+  readonly strays?: readonly number[];
 }
 
 export interface SelectedPiece {
@@ -34,6 +40,21 @@ export interface SelectedPiece {
   readonly fates: Uint8Array;
   /** For the next piece. */
   readonly ration: CopyRation;
+  readonly noise: NoiseCount;
+}
+
+/** Sets the bits of the block's ids, as far as `bits`, which all threads share, has room for them. */
+export function markIds(
+  { model: { format: { words, idAt } }, block, bits, firstBit }: BlockTask & {
+    bits: Int32Array;
+    firstBit: number;
+  },
+): void {
+  const { rows } = gather(block, words);
+  for (let at = idAt; at < rows.length; at += words) {
+    const bit = (rows[at] >>> 0) - firstBit;
+    if (bit >= 0 && bit < 32 * bits.length) Atomics.or(bits, bit >>> 5, 1 << bit);
+  }
 }
 
 export function selectPiece(task: SelectTask): SelectedPiece {
@@ -48,6 +69,7 @@ export function selectPiece(task: SelectTask): SelectedPiece {
   const ids = unclearedScratch(Uint32Array, sizeOfPiece(piece) + 1);
   const chosenFates = unclearedScratch(Uint8Array, sizeOfPiece(piece));
   const layouts: { layout: Layout; count: number }[] = [];
+  const noise = { kept: 0, flagged: 0, strays: 0 }, strays = task.strays && new Set(task.strays);
   let [credit, count, filled] = [task.ration.credit, 0, 0];
   for (const slice of piece) {
     const batch = readSlice(slice);
@@ -66,6 +88,11 @@ export function selectPiece(task: SelectTask): SelectedPiece {
       chosenFates[count] = fates[ids[count]];
       ids[count] += slice.firstId;
     }
+    if (strays) {
+      const picked = new PointBatch(batch.layout, bytes.subarray(filled - chosen * size, filled));
+      const isKept = chosenFates.subarray(count - chosen, count).map((fate) => +(fate >= KEPT));
+      countNoise(picked, ids.subarray(count - chosen, count), isKept, strays, noise);
+    }
     const last = layouts.at(-1);
     if (last && sameLayout(last.layout, batch.layout)) last.count += chosen;
     else layouts.push({ layout: batch.layout, count: chosen });
@@ -76,6 +103,7 @@ export function selectPiece(task: SelectTask): SelectedPiece {
     ids: ids.slice(0, count),
     fates: chosenFates.slice(0, count),
     ration: { copies, removed, credit },
+    noise,
   };
 }
 

@@ -1,12 +1,14 @@
 /** Streams the source again against the kept ids. */
 import { PointBatch } from "../../cloud/batch.ts";
 import { POSITION } from "../../cloud/dimensions.ts";
+import { nowhere } from "../../kernel/box.ts";
 import { voxelsOf } from "../../store/voxel_grid.ts";
 import { mapInOrder } from "../../workers/in_order.ts";
-import { liveIn, type Page } from "../blocks/block.ts";
-import { visitLive } from "../blocks/page_io.ts";
+import { inJobs, liveIn, type Page } from "../blocks/block.ts";
+import { lendBlock } from "../blocks/lend.ts";
 import { sweep } from "../blocks/sweep.ts";
 import type { Engine } from "../engine.ts";
+import type { NoiseTally } from "../noise/warning.ts";
 import { type Piece, piecesOf, sizeOfPiece } from "../source/pieces.ts";
 import type { RunState } from "../state.ts";
 import { KEPT_COPY, type SelectedPiece } from "./select_job.ts";
@@ -28,11 +30,12 @@ export function copiesToKeep({ plan, pages, next }: Choice): number {
   return next === "emit" ? Math.max(0, (plan.target ?? 0) - liveIn(pages)) : 0;
 }
 
-/** The records whose fate is one of `wanted`, in input order. */
+/** The records whose fate is one of `wanted`, in input order. `tally` learns of the kept ones. */
 export async function* selectRecords(
   engine: Engine,
   choice: Choice,
   wanted: readonly number[],
+  tally?: NoiseTally,
 ): AsyncIterable<Selection> {
   const { pool, progress } = engine;
   const { plan: { reading, eligible }, pages } = choice;
@@ -42,9 +45,12 @@ export async function* selectRecords(
   const width = ration.copies > 0 ? 1 : pool.capacity;
   const pieces = mapInOrder(piecesWithBits(engine, pages), width, async (task) => {
     await engine.stayAlert();
-    const selected = await pool.run("selectPiece", { ...task, reading, ration, wanted });
+    const first = task.piece[0].firstId, size = sizeOfPiece(task.piece);
+    const strays = tally?.straysIn(first, first + size);
+    const selected = await pool.run("selectPiece", { ...task, reading, ration, wanted, strays });
+    tally?.add(selected.noise);
     ration = selected.ration;
-    progress.advance(sizeOfPiece(task.piece));
+    progress.advance(size);
     return selected;
   });
   for await (const piece of pieces) yield* selectionsIn(piece);
@@ -66,41 +72,34 @@ async function* piecesWithBits(
   engine: Engine,
   pages: readonly Page[],
 ): AsyncIterable<{ piece: Piece; keptBits: Int32Array; firstBit: number }> {
-  let window = { first: 0, end: 0, bits: new Int32Array(0) as Int32Array };
-  for (const piece of piecesOf(engine.source)) {
+  const { source, context: { memory } } = engine;
+  const room = Math.ceil(Math.min(source.count, 8 * BITS_SHARE * memory) / 32);
+  const bits = new Int32Array(new SharedArrayBuffer(4 * room));
+  let windowStart = 0, windowEnd = 0;
+  for (const piece of piecesOf(source)) {
     const first = piece[0].firstId, end = first + sizeOfPiece(piece);
-    if (end > window.end) {
-      const windowEnd = Math.min(
-        engine.source.count,
-        first + Math.floor(8 * BITS_SHARE * engine.context.memory),
-      );
-      window = { first, end: windowEnd, bits: await keptBits(engine, pages, first, windowEnd) };
+    if (end > windowEnd) {
+      if (windowEnd > 0) bits.fill(0);
+      [windowStart, windowEnd] = [first, first + 32 * room];
+      await markKept(engine, pages, bits, windowStart);
     }
-    const word = (first - window.first) >>> 5;
-    const bits = window.bits.slice(word, Math.ceil((end - window.first) / 32));
-    yield { piece, keptBits: bits, firstBit: window.first + 32 * word };
+    const word = (first - windowStart) >>> 5;
+    const keptBits = bits.slice(word, Math.ceil((end - windowStart) / 32));
+    yield { piece, keptBits, firstBit: windowStart + 32 * word };
   }
 }
 
-async function keptBits(
+async function markKept(
   engine: Engine,
-  pages: readonly Page[],
-  first: number,
-  end: number,
-): Promise<Int32Array> {
-  const bits = new Int32Array(Math.ceil((end - first) / 32));
-  const mark = (id: number): void => {
-    const bit = id - first;
-    if (bit >= 0 && id < end) bits[bit >>> 5] |= 1 << bit;
-  };
-  const { store, model: { format } } = engine;
-  await sweep(
-    engine,
-    pages.filter(({ live }) => live > 0),
-    () => 0,
-    (page) => visitLive(store, page, format, mark),
-  );
-  return bits;
+  kept: readonly Page[],
+  bits: Int32Array,
+  firstBit: number,
+): Promise<void> {
+  const { store, model, pool, blockPoints } = engine;
+  await sweep(engine, inJobs(kept, blockPoints), () => 0, async (pages) => {
+    using block = await lendBlock(store, { pages, box: nowhere() });
+    await pool.run("markIds", { model, block, bits, firstBit });
+  });
 }
 
 /** Lists the kept copies among a kept store's survivors. At no distance, their cost is infinite. */

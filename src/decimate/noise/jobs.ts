@@ -1,4 +1,5 @@
 /** The jobs that find strays. */
+import type { PointBatch } from "../../cloud/batch.ts";
 import { digest } from "../../kernel/digest.ts";
 import { allIndices } from "../../kernel/indices.ts";
 import { preferredValues } from "../../kernel/preferred.ts";
@@ -8,6 +9,7 @@ import { type BlockTask, gatherTrimmed, openNeighbourhood } from "../blocks/neig
 import { buildPage, type NewPage } from "../blocks/page.ts";
 import { packRows, rowFormatFor, unpackRows } from "../blocks/rows.ts";
 import { readRows, type RowsTask } from "../ingest/page_jobs.ts";
+import { ELIGIBLE, markFlagged, NOISE } from "../source/eligibility.ts";
 
 /** A clump's centre lies on no grid, so its rows hold doubles. */
 const DIGEST_FORMAT = rowFormatFor([{ recordSize: 0, fields: [] }], 1);
@@ -35,4 +37,25 @@ export function sampleStrays(task: BlockTask & { heightScale?: number }): Uint32
   }
   const entries = digest(points);
   return findStrays(entries, entries.ids.length);
+}
+
+/** How many records the thinning kept, and how many of those are flagged, or else sampled strays. */
+export type NoiseCount = Record<"kept" | "flagged" | "strays", number>;
+
+/** Adds to `count`. `isKept` tells the records that were chosen from those that only pass through. */
+export function countNoise(
+  batch: PointBatch,
+  ids: Uint32Array,
+  isKept: Uint8Array,
+  strays: ReadonlySet<number>,
+  count: NoiseCount,
+): void {
+  const statuses = new Uint8Array(ids.length).fill(ELIGIBLE);
+  markFlagged(batch, statuses);
+  for (let record = 0; record < ids.length; record++) {
+    if (!isKept[record]) continue;
+    count.kept++;
+    if (statuses[record] === NOISE) count.flagged++;
+    else if (strays.size > 0 && strays.has(ids[record])) count.strays++;
+  }
 }

@@ -1,11 +1,10 @@
 /** Under `noise=keep`, estimates how much of the output is noise, at next to no cost. */
-import type { NumberedBatch } from "../../cloud/cloud.ts";
 import { liveIn, type Page } from "../blocks/block.ts";
 import { lendBlock } from "../blocks/lend.ts";
 import { sweep } from "../blocks/sweep.ts";
 import type { Engine } from "../engine.ts";
-import { ELIGIBLE, markFlagged, NOISE } from "../source/eligibility.ts";
 import type { Plan, StraySample } from "../state.ts";
+import type { NoiseCount } from "./jobs.ts";
 
 /** Pages are sampled until they hold this share of the points, or a block's worth. */
 const SAMPLED_SHARE = 1 / 64;
@@ -40,27 +39,21 @@ export async function sampleStrays(
   return { ids, stands: stride * live / liveIn(sampled) };
 }
 
-/** Counts the noise among the kept records, as they go by. */
+/** Sums up the noise that jobs count among the kept records. */
 export class NoiseTally {
-  readonly #strays: ReadonlySet<number>;
   #kept = 0;
   #noise = 0;
 
-  constructor(private readonly sample: StraySample | undefined) {
-    this.#strays = new Set(sample?.ids);
+  constructor(private readonly sample: StraySample = { ids: [], stands: 0 }) {}
+
+  /** The sampled strays whose ids are from `first` up to `end`. */
+  straysIn(first: number, end: number): number[] {
+    return this.sample.ids.filter((id) => id >= first && id < end);
   }
 
-  /** `isKept` tells the records that the thinning chose from those that only pass through. */
-  add({ batch, ids }: Required<NumberedBatch>, isKept: (record: number) => boolean): void {
-    const statuses = new Uint8Array(ids.length).fill(ELIGIBLE);
-    markFlagged(batch, statuses);
-    const strays = this.#strays;
-    for (let record = 0; record < ids.length; record++) {
-      if (!isKept(record)) continue;
-      this.#kept++;
-      if (statuses[record] === NOISE) this.#noise++;
-      else if (strays.size > 0 && strays.has(ids[record])) this.#noise += this.sample!.stands;
-    }
+  add({ kept, flagged, strays }: NoiseCount): void {
+    this.#kept += kept;
+    this.#noise += flagged + strays * this.sample.stands;
   }
 
   warn({ context }: Engine): void {

@@ -1,18 +1,15 @@
 /** Finds the widest of the filled holes, to a count, and adds them to the kept points. */
-import { blobsOf, byPath, type Page } from "../blocks/block.ts";
+import { nowhere } from "../../kernel/box.ts";
+import type { HoleRange } from "../../kernel/holes.ts";
+import { blobsOf, byPath, inJobs, type Page } from "../blocks/block.ts";
 import { BoxIndex } from "../blocks/box_index.ts";
 import { blocksByPath, coveringPaths } from "../blocks/holes.ts";
 import { lendBlock, wholeRim } from "../blocks/lend.ts";
 import { storePage } from "../blocks/page_io.ts";
 import { sweep } from "../blocks/sweep.ts";
-import { nowhere } from "../../kernel/box.ts";
-import type { HoleRange } from "../../kernel/holes.ts";
 import { selectFromTop } from "../eliminate/threshold.ts";
 import type { Engine } from "../engine.ts";
 import { STANDING_WORDS } from "./fill_jobs.ts";
-
-/** Pages of filled holes are small, so a job counts many. */
-const PAGES_PER_JOB = 64;
 
 /** The standing of the last of the `count` widest holes, and its squared width. */
 export async function lastOfWidest(
@@ -21,12 +18,11 @@ export async function lastOfWidest(
   { least, widest }: HoleRange,
   count: number,
 ): Promise<{ standing: number[]; width: number }> {
-  const { store, model, pool } = engine, standing: number[] = [];
+  const { store, model, pool, blockPoints } = engine, standing: number[] = [];
   let holders = filled, skip = count - 1;
   const countIn: Parameters<typeof selectFromTop>[3] = async (low, high, shift, sums) => {
     const task = { model, start: standing, low, high, shift, binCount: sums.length };
-    const groups = Map.groupBy(holders, (_, index) => Math.floor(index / PAGES_PER_JOB));
-    const left = await sweep(engine, groups.values(), () => 0, async (pages) => {
+    const left = await sweep(engine, inJobs(holders, blockPoints), () => 0, async (pages) => {
       using block = await lendBlock(store, { pages, box: nowhere() });
       const { bins, holdsAny } = await pool.run("countStandings", { ...task, block });
       for (let bin = 0; bin < bins.length; bin++) sums[bin] += bins[bin];

@@ -1,9 +1,8 @@
 /** Parts the closest pairs, by dropping one point of each. */
-import { bytesOf, concatenate } from "../../store/bytes.ts";
 import { liveIn, type Page } from "../blocks/block.ts";
 import { BoxIndex } from "../blocks/box_index.ts";
 import { lendBlock, wholeRim } from "../blocks/lend.ts";
-import { withLiveRanks } from "../blocks/page_io.ts";
+import { withSurvivors } from "../blocks/page_io.ts";
 import { sweep } from "../blocks/sweep.ts";
 import type { Engine } from "../engine.ts";
 import type { Plan, RunState } from "../state.ts";
@@ -31,8 +30,11 @@ export function withClearance(
   const lend = lender(engine, pages, clearance);
   return sweep(engine, pages.filter(({ live }) => live > 0), ({ live }) => live, async (page) => {
     using block = await lend(page);
-    const ranks = await pool.run("partBlock", { model, block, clearance });
-    return (await withLiveRanks(store, [page], ranks))[0];
+    return await withSurvivors(
+      store,
+      page,
+      await pool.run("partBlock", { model, block, clearance }),
+    );
   });
 }
 
@@ -48,17 +50,32 @@ export async function clearanceFor(
   const sampled = pages.filter(({ live }, index) => live > 0 && index % step === step >> 1);
   const found = await sweep(engine, sampled, () => 0, async (page) => {
     using block = await lend(page);
-    return bytesOf(await pool.run("sampleYieldings", { model, block, reach }));
+    return await pool.run("sampleYieldings", { model, block, reach });
   });
-  const yieldings = new Float32Array(concatenate(found).buffer).sort();
+  const countBelow = (limit: number): number =>
+    found.reduce((sum, list) => sum + firstWhere(list.length, (at) => list[at] >= limit), 0);
+  const count = countBelow(Infinity);
   // In a thinly scanned place nothing is close, and nothing needs to go.
-  const crowded = Math.min(
-    1,
-    1.6 * yieldings.filter((yielding) => yielding < 1).length / yieldings.length,
-  );
+  const crowded = Math.min(1, 1.6 * countBelow(1) / count);
   const share = Math.max(0, 1 - plan.target! / liveIn(pages)) +
     dartStyleOf(engine.settings).dropped * crowded;
-  return reach * (yieldings[Math.floor(share * yieldings.length)] ?? 1);
+  const dropped = Math.floor(share * count);
+  // The highest yielding that no more than so many lie below.
+  const reached = found.map((list) =>
+    list[firstWhere(list.length, (at) => countBelow(list[at]) > dropped) - 1] ?? 0
+  );
+  return reach * (dropped < count ? Math.max(...reached) : 1);
+}
+
+/** The first index below `end` that passes, or else `end`. All that follow it must pass too. */
+function firstWhere(end: number, passes: (index: number) => boolean): number {
+  let low = 0;
+  while (low < end) {
+    const middle = (low + end) >> 1;
+    if (passes(middle)) end = middle;
+    else low = middle + 1;
+  }
+  return low;
 }
 
 function lender(
