@@ -4,17 +4,31 @@
  */
 // Built into Deno. The standard library's `path` is many modules, and adds 15 ms to every start.
 export { basename, dirname, extname, isAbsolute, join, relative, resolve } from "node:path";
-export { fileURLToPath } from "node:url";
+import { fileURLToPath } from "node:url";
+export { fileURLToPath };
 
-export type * as DuckDb from "npm:@duckdb/node-bindings@1.5.6-r.1";
+export type * as DuckDbApi from "npm:@duckdb/node-api@1.5.6-r.1";
 export type * as Valibot from "npm:valibot@1.6.0";
 
-export type DuckDbBindings = typeof import("npm:@duckdb/node-bindings@1.5.6-r.1");
-
-let duckDb: Promise<DuckDbBindings> | undefined;
-
-export const loadDuckDb = (): Promise<DuckDbBindings> =>
-  duckDb ??= import("npm:@duckdb/node-bindings@1.5.6-r.1").then((module) => module.default);
+/**
+ * Where DuckDB's library may lie. It comes in a package for each system, which the package of its
+ * Node.js addon depends on. The import makes sure that they are there.
+ */
+export async function* duckDbLibraryPaths(): AsyncIterable<string> {
+  const { default: { version } } = await import(
+    "npm:@duckdb/node-bindings@1.5.6-r.1/package.json",
+    { with: { type: "json" } }
+  );
+  const manifest = import.meta.resolve("npm:@duckdb/node-bindings@1.5.6-r.1/package.json");
+  const { os, arch, env } = Deno.build;
+  const system = [os === "windows" ? "win32" : os, arch === "x86_64" ? "x64" : "arm64"];
+  const name = ["node-bindings", ...system, ...env === "musl" ? [env] : []].join("-");
+  const file = os === "windows" ? "duckdb.dll" : `libduckdb.${os === "darwin" ? "dylib" : "so"}`;
+  // In Deno's cache, and in node_modules. Asking Node.js's resolver takes 40 ms.
+  yield fileURLToPath(new URL(`../../${name}/${version}/${file}`, manifest));
+  yield fileURLToPath(new URL(`../${name}/${file}`, manifest));
+  yield (await import("node:module")).createRequire(manifest).resolve(`@duckdb/${name}/${file}`);
+}
 
 export const loadDuckDbApi = (): Promise<typeof import("npm:@duckdb/node-api@1.5.6-r.1")> =>
   import("npm:@duckdb/node-api@1.5.6-r.1");

@@ -8,7 +8,7 @@ export function queryRun(path: string, sql: string, signal?: AbortSignal): Async
     path,
     sql,
     signal,
-    async (_, context) => (await import("./views.ts")).openViews(path, sql, context),
+    async (context) => (await import("./views.ts")).viewsFor(path, sql, context),
   );
 }
 

@@ -5,7 +5,7 @@
 import type { RunContext } from "../cloud/context.ts";
 import { PoissonDiskError } from "../cloud/errors.ts";
 import { exists } from "../delivery/glob.ts";
-import { Database, quoteText } from "../duckdb/database.ts";
+import { quoteText } from "../duckdb/database.ts";
 import { neighbourSteps } from "../store/history.ts";
 import type { RunRecord } from "./driver/record.ts";
 import { Steps } from "./driver/steps.ts";
@@ -15,11 +15,12 @@ import { loadJob } from "./work/job.ts";
 
 const NEEDS_TABLES = /\b(points|voxels|voxel_costs|voxel_neighbours)\b/i;
 
-export async function openViews(
+/** The SQL that makes the views which `sql` needs. */
+export async function viewsFor(
   folder: string,
   sql: string,
   context: RunContext,
-): Promise<Database> {
+): Promise<string> {
   const work = new WorkFolder(folder), job = loadJob(work);
   if (!exists(work.pathOf("finished"))) {
     throw new PoissonDiskError(
@@ -34,14 +35,7 @@ export async function openViews(
   const tables = NEEDS_TABLES.test(sql)
     ? await writeTables(steps, record) + viewsOfPoints(record)
     : "";
-  const database = await Database.open(":memory:", { temp_directory: context.tempPath("spill") });
-  try {
-    await database.run(roundsView(record) + tables);
-    return database;
-  } catch (error) {
-    database[Symbol.dispose]();
-    throw error;
-  }
+  return roundsView(record) + tables;
 }
 
 async function writeTables(steps: Steps, { choice, rounds }: RunRecord): Promise<string> {

@@ -1,20 +1,22 @@
 /**
  * A run's blobs, in memory that the workers share. The least recently used make room, and are
- * written to the tables only then. A kept store's are written at once.
+ * written to the tables only then, or when a kept store saves its state.
  */
 import type { BlobRef } from "./blob_ref.ts";
+import type { BlobPart } from "./blob_rows.ts";
 import type { BlobTables } from "./blob_tables.ts";
 import { readBlob, type SharedBlob, writeBlob } from "./shared_blob.ts";
 import { SlotPool } from "./slot_pool.ts";
 
 interface Entry {
   ref: BlobRef;
-  readonly slots: number[];
+  slots: number[];
   /** How many of its bytes are in the tables. A growing blob's slots hold only the others. */
   stored: number;
   isGrowing: boolean;
   loans: number;
   loading?: Promise<void>;
+  isBeingWritten?: boolean;
 }
 
 /** The blobs stay in memory until it is disposed of. */
@@ -22,30 +24,32 @@ export interface Loan extends Disposable {
   readonly blobs: readonly SharedBlob[];
 }
 
-/** Growing blobs are written this many bytes at a time, so that no worker waits long. */
-const SPILL_BYTES = 2e6;
-/** Others are written this many at a time, since a commit must follow before they can be found. */
-const CLEANING_BYTES = 32e6;
+/** About what one job writes. */
+const WRITE_BYTES = 4e6;
+/** Writing starts while this share of the budget is still free, so that nobody waits for it. */
+const RESERVE_SHARE = 0.1;
 
 export class BlobCache {
   /** A map iterates in the order of insertion, so its first entry is the least recently used. */
   readonly #entries = new Map<number, Entry>();
   readonly #pool: SlotPool;
-  #cleaning?: Promise<void>;
+  readonly #reserve: number;
+  /** Those under way. One that failed stays, so that whoever waits next is told. */
+  readonly #writes = new Set<Promise<void>>();
+  #bytesBeingWritten = 0;
   #hasOverflowed = false;
   #count = 0;
 
   /** Without tables, `budget` is only an estimate, and all blobs stay in memory. */
   constructor(budget: number, private readonly tables?: BlobTables) {
     this.#pool = new SlotPool(budget);
+    this.#reserve = RESERVE_SHARE * budget;
   }
 
   async put(bytes: Uint8Array): Promise<BlobRef> {
     await this.#makeRoom(bytes.length);
     const entry = this.#add(this.#newRef(bytes.length));
     writeBlob(this.#pool.extend(entry.slots, bytes.length), 0, bytes);
-    if (this.tables?.isDurable) await this.#write([entry]);
-    await this.#makeRoom(0);
     return entry.ref;
   }
 
@@ -57,8 +61,11 @@ export class BlobCache {
       entry.loans++;
       return entry;
     });
-    const absent = entries.filter(({ slots, ref }) => slots.length === 0 && ref.bytes > 0);
-    for (const entry of absent) entry.loading ??= this.#load(entry);
+    const absent = entries.filter(({ slots, ref, loading }) =>
+      slots.length === 0 && ref.bytes > 0 && !loading
+    );
+    const loading = absent.length > 0 ? this.#load([...new Set(absent)]) : undefined;
+    for (const entry of absent) entry.loading = loading;
     await Promise.all(entries.map(({ loading }) => loading));
     return {
       blobs: entries.map(({ slots, ref }) => this.#pool.extend(slots, ref.bytes)),
@@ -84,28 +91,29 @@ export class BlobCache {
   ): Promise<BlobRef[]> {
     const entries = Array.from({ length: count }, () => this.#add(this.#newRef(0)));
     for (const entry of entries) entry.isGrowing = true;
-    let next = 0;
+    let next = 0, hasSpilled = false;
     // Whole blobs go in turn, so that a blob's rows lie together in the file.
-    const spillSome = async (): Promise<boolean> => {
-      const some: Entry[] = [];
-      let bytes = 0;
-      while (bytes < SPILL_BYTES && some.length < count) {
-        const entry = entries[next++ % count];
-        bytes += entry.ref.bytes - entry.stored;
-        some.push(entry);
+    const spillSome = (): boolean => {
+      const parts: BlobPart[] = [];
+      for (let seen = 0, bytes = 0; bytes < WRITE_BYTES && seen < count; seen++) {
+        const entry = entries[next++ % count], part = this.#unwrittenOf(entry);
+        if (part.bytes.bytes === 0) continue;
+        [entry.slots, entry.stored] = [[], entry.ref.bytes];
+        bytes += part.bytes.bytes;
+        parts.push(part);
       }
-      await this.#write(some);
-      for (const { slots } of some) this.#pool.release(slots);
-      return bytes > 0;
+      if (parts.length === 0) return false;
+      this.#write(parts, () => parts.forEach(({ bytes }) => this.#pool.release(bytes.slots)));
+      return hasSpilled = true;
     };
     for await (const { bytes, sizes } of portions) {
-      await this.#makeRoom(bytes.length);
-      while (this.tables && !this.#pool.hasRoomFor(bytes.length) && await spillSome());
+      await this.#makeRoom(bytes.length, spillSome);
       for (let index = 0, at = 0; index < count; index++) {
         if (sizes[index] > 0) this.#append(entries[index], bytes.subarray(at, at += sizes[index]));
       }
     }
-    if (entries.some(({ stored }) => stored > 0)) { while (await spillSome()); }
+    while (hasSpilled && spillSome());
+    await Promise.all(this.#writes);
     for (const entry of entries) entry.isGrowing = false;
     return entries.map(({ ref }) => ref);
   }
@@ -127,7 +135,17 @@ export class BlobCache {
   async keepOnly(refs: readonly BlobRef[]): Promise<void> {
     const inUse = new Set(refs.map(({ blob }) => blob));
     for (const blob of this.#entries.keys()) if (!inUse.has(blob)) this.#drop(blob);
+    await Promise.all(this.#writes);
     await this.tables?.keepOnly(refs);
+  }
+
+  /** Writes those of the blobs that are not in the tables yet. They stay in memory too. */
+  async persist(refs: readonly BlobRef[]): Promise<void> {
+    const unwritten = refs.flatMap(({ blob }) => this.#entries.get(blob) ?? [])
+      .filter((entry) => isUnwritten(entry) && !entry.isBeingWritten);
+    const rest = new Set(unwritten).values();
+    while (this.#writeSome(rest));
+    await Promise.all(this.#writes);
   }
 
   #newRef(bytes: number): BlobRef {
@@ -141,7 +159,8 @@ export class BlobCache {
   }
 
   #drop(blob: number): void {
-    this.#pool.release(this.#entries.get(blob)?.slots ?? []);
+    const entry = this.#entries.get(blob);
+    if (entry && !entry.isBeingWritten) this.#pool.release(entry.slots);
     this.#entries.delete(blob);
   }
 
@@ -151,49 +170,84 @@ export class BlobCache {
     entry.ref = { ...entry.ref, bytes: entry.ref.bytes + bytes.length };
   }
 
-  async #load(entry: Entry): Promise<void> {
-    await this.#makeRoom(entry.ref.bytes);
-    await this.tables!.read(entry.ref, this.#pool.extend(entry.slots, entry.ref.bytes));
+  async #load(entries: readonly Entry[]): Promise<void> {
+    await this.#makeRoom(entries.reduce((sum, { ref }) => sum + ref.bytes, 0));
+    await this.tables!.read(
+      entries.map(({ ref, slots }) => ({
+        ref,
+        start: 0,
+        bytes: this.#pool.extend(slots, ref.bytes),
+      })),
+    );
   }
 
-  /** Blobs that are lent stay, even beyond the budget. */
-  async #makeRoom(bytes: number): Promise<void> {
+  /** Blobs that are lent stay, even beyond the budget. `spill` is for when only growing ones are left. */
+  async #makeRoom(bytes: number, spill = (): boolean => false): Promise<void> {
     if (!this.tables) return;
-    for (const [blob, entry] of this.#entries) {
-      if (this.#pool.hasRoomFor(bytes)) break;
+    const isShort = (): boolean =>
+      !this.#pool.hasRoomFor(
+        bytes + (this.#hasOverflowed ? this.#reserve : 0) - this.#bytesBeingWritten,
+      );
+    while (isShort() || !this.#pool.hasRoomFor(bytes)) {
       this.#hasOverflowed = true;
-      if (!isIdle(entry)) continue;
-      // Whoever comes while others are written takes its room ahead, and keeps the workers fed.
-      if (this.#cleaning && this.#pool.hasRoomFor(bytes - CLEANING_BYTES / 2)) break;
-      if (entry.stored < entry.ref.bytes) this.#cleaning ??= this.#writeOldest();
-      await this.#cleaning;
-      if (isIdle(entry) && entry.stored === entry.ref.bytes && this.#entries.get(blob) === entry) {
-        this.#drop(blob);
+      const oldest = this.#dropOldest(isShort);
+      while (isShort() && (this.#writeSome(oldest) || spill()));
+      if (this.#pool.hasRoomFor(bytes) || this.#writes.size === 0) return;
+      await Promise.race(this.#writes);
+    }
+  }
+
+  /** Drops idle blobs while room is short, and yields those that must be written first. */
+  *#dropOldest(isShort: () => boolean): Generator<Entry> {
+    for (const [blob, entry] of this.#entries) {
+      if (!isIdle(entry) || entry.isBeingWritten) continue;
+      if (isUnwritten(entry)) yield entry;
+      else if (isShort()) this.#drop(blob);
+      else return;
+    }
+  }
+
+  /** Starts a job that writes the next few entries, and tells whether there were any. */
+  #writeSome(entries: Iterator<Entry>): boolean {
+    const some: Entry[] = [];
+    for (let bytes = 0; bytes < WRITE_BYTES;) {
+      const { done, value: entry } = entries.next();
+      if (done) break;
+      entry.isBeingWritten = true;
+      bytes += entry.ref.bytes;
+      some.push(entry);
+    }
+    if (some.length === 0) return false;
+    this.#write(some.map((entry) => this.#unwrittenOf(entry)), () => {
+      for (const entry of some) {
+        [entry.stored, entry.isBeingWritten] = [entry.ref.bytes, false];
+        if (this.#entries.get(entry.ref.blob) !== entry) this.#pool.release(entry.slots);
       }
-    }
+    });
+    return true;
   }
 
-  async #writeOldest(): Promise<void> {
-    let written = 0;
-    for (const entry of this.#entries.values()) {
-      if (!isIdle(entry) || entry.stored === entry.ref.bytes) continue;
-      await this.#write([entry]);
-      if ((written += entry.ref.bytes) >= CLEANING_BYTES) break;
-    }
-    await this.tables!.commit();
-    this.#cleaning = undefined;
+  #unwrittenOf({ ref, stored, slots }: Entry): BlobPart {
+    return { ref, start: stored, bytes: this.#pool.extend(slots, ref.bytes - stored) };
   }
 
-  async #write(entries: readonly Entry[]): Promise<void> {
-    for (const entry of entries) {
-      const unwritten = this.#pool.extend(entry.slots, entry.ref.bytes - entry.stored);
-      this.tables!.add(entry.ref, entry.stored, unwritten);
-      entry.stored = entry.ref.bytes;
-    }
-    await this.tables!.flushIfDue();
+  #write(parts: readonly BlobPart[], onWritten: () => void): void {
+    const bytes = parts.reduce((sum, { bytes }) => sum + bytes.bytes, 0);
+    this.#bytesBeingWritten += bytes;
+    const write = this.tables!.write(parts).then(() => {
+      this.#bytesBeingWritten -= bytes;
+      this.#writes.delete(write);
+      onWritten();
+    });
+    write.catch(() => {});
+    this.#writes.add(write);
   }
 }
 
 function isIdle({ loans, isGrowing }: Entry): boolean {
   return loans === 0 && !isGrowing;
+}
+
+function isUnwritten({ stored, ref }: Entry): boolean {
+  return stored < ref.bytes;
 }

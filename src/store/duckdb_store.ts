@@ -14,7 +14,7 @@ export class DuckDbStore implements Store {
   constructor(
     private readonly session: Session,
     cacheBytes: number,
-    private readonly tables: BlobTables = new BlobTables(session),
+    tables: BlobTables = new BlobTables(session),
   ) {
     this.blobs = new BlobCache(cacheBytes, tables);
   }
@@ -25,7 +25,7 @@ export class DuckDbStore implements Store {
       lists.flatMap((list) => [...list.keys()]),
       lists.flat(),
     ].map((values) => Int32Array.from(values));
-    await this.tables.commit();
+    await this.session.commit();
     await this.session.read(async (database) => {
       await database.run(
         "CREATE OR REPLACE TABLE memory.block_links (block INTEGER, place INTEGER, neighbour INTEGER)",
@@ -60,9 +60,9 @@ export class DuckDbStore implements Store {
       database.stream("SELECT rowid::UINTEGER FROM _sorted ORDER BY id")
     );
     while (true) {
-      const places = await this.session.read(async (database) => {
-        const chunk = await chunks.next();
-        return chunk && database.columnOf(chunk, 0, "uint32") as Uint32Array;
+      const places = await this.session.read(async () => {
+        using chunk = await chunks.nextChunk();
+        return chunk?.numbersOf(0, "uint32") as Uint32Array | undefined;
       });
       if (!places) break;
       yield places;

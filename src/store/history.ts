@@ -1,7 +1,6 @@
 /** Fills the tables behind a kept store's views. A temporary store has no history. */
 import type { Column } from "../cloud/dimensions.ts";
 import type { Database } from "../duckdb/database.ts";
-import { discarded } from "../workers/garbage.ts";
 import { SURVIVOR_COLUMNS } from "./schema.ts";
 import type { Session } from "./session.ts";
 import type { VoxelGrid } from "./voxel_grid.ts";
@@ -35,7 +34,7 @@ export class History {
 
   /** Forgets the points of an ingest that did not finish. */
   async startSource(): Promise<void> {
-    await this.#run("CREATE OR REPLACE TABLE _source AS FROM _source LIMIT 0");
+    await this.session.threads.define("CREATE OR REPLACE TABLE _source AS FROM _source LIMIT 0");
   }
 
   addSource({ ids, voxels, coordinates }: SourceColumns): Promise<void> {
@@ -45,6 +44,7 @@ export class History {
   /** Lists the source's voxels and links each to those of the 26 around it that hold points. */
   async indexVoxels({ edge, first, sizes }: VoxelGrid): Promise<void> {
     const [row, layer] = [sizes[0], sizes[0] * sizes[1]];
+    await this.session.commit();
     await this.session.write(async (database) => {
       await database.run(
         `CREATE OR REPLACE TABLE _voxels AS FROM _voxels LIMIT 0;
@@ -72,7 +72,9 @@ export class History {
 
   /** Starts the list of the points that are left after the round under way. */
   async startSurvivors(): Promise<void> {
-    await this.#run(`CREATE OR REPLACE TABLE _next_survivors (${SURVIVOR_COLUMNS})`);
+    await this.session.threads.define(
+      `CREATE OR REPLACE TABLE _next_survivors (${SURVIVOR_COLUMNS})`,
+    );
   }
 
   addSurvivors({ ids, voxels, costs }: SurvivorColumns): Promise<void> {
@@ -97,9 +99,8 @@ export class History {
     });
   }
 
-  async #append(table: string, columns: readonly Column[]): Promise<void> {
-    await this.session.write((database) => database.append(table, columns));
-    await discarded(columns.reduce((bytes, column) => bytes + column.byteLength, 0));
+  #append(table: string, columns: readonly Column[]): Promise<void> {
+    return this.session.threads.write("appendRows", { table, columns });
   }
 
   #run(sql: string): Promise<unknown> {

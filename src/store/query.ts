@@ -1,8 +1,8 @@
 /** SQL on a kept store, read-only. */
 import { RunContext } from "../cloud/context.ts";
 import { PoissonDiskError } from "../cloud/errors.ts";
-import { loadDuckDbApi, resolve } from "../deps.ts";
-import { Database } from "../duckdb/database.ts";
+import { type DuckDbApi, loadDuckDbApi, resolve } from "../deps.ts";
+import { OFFLINE } from "../duckdb/database.ts";
 import { openingStore, storeError, versionProblem } from "./store_file.ts";
 
 export interface RowBatch {
@@ -12,16 +12,20 @@ export interface RowBatch {
 
 /**
  * The result in batches, of which the first always comes, even without rows. Values are JSON's:
- * numbers of any SQL type become numbers, and dates and the like become text.
+ * numbers of any SQL type become numbers, and dates and the like become text. Given `viewsIn`,
+ * the query is on the views that its SQL makes, and `path` only names them.
  */
 export async function* streamQuery(
   path: string,
   sql: string,
   signal?: AbortSignal,
-  open = openStore,
+  viewsIn?: (context: RunContext) => Promise<string>,
 ): AsyncIterable<RowBatch> {
   await using context = new RunContext({ signal });
-  using database = await open(path, context);
+  const views = await viewsIn?.(context);
+  const database =
+    await (views === undefined ? openStore(path, context) : connect(":memory:", context));
+  if (views !== undefined) await database.run(views);
   const api = await loadDuckDbApi();
   const interrupt = (): void => database.interrupt();
   context.signal.addEventListener("abort", interrupt);
@@ -34,7 +38,7 @@ export async function* streamQuery(
   try {
     context.signal.throwIfAborted();
     // Not streamed from DuckDB, which would end a stream silently on an error in a later row.
-    const result = new api.DuckDBMaterializedResult(await database.run(sql));
+    const result = await database.run(sql);
     const columns = result.deduplicatedColumnNames();
     yield { columns, rows: [] };
     for (let chunk = 0; chunk < result.chunkCount; chunk++) {
@@ -47,13 +51,29 @@ export async function* streamQuery(
   }
 }
 
-async function openStore(path: string, context: RunContext): Promise<Database> {
-  const settings = { access_mode: "READ_ONLY", temp_directory: context.tempPath("spill") };
-  const database = await openingStore(path, () => Database.open(resolve(path), settings));
-  const problem = await versionProblem(database);
-  if (!problem) return database;
-  database[Symbol.dispose]();
-  throw storeError(path, problem);
+/** The connection lasts until `context` ends. */
+async function connect(
+  path: string,
+  context: RunContext,
+  settings: Record<string, string> = {},
+): Promise<DuckDbApi.DuckDBConnection> {
+  const { DuckDBInstance } = await loadDuckDbApi();
+  const spill = { temp_directory: context.tempPath("spill") };
+  const instance = await DuckDBInstance.create(path, { ...OFFLINE, ...spill, ...settings });
+  context.defer(() => instance.closeSync());
+  const connection = await instance.connect();
+  context.defer(() => connection.closeSync());
+  return connection;
+}
+
+async function openStore(path: string, context: RunContext): Promise<DuckDbApi.DuckDBConnection> {
+  const settings = { access_mode: "READ_ONLY" };
+  const connection = await openingStore(path, () => connect(resolve(path), context, settings));
+  const problem = await versionProblem({
+    numbers: async (sql) => (await connection.runAndReadAll(sql)).getColumns()[0] as number[] ?? [],
+  });
+  if (problem) throw storeError(path, problem);
+  return connection;
 }
 
 /** One object for each row. */

@@ -2,6 +2,7 @@
 import { causeOf, fileError } from "../cloud/errors.ts";
 import { resolve } from "../deps.ts";
 import { Database, quoteText } from "../duckdb/database.ts";
+import { StoreThreads } from "./store_threads.ts";
 
 export interface SessionSettings {
   readonly path: string;
@@ -9,40 +10,47 @@ export interface SessionSettings {
   readonly isDurable: boolean;
   readonly spillFolder: string;
   readonly memory: number;
+  /** Those that read and write in bulk. The default is the caller's alone. */
+  readonly threads?: number;
   readonly signal: AbortSignal;
 }
 
 /**
  * Statements run one at a time, in the order asked, inside a transaction that lasts until `commit`.
- * Long transactions let DuckDB write whole row groups straight to the file. There is no write-ahead
- * log, which would double the writing and which a read-only client cannot always replay: after a
- * crash the file is as its last `checkpoint` left it.
+ * There is no write-ahead log, which would double the writing and which a read-only client cannot
+ * always replay: after a crash the file is as its last `checkpoint` left it.
  */
 export class Session implements AsyncDisposable {
   /** Settles once the file is open. Statements wait for it, so a caller need not. */
   readonly opened: Promise<Database>;
+  readonly threads: StoreThreads;
   #queue: Promise<unknown>;
   #isInTransaction = false;
   #database?: Database;
   readonly #interrupt = (): void => this.#database?.interrupt();
+  readonly #explain = (error: unknown): never => {
+    this.settings.signal.throwIfAborted();
+    throw fileError("write", `the store ${this.settings.path}`, plainCause(error));
+  };
 
   constructor(readonly settings: SessionSettings) {
     this.opened = attach(settings).then((database) => this.#database = database);
     this.#queue = this.opened.catch(() => {});
+    this.threads = new StoreThreads(
+      this.opened,
+      settings.threads ?? 1,
+      settings.signal,
+      this.#explain,
+    );
     settings.signal.addEventListener("abort", this.#interrupt);
   }
 
   /** Runs work that only reads, or that writes to the `memory` catalog between transactions. */
   read<Result>(work: (database: Database) => Promise<Result> | Result): Promise<Result> {
     const result = this.#queue.then(async () => {
-      try {
-        this.settings.signal.throwIfAborted();
-        return await work(await this.opened);
-      } catch (error) {
-        this.settings.signal.throwIfAborted();
-        throw fileError("write", `the store ${this.settings.path}`, plainCause(error));
-      }
-    });
+      this.settings.signal.throwIfAborted();
+      return await work(await this.opened);
+    }).catch(this.#explain);
     this.#queue = result.catch(() => {});
     return result;
   }
@@ -55,8 +63,10 @@ export class Session implements AsyncDisposable {
     });
   }
 
-  commit(): Promise<void> {
-    return this.read(async (database) => {
+  /** Commits what the threads wrote too. */
+  async commit(): Promise<void> {
+    await this.threads.commit();
+    await this.read(async (database) => {
       if (this.#isInTransaction) await database.run("COMMIT");
       this.#isInTransaction = false;
     });
@@ -70,7 +80,7 @@ export class Session implements AsyncDisposable {
 
   /** Closes the file. What was not committed is lost. */
   async [Symbol.asyncDispose](): Promise<void> {
-    await this.#queue;
+    await Promise.all([this.#queue, this.threads[Symbol.asyncDispose]()]);
     this.settings.signal.removeEventListener("abort", this.#interrupt);
     using database = this.#database;
     this.#database = undefined;

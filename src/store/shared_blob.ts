@@ -6,7 +6,7 @@ export const SLOT_BYTES = 4000;
 export interface SharedBlob {
   /** All of one size. Slots are numbered through them. */
   readonly slabs: readonly SharedArrayBuffer[];
-  readonly slots: readonly number[];
+  readonly slots: number[];
   readonly bytes: number;
 }
 

@@ -51,7 +51,9 @@ function hasDuckDbSignature(path: string): boolean {
 }
 
 /** What is wrong with the open store's format version, if anything. */
-export async function versionProblem(database: Database): Promise<string | undefined> {
+export async function versionProblem(
+  database: Pick<Database, "numbers">,
+): Promise<string | undefined> {
   const [version] = await database.numbers("SELECT format_version::DOUBLE FROM poissondisk")
     .catch(() => []);
   if (version === undefined) return NOT_A_STORE;

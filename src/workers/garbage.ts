@@ -1,5 +1,5 @@
 /**
- * Collects garbage ahead of time. A buffer or a DuckDB result is freed only when its small handle
+ * Collects garbage ahead of time. A buffer is freed only when its small handle
  * is collected, so left alone they pile up by the hundred megabytes. A collection takes about 20 ms.
  */
 import { loadGarbageCollector } from "../deps.ts";
@@ -8,15 +8,9 @@ const BYTES_BETWEEN_SWEEPS = 24e6;
 /** With less of the budget left than this, dead buffers cannot wait. */
 const LEAST_HEADROOM = 150e6;
 
-let unswept = 0;
 /** The fewest bytes of buffers seen since `collectIfNear` last collected. */
 let liveBuffers = 0;
 let collector: ReturnType<typeof loadGarbageCollector> | undefined;
-
-/** Call it for data that went to DuckDB, whose bindings do not tell the collector about theirs. */
-export async function discarded(bytes: number): Promise<void> {
-  if ((unswept += bytes) >= BYTES_BETWEEN_SWEEPS) await collect();
-}
 
 /** Call it between jobs. It costs nothing while the process is well within `budget`. */
 export async function collectIfNear(budget: number): Promise<void> {
@@ -24,10 +18,5 @@ export async function collectIfNear(budget: number): Promise<void> {
   liveBuffers = Math.min(liveBuffers, buffers);
   if (rss < budget - LEAST_HEADROOM || buffers < liveBuffers + BYTES_BETWEEN_SWEEPS) return;
   liveBuffers = Infinity;
-  await collect();
-}
-
-async function collect(): Promise<void> {
-  unswept = 0;
   (await (collector ??= loadGarbageCollector()))();
 }

@@ -1,3 +1,5 @@
+import { seededRandom } from "../../src/quality/random.ts";
+import { BlobTables } from "../../src/store/blob_tables.ts";
 import { concatenate } from "../../src/store/bytes.ts";
 import { DuckDbStore } from "../../src/store/duckdb_store.ts";
 import { MemoryStore } from "../../src/store/memory_store.ts";
@@ -6,12 +8,13 @@ import { readBlob } from "../../src/store/shared_blob.ts";
 import { assert } from "../deps.ts";
 import { scratchFolder } from "../support/environment.ts";
 
-function openSession(scratch) {
+function openSession(scratch, threads = 1, signal = new AbortController().signal) {
   return new Session({
     path: scratch.path("blobs.duckdb"),
     spillFolder: scratch.path("spill"),
     memory: 1e8,
-    signal: new AbortController().signal,
+    threads,
+    signal,
   });
 }
 
@@ -25,7 +28,7 @@ Deno.test("blobs come back whole when the cache holds none of them", async () =>
   const contents = [5, 20_000_007, 0, 4000, 4012, 4013, 8000].map(patterned);
   const blobs = [];
   for (const bytes of contents) blobs.push(await store.blobs.put(bytes));
-  // The first pass reads rows that are not yet committed, and the second goes through the index.
+  // The first pass reads blobs whose rows are not yet committed.
   for (let pass = 0; pass < 2; pass++) {
     for (const [at, blob] of blobs.entries()) {
       assert.deepEqual(await store.blobs.get(blob), contents[at]);
@@ -59,8 +62,9 @@ Deno.test("a blob with rows missing is reported as damage", async () => {
   await using session = openSession(scratch);
   const store = new DuckDbStore(session, 0);
   const blob = await store.blobs.put(patterned(9000));
-  await store.blobs.keepOnly([blob]);
-  await session.write((database) =>
+  await store.blobs.put(patterned(1));
+  await session.commit();
+  await session.read((database) =>
     database.run("DELETE FROM _pages_1 WHERE start = (SELECT max(start) FROM _pages_1)")
   );
   await assert.rejects(store.blobs.get(blob), /blobs\.duckdb: it is damaged/);
@@ -105,4 +109,62 @@ Deno.test("a lent blob stays whole while others take the cache", async () => {
     readBlob(loan.blobs[0], 100, new Uint8Array(20_000)),
     patterned(30_000).slice(100, 20_100),
   );
+});
+
+Deno.test("blobs that are put, read and discarded side by side come back whole", async () => {
+  for (const [threads, budget] of [[1, 2e5], [3, 2e5], [3, 2e6], [2, 0]]) {
+    using scratch = scratchFolder();
+    await using session = openSession(scratch, threads);
+    const { blobs } = new DuckDbStore(session, budget);
+    const lanes = Array.from({ length: 5 }, (_, lane) => ({
+      random: seededRandom(threads + 10 * lane),
+      held: [],
+    }));
+    for (let pass = 0; pass < 3; pass++) {
+      await Promise.all(lanes.map(async ({ random, held }) => {
+        for (let step = 0; step < 25; step++) {
+          const bytes = patterned(Math.floor(6e4 * random()), Math.floor(251 * random()));
+          held.push({ ref: await blobs.put(bytes), bytes });
+          const at = Math.floor(held.length * random());
+          assert.deepEqual(await blobs.get(held[at].ref), held[at].bytes);
+          if (random() < 0.3) blobs.discard(held.splice(at, 1).map(({ ref }) => ref));
+        }
+      }));
+      const inUse = lanes.flatMap(({ held }) => held.map(({ ref }) => ref));
+      if (pass === 1) await blobs.persist(inUse);
+      await blobs.keepOnly(inUse);
+    }
+  }
+});
+
+Deno.test("a write that failed behind the caller's back fails the pass", async () => {
+  using scratch = scratchFolder();
+  await using session = openSession(scratch, 2);
+  const { blobs } = new DuckDbStore(session, 1e6);
+  await blobs.persist([await blobs.put(patterned(9000))]);
+  await session.commit();
+  await session.threads.define("DROP TABLE _pages_1");
+  await assert.rejects(async () => {
+    const refs = [];
+    for (let count = 0; count < 11; count++) refs.push(await blobs.put(patterned(1e5)));
+    await blobs.keepOnly(refs);
+  }, /cannot write the store .*blobs\.duckdb: .*_pages_1/);
+});
+
+Deno.test("a store that is stopped while its threads write can be opened again at once", async () => {
+  using scratch = scratchFolder();
+  const stop = new AbortController();
+  {
+    await using session = openSession(scratch, 2, stop.signal);
+    const { blobs } = new DuckDbStore(session, 1e8);
+    await blobs.persist([await blobs.put(patterned(9000))]);
+    await session.checkpoint();
+    const refs = await Promise.all([1, 2, 3, 4, 5, 6].map(() => blobs.put(new Uint8Array(5e6))));
+    const writing = blobs.persist(refs);
+    setTimeout(() => stop.abort());
+    await writing.catch((error) => assert.equal(error.name, "AbortError"));
+  }
+  await using session = openSession(scratch);
+  const { blobs } = new DuckDbStore(session, 0, await BlobTables.reopen(session));
+  assert.deepEqual(await blobs.get({ table: 1, blob: 0, bytes: 9000 }), patterned(9000));
 });

@@ -142,10 +142,9 @@ Deno.test("neighbours are looked up through an index", async () => {
   });
   await new DuckDbStore(session, 0).setNeighbours(Array.from({ length: 5000 }, () => [1, 2, 3]));
   const plan = await session.read(async (database) => {
-    const [chunk] = database.chunksOf(
-      await database.run(`EXPLAIN ANALYZE ${NEIGHBOURS_QUERY}`, [64]),
-    );
-    return new TextDecoder().decode(database.blobsOf(chunk, 1).bytesOf(0));
+    using result = await database.stream(`EXPLAIN ANALYZE ${NEIGHBOURS_QUERY.replace("?", "64")}`);
+    using chunk = await result.nextChunk();
+    return new TextDecoder().decode(...chunk.blobsOf(1));
   });
   assert.match(plan, /Index Scan/);
 });

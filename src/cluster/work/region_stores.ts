@@ -8,9 +8,9 @@ import type { Page } from "../../decimate/blocks/block.ts";
 import { Database, quoteText } from "../../duckdb/database.ts";
 import type { BlobCache } from "../../store/blob_cache.ts";
 import type { BlobRef } from "../../store/blob_ref.ts";
-import { BlobTables, readBlobs } from "../../store/blob_tables.ts";
+import { type BlobPart, readBlobs } from "../../store/blob_rows.ts";
+import { BlobTables } from "../../store/blob_tables.ts";
 import { Session } from "../../store/session.ts";
-import type { SharedBlob } from "../../store/shared_blob.ts";
 import { Draft, type WorkFolder } from "./folder.ts";
 
 /** For each of the two databases beside the task's own: one that reads, and one that writes. */
@@ -31,8 +31,6 @@ export interface SavedPage extends Page {
 export class LinkedTables extends BlobTables implements AsyncDisposable {
   readonly #links = new Map<string, BlobRef>();
   readonly #origins = new Map<number, SavedRef>();
-  /** By file: the blobs that its next statement will read. */
-  readonly #batches = new Map<string, { targets: Map<BlobRef, SharedBlob>; done: Promise<void> }>();
   /** The least recently used first. */
   readonly #attached = new Map<string, string>();
   #reader?: Database;
@@ -71,8 +69,7 @@ export class LinkedTables extends BlobTables implements AsyncDisposable {
       const { tables } = output ??= this.#create(draft.path, cleanUps);
       const saved = tables.newRef(ref.bytes);
       using loan = await blobs.lend([ref]);
-      tables.add(saved, 0, loan.blobs[0]);
-      await tables.flushIfDue();
+      await tables.write([{ ref: saved, start: 0, bytes: loan.blobs[0] }]);
       return { ...saved, file };
     };
     const saved: SavedPage[][] = lists.map(() => []);
@@ -86,28 +83,23 @@ export class LinkedTables extends BlobTables implements AsyncDisposable {
       }
     }
     if (!output) return saved;
-    await output.tables.flush();
     await output.session.checkpoint();
     await cleanUps.disposeAsync();
     draft.complete();
     return saved;
   }
 
-  override read(ref: BlobRef, target: SharedBlob): Promise<void> {
-    if (ref.blob >= 0) return super.read(ref, target);
-    const origin = this.#origins.get(ref.blob)!;
-    const batch = this.#batches.getOrInsertComputed(origin.file, (file) => {
-      const targets = new Map<BlobRef, SharedBlob>();
-      // The wait lets the other blobs of a loan join.
-      const done = this.#queue.then(() => this.#use(file)).then((database) => {
-        this.#batches.delete(file);
-        return readBlobs(database, targets);
-      }).catch((error) => Promise.reject(fileError("read", this.work.pathOf(file), error)));
+  override async read(wanted: readonly BlobPart[]): Promise<void> {
+    const own = wanted.filter(({ ref }) => ref.blob >= 0);
+    if (own.length > 0) await super.read(own);
+    const linked = wanted.filter(({ ref }) => ref.blob < 0)
+      .map((part) => ({ ...part, ref: this.#origins.get(part.ref.blob)! }));
+    for (const [file, parts] of Map.groupBy(linked, ({ ref }) => ref.file)) {
+      const done = this.#queue.then(async () => readBlobs(await this.#use(file), parts))
+        .catch((error) => Promise.reject(fileError("read", this.work.pathOf(file), error)));
       this.#queue = done.catch(() => {});
-      return { targets, done };
-    });
-    batch.targets.set(origin, target);
-    return batch.done;
+      await done;
+    }
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

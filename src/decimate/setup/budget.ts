@@ -27,6 +27,8 @@ const WORKERS_START = 0.5;
 
 export interface Budget {
   readonly threads: number;
+  /** Those that read and write the store, beside the workers. */
+  readonly storeThreads: number;
   readonly databaseBytes: number;
   readonly cacheBytes: number;
 }
@@ -57,7 +59,12 @@ export function shareBudget(
   // A cache too small for a few blocks with their neighbours reads each page many times over.
   const leastCache = threads > 1 ? 32e6 : isSorting ? 16e6 : Math.min(80e6, 0.16 * context.memory);
   const cacheBytes = Math.max(leastCache, Math.min(share * left, left - coding));
-  return { threads, databaseBytes, cacheBytes };
+  return {
+    threads,
+    storeThreads: Math.min(threads, 1 + Math.ceil(threads / 4)),
+    databaseBytes,
+    cacheBytes,
+  };
 }
 
 /** A plain `even` run is so quick that it takes more points. Threads that were asked for are used. */

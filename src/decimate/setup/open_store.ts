@@ -2,7 +2,7 @@
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
 import { fileError, PoissonDiskError } from "../../cloud/errors.ts";
-import { loadDuckDb } from "../../deps.ts";
+import { loadDuckDb } from "../../duckdb/c_api.ts";
 import { BlobTables } from "../../store/blob_tables.ts";
 import { DuckDbStore } from "../../store/duckdb_store.ts";
 import type { History } from "../../store/history.ts";
@@ -45,6 +45,7 @@ export async function openStore(
     isDurable: settings.store !== undefined,
     spillFolder: context.tempPath("spill"),
     memory: budget.databaseBytes,
+    threads: budget.storeThreads,
     signal: context.signal,
   };
   if (!session.isDurable) {
@@ -74,7 +75,7 @@ export async function openStore(
   const tables = await BlobTables.reopen(kept.session, saved && blobsInUse(saved));
   const store = new DuckDbStore(kept.session, budget.cacheBytes, tables);
   const save = async (state: RunState): Promise<void> => {
-    await tables.flush();
+    await store.blobs.persist(blobsInUse(state));
     await kept.save("run", state);
   };
   return { store, history: kept.history, settings, saved, save };

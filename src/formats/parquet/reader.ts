@@ -7,8 +7,9 @@ import { PoissonDiskError } from "../../cloud/errors.ts";
 import { copyStrided, encodeField, viewOf } from "../../cloud/field_codec.ts";
 import type { FormatOptions } from "../../cloud/format.ts";
 import { type Layout, packedLayout } from "../../cloud/layout.ts";
-import type { DuckDb } from "../../deps.ts";
+import type { Chunk } from "../../duckdb/chunk.ts";
 import type { Database } from "../../duckdb/database.ts";
+import type { Result } from "../../duckdb/result.ts";
 import { attend, openEngine, sqlTypeOf } from "./engine.ts";
 import { readMetadata } from "./metadata.ts";
 import { selectColumns } from "./selection.ts";
@@ -46,23 +47,16 @@ export async function open(
     },
     async *batches(): AsyncIterable<PointBatch> {
       using database = await openEngine(context.memory * MEMORY_SHARE);
-      const { bindings, connection } = database;
-      const statement = await decode(
-        database,
-        signal,
-        () => bindings.prepare(connection, `SELECT ${values.join()} FROM ${table}`),
-      );
+      const query = `SELECT ${values.join()} FROM ${table}`;
+      using result = await decode(database, signal, () => database.stream(query));
       let rows = 0;
-      try {
-        const start = (): Promise<DuckDb.Result> => bindings.execute_prepared_streaming(statement);
-        const result = await decode(database, signal, start);
-        for (let chunks; (chunks = await nextChunks(database, result, layout)).length > 0;) {
-          rows += rowsOf(database, chunks);
-          const batch = batchOf(database, chunks, layout, warn);
-          if (batch.length > 0) yield batch;
-        }
-      } finally {
-        bindings.destroy_prepare_sync(statement);
+      while (true) {
+        using held = new DisposableStack();
+        const chunks = await nextChunks(result, layout, held);
+        if (chunks.length === 0) break;
+        rows += rowsOf(chunks);
+        const batch = batchOf(chunks, layout, warn);
+        if (batch.length > 0) yield batch;
       }
       if (rows === count) return;
       // A stream that fails just ends. The same reading, not streamed, throws the cause.
@@ -91,56 +85,47 @@ function decode<Result>(
 
 /** Enough chunks for a batch, or none at the end. */
 async function nextChunks(
-  database: Database,
-  result: DuckDb.Result,
+  result: Result,
   { recordSize }: Layout,
-): Promise<DuckDb.DataChunk[]> {
-  const chunks: DuckDb.DataChunk[] = [];
-  for (let bytes = 0; bytes < BATCH_BYTES;) {
-    const chunk = await database.bindings.fetch_chunk(result);
-    const rows = chunk ? rowsOf(database, [chunk]) : 0;
-    if (rows === 0) break;
-    chunks.push(chunk!);
-    bytes += rows * recordSize;
+  held: DisposableStack,
+): Promise<Chunk[]> {
+  const chunks: Chunk[] = [];
+  while (rowsOf(chunks) * recordSize < BATCH_BYTES) {
+    const chunk = held.use(await result.nextChunk());
+    if (!chunk) break;
+    chunks.push(chunk);
   }
   return chunks;
 }
 
-function rowsOf({ bindings }: Database, chunks: DuckDb.DataChunk[]): number {
-  return chunks.reduce((rows, chunk) => rows + bindings.data_chunk_get_size(chunk), 0);
+function rowsOf(chunks: Chunk[]): number {
+  return chunks.reduce((rows, chunk) => rows + chunk.rows, 0);
 }
 
 /** A null becomes NaN, or 0 in an integer. A row with a null coordinate is no point. */
-function batchOf(
-  database: Database,
-  chunks: DuckDb.DataChunk[],
-  layout: Layout,
-  warn: Warn,
-): PointBatch {
-  const { bindings } = database;
+function batchOf(chunks: Chunk[], layout: Layout, warn: Warn): PointBatch {
   const { recordSize } = layout;
-  const batch = emptyBatch(layout, rowsOf(database, chunks));
+  const batch = emptyBatch(layout, rowsOf(chunks));
   const unplaced = new Set<number>();
   let firstRow = 0;
   for (const chunk of chunks) {
-    const rows = bindings.data_chunk_get_size(chunk);
+    const { rows } = chunk;
     const records = viewOf(batch.bytes.subarray(firstRow * recordSize));
     layout.fields.forEach((field, index) => {
       if (isText(field)) {
-        const texts = database.blobsOf(chunk, index);
-        for (let row = 0; row < rows; row++) {
-          const text = texts.bytesOf(row).subarray(0, field.textBytes);
-          batch.bytes.set(text, (firstRow + row) * recordSize + field.byteOffset);
+        let at = firstRow * recordSize + field.byteOffset;
+        for (const text of chunk.blobsOf(index)) {
+          batch.bytes.set(text.subarray(0, field.textBytes), at);
+          at += recordSize;
         }
         return;
       }
       const size = sizeOf(field.type);
-      const vector = bindings.data_chunk_get_vector(chunk, index);
-      const from = { view: viewOf(bindings.vector_get_data(vector, rows * size)), start: 0 };
+      const from = { view: viewOf(chunk.bytesOf(index, size)), start: 0 };
       const to = { view: records, start: field.byteOffset, stride: recordSize };
       copyStrided({ ...from, stride: size }, to, size, rows);
 
-      const nulls = nullRows(bindings.vector_get_validity(vector, Math.ceil(rows / 8)), rows);
+      const nulls = nullRows(chunk.validityOf(index), rows);
       if (nulls.length === 0) return;
       if (POSITION.some((name) => name === field.name)) {
         warn("rows without a position are left out");
@@ -160,7 +145,7 @@ function batchOf(
 }
 
 /** `validity` has a bit set for each row that has a value, and is absent when all do. */
-function nullRows(validity: Uint8Array | null, rows: number): number[] {
+function nullRows(validity: Uint8Array | undefined, rows: number): number[] {
   const nulls: number[] = [];
   if (!validity) return nulls;
   for (let row = 0; row < rows; row++) {

@@ -13,8 +13,8 @@ import { commonTimeBase } from "../../cloud/gps_time.ts";
 import { dimensionOf, packedLayout } from "../../cloud/layout.ts";
 import { wholeText } from "../../crs/text.ts";
 import { resolve } from "../../deps.ts";
-import { CHUNK_ROWS, quoteName, quoteText } from "../../duckdb/database.ts";
-import { discarded } from "../../workers/garbage.ts";
+import { CHUNK_ROWS } from "../../duckdb/chunk.ts";
+import { quoteName, quoteText } from "../../duckdb/database.ts";
 import { PendingColumns } from "./columns.ts";
 import { attend, CRS_KEY, GRIDS_KEY, openEngine, sqlTypeOf, TIME_BASE_KEY } from "./engine.ts";
 import { JoinedFile } from "./joined_file.ts";
@@ -69,7 +69,6 @@ export async function create(
       await database.run(`${copy()}; ROLLBACK`);
     });
     file.append(part);
-    await discarded(2 * pending.capacity * recordSize);
     const rows = firstGroupRows * 2 ** Math.floor(file.footerBytes / FOOTER_STEP_BYTES);
     if (rows > pending.capacity) pending = new PendingColumns(columns, rows);
   };
