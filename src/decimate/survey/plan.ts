@@ -22,6 +22,8 @@ const EDGE_IN_RADII = 0.7;
 /** On a surface, a dart has about this many squares of its radius to itself. */
 const CELLS_PER_DART = 1.4;
 const POINTS_PER_VOXEL = 4096;
+/** With fewer copies of any position in the sample, no block outgrows this many times its size. */
+const MASS_OF_COPIES = 4;
 
 /** What ingest needs: the plan, and a sample by which to cut space into blocks. */
 export interface Surveyed {
@@ -139,5 +141,18 @@ export function withoutCopies({ positions, share }: Sample): Sample {
   const firsts = preThin({ positions, ids, traits: new Float32Array(0) }, grid);
   const distinct = new Float64Array(3 * firsts.length)
     .map((_, at) => positions[3 * firsts[Math.floor(at / 3)] + at % 3]);
-  return { positions: distinct, share, hasCopies: firsts.length < ids.length };
+  return { positions: distinct, share, hasCopies: holdsMassOfCopies(positions, firsts) };
+}
+
+/** `firsts` are the rising indices of one point at each position. */
+function holdsMassOfCopies(positions: Float64Array, firsts: Int32Array): boolean {
+  const copies = new Map<string, number>();
+  for (let point = 0, next = 0; point < positions.length / 3; point++) {
+    if (point === firsts[next]) next++;
+    else {
+      const key = positions.subarray(3 * point, 3 * point + 3).join();
+      if (copies.set(key, (copies.get(key) ?? 0) + 1).get(key) === MASS_OF_COPIES) return true;
+    }
+  }
+  return false;
 }

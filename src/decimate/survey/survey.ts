@@ -17,6 +17,7 @@ export interface Sample {
   readonly positions: Float64Array;
   /** The chance that a point had of being in it. */
   readonly share: number;
+  /** Whether so many points coincide that they must be merged before they are dealt to blocks. */
   readonly hasCopies?: boolean;
 }
 
