@@ -52,6 +52,7 @@ export function pathKey(path: string, os: string = Deno.build.os): string {
 }
 
 let lastTurn = 0;
+let nextTurn: Promise<void> | undefined;
 
 /**
  * Lets signals and timers run, then throws if the run was stopped. Long loops of synchronous work
@@ -59,8 +60,10 @@ let lastTurn = 0;
  */
 export async function stayResponsive(signal: AbortSignal): Promise<void> {
   if (performance.now() - lastTurn > 100) {
-    await new Promise((resume) => setTimeout(resume));
-    lastTurn = performance.now();
+    // One for all who wait, so that they go on together.
+    await (nextTurn ??= new Promise((resume) => setTimeout(resume)).then(() => {
+      [lastTurn, nextTurn] = [performance.now(), undefined];
+    }));
   }
   signal.throwIfAborted();
 }

@@ -33,9 +33,11 @@ export interface Thinning {
   readonly blockPoints?: number;
 }
 
+const MOST_JOBS_IN_MESSAGE = 8;
+
 /** Starts the run's workers, which load their code while the store opens. */
 export function startWorkers(threads: number, context: RunContext): Engine["pool"] {
-  const pool = new WorkerPool(jobs, threads, context.signal);
+  const pool = new WorkerPool(jobs, threads, context.signal, MOST_JOBS_IN_MESSAGE);
   context.defer(() => pool[Symbol.dispose]());
   pool.startAll();
   return pool;

@@ -5,12 +5,12 @@
 import type { BlobRef } from "./blob_ref.ts";
 import type { BlobPart } from "./blob_rows.ts";
 import type { BlobTables } from "./blob_tables.ts";
-import { readBlob, type SharedBlob, writeBlob } from "./shared_blob.ts";
+import { readBlob, type Runs, type SharedBlob, writeBlob } from "./shared_blob.ts";
 import { SlotPool } from "./slot_pool.ts";
 
 interface Entry {
   ref: BlobRef;
-  slots: number[];
+  runs: Runs;
   /** How many of its bytes are in the tables. A growing blob's slots hold only the others. */
   stored: number;
   isGrowing: boolean;
@@ -25,9 +25,14 @@ export interface Loan extends Disposable {
 }
 
 /** About what one job writes. */
-const WRITE_BYTES = 4e6;
+const WRITE_BYTES = 7e6;
+/** DuckDB holds in memory every block of its file that a statement reads from. */
+const READ_BYTES = 8e6, READ_BLOBS = 48;
 /** Writing starts while this share of the budget is still free, so that nobody waits for it. */
 const RESERVE_SHARE = 0.1;
+
+/** Of the budget, for each blob that is worth asking for before it is needed. */
+const BYTES_PER_READ_AHEAD = 12e6, MOST_READ_AHEAD = 16;
 
 export class BlobCache {
   /** A map iterates in the order of insertion, so its first entry is the least recently used. */
@@ -36,20 +41,27 @@ export class BlobCache {
   readonly #reserve: number;
   /** Those under way. One that failed stays, so that whoever waits next is told. */
   readonly #writes = new Set<Promise<void>>();
+  #nextLoad?: { readonly entries: Entry[]; bytes: number; readonly done: Promise<void> };
   #bytesBeingWritten = 0;
   #hasOverflowed = false;
   #count = 0;
 
   /** Without tables, `budget` is only an estimate, and all blobs stay in memory. */
-  constructor(budget: number, private readonly tables?: BlobTables) {
+  constructor(private readonly budget: number, private readonly tables?: BlobTables) {
     this.#pool = new SlotPool(budget);
     this.#reserve = RESERVE_SHARE * budget;
+  }
+
+  /** How many loans it pays to ask for at once. */
+  get readAhead(): number {
+    const affordable = Math.ceil(this.budget / BYTES_PER_READ_AHEAD);
+    return this.#hasOverflowed ? Math.min(MOST_READ_AHEAD, Math.max(1, affordable)) : 1;
   }
 
   async put(bytes: Uint8Array): Promise<BlobRef> {
     await this.#makeRoom(bytes.length);
     const entry = this.#add(this.#newRef(bytes.length));
-    writeBlob(this.#pool.extend(entry.slots, bytes.length), 0, bytes);
+    writeBlob(this.#pool.extend(entry.runs, 0, bytes.length), 0, bytes);
     return entry.ref;
   }
 
@@ -61,14 +73,12 @@ export class BlobCache {
       entry.loans++;
       return entry;
     });
-    const absent = entries.filter(({ slots, ref, loading }) =>
-      slots.length === 0 && ref.bytes > 0 && !loading
-    );
-    const loading = absent.length > 0 ? this.#load([...new Set(absent)]) : undefined;
-    for (const entry of absent) entry.loading = loading;
-    await Promise.all(entries.map(({ loading }) => loading));
+    for (const entry of entries) {
+      if (entry.runs.length === 0 && entry.ref.bytes > 0) entry.loading ??= this.#loadSoon(entry);
+    }
+    await Promise.all(new Set(entries.map(({ loading }) => loading)));
     return {
-      blobs: entries.map(({ slots, ref }) => this.#pool.extend(slots, ref.bytes)),
+      blobs: entries.map(({ runs, ref }) => this.#pool.blobOf(runs, ref.bytes)),
       [Symbol.dispose]: () => entries.splice(0).forEach((entry) => entry.loans--),
     };
   }
@@ -98,12 +108,12 @@ export class BlobCache {
       for (let seen = 0, bytes = 0; bytes < WRITE_BYTES && seen < count; seen++) {
         const entry = entries[next++ % count], part = this.#unwrittenOf(entry);
         if (part.bytes.bytes === 0) continue;
-        [entry.slots, entry.stored] = [[], entry.ref.bytes];
+        [entry.runs, entry.stored] = [[], entry.ref.bytes];
         bytes += part.bytes.bytes;
         parts.push(part);
       }
       if (parts.length === 0) return false;
-      this.#write(parts, () => parts.forEach(({ bytes }) => this.#pool.release(bytes.slots)));
+      this.#write(parts, () => parts.forEach(({ bytes }) => this.#pool.release(bytes.runs)));
       return hasSpilled = true;
     };
     for await (const { bytes, sizes } of portions) {
@@ -153,30 +163,47 @@ export class BlobCache {
   }
 
   #add(ref: BlobRef, stored = 0): Entry {
-    const entry = { ref, slots: [], stored, isGrowing: false, loans: 0 };
+    const entry = { ref, runs: [], stored, isGrowing: false, loans: 0 };
     this.#entries.set(ref.blob, entry);
     return entry;
   }
 
   #drop(blob: number): void {
     const entry = this.#entries.get(blob);
-    if (entry && !entry.isBeingWritten) this.#pool.release(entry.slots);
+    if (entry && !entry.isBeingWritten) this.#pool.release(entry.runs);
     this.#entries.delete(blob);
   }
 
   #append(entry: Entry, bytes: Uint8Array): void {
     const held = entry.ref.bytes - entry.stored;
-    writeBlob(this.#pool.extend(entry.slots, held + bytes.length), held, bytes);
+    writeBlob(this.#pool.extend(entry.runs, held, held + bytes.length), held, bytes);
     entry.ref = { ...entry.ref, bytes: entry.ref.bytes + bytes.length };
   }
 
+  /** A statement costs as much as reading a megabyte, so blobs that are asked for at once share one. */
+  #loadSoon(entry: Entry): Promise<void> {
+    const open = this.#nextLoad;
+    if (!open || open.entries.length === READ_BLOBS || open.bytes + entry.ref.bytes > READ_BYTES) {
+      const entries: Entry[] = [];
+      this.#nextLoad = {
+        entries,
+        bytes: 0,
+        done: Promise.resolve().then(() => this.#load(entries)),
+      };
+    }
+    this.#nextLoad!.entries.push(entry);
+    this.#nextLoad!.bytes += entry.ref.bytes;
+    return this.#nextLoad!.done;
+  }
+
   async #load(entries: readonly Entry[]): Promise<void> {
+    if (this.#nextLoad?.entries === entries) this.#nextLoad = undefined;
     await this.#makeRoom(entries.reduce((sum, { ref }) => sum + ref.bytes, 0));
     await this.tables!.read(
-      entries.map(({ ref, slots }) => ({
+      entries.map(({ ref, runs }) => ({
         ref,
         start: 0,
-        bytes: this.#pool.extend(slots, ref.bytes),
+        bytes: this.#pool.extend(runs, 0, ref.bytes),
       })),
     );
   }
@@ -221,14 +248,14 @@ export class BlobCache {
     this.#write(some.map((entry) => this.#unwrittenOf(entry)), () => {
       for (const entry of some) {
         [entry.stored, entry.isBeingWritten] = [entry.ref.bytes, false];
-        if (this.#entries.get(entry.ref.blob) !== entry) this.#pool.release(entry.slots);
+        if (this.#entries.get(entry.ref.blob) !== entry) this.#pool.release(entry.runs);
       }
     });
     return true;
   }
 
-  #unwrittenOf({ ref, stored, slots }: Entry): BlobPart {
-    return { ref, start: stored, bytes: this.#pool.extend(slots, ref.bytes - stored) };
+  #unwrittenOf({ ref, stored, runs }: Entry): BlobPart {
+    return { ref, start: stored, bytes: this.#pool.blobOf(runs, ref.bytes - stored) };
   }
 
   #write(parts: readonly BlobPart[], onWritten: () => void): void {

@@ -15,8 +15,8 @@ export interface BlobPart {
 const ROW_BYTES = 4000;
 /** Added to the start of a row that is packed, as all are but those of format 1. */
 const IS_PACKED = 2 ** 31;
-/** An append costs as much as some dozen rows. */
-const APPEND_ROWS = 256;
+/** An append costs as much as a hundred rows. */
+const APPEND_ROWS = 1024;
 
 export function tableName(table: number): string {
   return `_pages_${Number(table)}`;

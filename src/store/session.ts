@@ -101,9 +101,12 @@ async function attach(settings: SessionSettings): Promise<Database> {
     index_scan_max_count: String(2 ** 30),
     checkpoint_threshold: "1000TB",
   });
-  // A row group waits in memory until it is full, and rows of pages are large.
-  const rowGroup = settings.isDurable ? 8192 : 2048;
-  const options = `TYPE duckdb, ROW_GROUP_SIZE ${rowGroup}, RECOVERY_MODE 'no_wal_writes'`;
+  // A row group waits in memory until it is full, and rows of pages are large. A blob that was
+  // dealt lies in many parts, and DuckDB reads and holds a whole block for each.
+  const layout = settings.isDurable
+    ? "ROW_GROUP_SIZE 8192"
+    : "ROW_GROUP_SIZE 2048, BLOCK_SIZE 65536";
+  const options = `TYPE duckdb, ${layout}, RECOVERY_MODE 'no_wal_writes'`;
   try {
     await database.run(
       `ATTACH ${quoteText(resolve(settings.path))} AS store (${options}); USE store`,

@@ -3,32 +3,32 @@
 /** Small, since thousands of blobs grow at once; and under a page of memory, for `touchBlob`. */
 export const SLOT_BYTES = 4000;
 
+/** Of each run of adjoining slots, the first and the end. No run leaves its slab. */
+export type Runs = number[];
+
 export interface SharedBlob {
   /** All of one size. Slots are numbered through them. */
   readonly slabs: readonly SharedArrayBuffer[];
-  readonly slots: number[];
+  readonly runs: Runs;
   readonly bytes: number;
 }
 
 /** Calls `visit` for each stretch of memory that the bytes from `start` up to `end` lie in. */
-export function visitBytes(
-  { slabs, slots }: SharedBlob,
+function visitBytes(
+  { slabs, runs }: SharedBlob,
   start: number,
   end: number,
   visit: (bytes: Uint8Array, offset: number) => void,
 ): void {
   const slabSlots = slabs[0]?.byteLength / SLOT_BYTES;
-  for (let at = start; at < end;) {
-    let index = Math.floor(at / SLOT_BYTES);
-    const slot = slots[index];
-    const byteOffset = slot % slabSlots * SLOT_BYTES + at % SLOT_BYTES;
-    do index++; while (
-      index * SLOT_BYTES < end && slots[index] === slots[index - 1] + 1 &&
-      slots[index] % slabSlots !== 0
-    );
-    const length = Math.min(end, index * SLOT_BYTES) - at;
-    visit(new Uint8Array(slabs[Math.floor(slot / slabSlots)], byteOffset, length), at - start);
-    at += length;
+  for (let run = 0, runStart = 0; runStart < end; run += 2) {
+    const slot = runs[run], runEnd = runStart + (runs[run + 1] - slot) * SLOT_BYTES;
+    if (runEnd > start) {
+      const from = Math.max(start, runStart), slab = slabs[Math.floor(slot / slabSlots)];
+      const byteOffset = slot % slabSlots * SLOT_BYTES + from - runStart;
+      visit(new Uint8Array(slab, byteOffset, Math.min(end, runEnd) - from), from - start);
+    }
+    runStart = runEnd;
   }
 }
 
@@ -48,7 +48,10 @@ export function writeBlob(blob: SharedBlob, start: number, bytes: Uint8Array): v
     blob,
     start,
     start + bytes.length,
-    (stretch, offset) => stretch.set(bytes.subarray(offset, offset + stretch.length)),
+    (stretch, offset) =>
+      stretch.set(
+        stretch.length === bytes.length ? bytes : bytes.subarray(offset, offset + stretch.length),
+      ),
   );
 }
 

@@ -4,16 +4,19 @@
  */
 import { loadGarbageCollector } from "../deps.ts";
 
-const BYTES_BETWEEN_SWEEPS = 24e6;
+const BYTES_BETWEEN_SWEEPS = 24e6, MILLISECONDS_BETWEEN_LOOKS = 20;
 /** With less of the budget left than this, dead buffers cannot wait. */
 const LEAST_HEADROOM = 150e6;
 
 /** The fewest bytes of buffers seen since `collectIfNear` last collected. */
 let liveBuffers = 0;
+let nextLook = 0;
 let collector: ReturnType<typeof loadGarbageCollector> | undefined;
 
 /** Call it between jobs. It costs nothing while the process is well within `budget`. */
 export async function collectIfNear(budget: number): Promise<void> {
+  if (performance.now() < nextLook) return;
+  nextLook = performance.now() + MILLISECONDS_BETWEEN_LOOKS;
   const { rss, external: buffers } = Deno.memoryUsage();
   liveBuffers = Math.min(liveBuffers, buffers);
   if (rss < budget - LEAST_HEADROOM || buffers < liveBuffers + BYTES_BETWEEN_SWEEPS) return;

@@ -12,14 +12,25 @@ export interface JobModule<Jobs extends Handlers> {
   readonly handlers: Jobs;
 }
 
-interface Request {
+interface Call {
   readonly job: string;
   readonly input: unknown;
 }
 
-type Reply = { readonly output: unknown } | { readonly failure: string };
+interface Request {
+  readonly calls: readonly Call[];
+  /** Those that came with the inputs. */
+  readonly buffers: readonly ArrayBuffer[];
+}
 
-interface Task extends Request {
+type Outcome = { readonly output: unknown } | { readonly failure: string };
+
+interface Reply {
+  readonly outcomes: readonly Outcome[];
+  readonly milliseconds: number;
+}
+
+interface Task extends Call {
   resolve(output: unknown): void;
   reject(reason: unknown): void;
 }
@@ -30,8 +41,8 @@ interface WorkerScope {
   postMessage(reply: Reply, transfer: Transferable[]): void;
 }
 
-/** A worker holds its next jobs while it runs one, so it never waits for a busy main thread. */
-const JOBS_PER_WORKER = 3;
+/** A message takes the main thread about a third of a millisecond, so short jobs share one. */
+const MESSAGE_MILLISECONDS = 24;
 
 const workerName = (url: string): string => `poissondisk ${url}`;
 
@@ -41,19 +52,29 @@ export function defineJobs<Jobs extends Handlers>(url: string, handlers: Jobs): 
   if (scope.name === workerName(url)) {
     let previous = Promise.resolve();
     scope.onmessage = ({ data }): void => {
-      previous = previous.then(async () => {
-        try {
-          const output = await handlers[data.job](data.input as never);
-          scope.postMessage({ output }, buffersIn(output));
-          // Freed now, the memory serves the next job; the collector would let it pile up.
-          for (const buffer of buffersIn(data.input)) buffer.transfer(0);
-        } catch (error) {
-          scope.postMessage({ failure: causeOf(error) }, []);
-        }
-      });
+      previous = previous.then(() => serve(data, handlers, scope));
     };
   }
   return { url, handlers };
+}
+
+async function serve(
+  { calls, buffers }: Request,
+  handlers: Handlers,
+  scope: WorkerScope,
+): Promise<void> {
+  const started = performance.now(), outcomes: Outcome[] = [];
+  try {
+    for (const { job, input } of calls) {
+      outcomes.push({ output: await handlers[job](input as never) });
+    }
+    scope.postMessage({ outcomes, milliseconds: performance.now() - started }, buffersIn(outcomes));
+  } catch (error) {
+    const failed = calls.map(() => ({ failure: causeOf(error) }));
+    scope.postMessage({ outcomes: failed, milliseconds: performance.now() - started }, []);
+  }
+  // Freed now, the memory serves the next job; the collector would let it pile up.
+  for (const buffer of buffers) if (!buffer.detached) buffer.transfer(0);
 }
 
 /**
@@ -65,18 +86,28 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
   readonly #waiting: Task[] = [];
   readonly #abort = (): void => this.#stop(this.signal.reason);
   #stopped?: { reason: unknown };
+  /** How long each kind of job has taken of late. */
+  readonly #milliseconds = new Map<string, number>();
+  #jobsInMessage = 1;
 
+  /** Jobs that share a message fail together. */
   constructor(
     private readonly jobs: JobModule<Jobs>,
     readonly threads: number,
     private readonly signal: AbortSignal,
+    private readonly mostInMessage = 1,
   ) {
     signal.addEventListener("abort", this.#abort);
   }
 
-  /** How many jobs to have under way to keep every thread busy. */
+  /** How many jobs to have under way to keep every thread busy. It follows the length of the jobs. */
   get capacity(): number {
-    return this.threads > 1 ? this.threads * JOBS_PER_WORKER : 1;
+    return this.threads > 1 ? this.threads * this.#jobsPerWorker : 1;
+  }
+
+  /** A worker holds its next jobs while it runs some, so it never waits for a busy main thread. */
+  get #jobsPerWorker(): number {
+    return 2 * this.#jobsInMessage + 1;
   }
 
   /** Starts the workers now rather than when first needed. */
@@ -107,20 +138,29 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
     while (this.#waiting.length > 0) {
       let [worker, tasks] = [...this.#running].sort((a, b) => a[1].length - b[1].length)[0] ?? [];
       if (tasks?.length !== 0 && this.#running.size < this.threads) [worker, tasks] = this.#start();
-      if (tasks.length >= JOBS_PER_WORKER) return;
-      const task = this.#waiting.shift()!;
-      tasks.push(task);
-      worker.postMessage({ job: task.job, input: task.input }, buffersIn(task.input));
+      const milliseconds = this.#milliseconds.get(this.#waiting[0].job) ?? Infinity;
+      const fitting = Math.floor(Math.min(this.mostInMessage, MESSAGE_MILLISECONDS / milliseconds));
+      const count = this.#jobsInMessage = Math.max(1, fitting);
+      if (tasks.length + count > this.#jobsPerWorker) return;
+      // Only a worker with nothing to do gets a message that is not full.
+      if (tasks.length > 0 && this.#waiting.length < count) return;
+      const sent = this.#waiting.splice(0, count);
+      const calls = sent.map(({ job, input }) => ({ job, input })), buffers = buffersIn(calls);
+      tasks.push(...sent);
+      worker.postMessage({ calls, buffers } satisfies Request, buffers);
     }
   }
 
   #start(): [Worker, Task[]] {
     const worker = new Worker(this.jobs.url, { type: "module", name: workerName(this.jobs.url) });
     const tasks: Task[] = [];
-    worker.onmessage = ({ data }: MessageEvent<Reply>): void => {
-      const task = tasks.shift();
-      if ("failure" in data) task?.reject(new PoissonDiskError(data.failure));
-      else task?.resolve(data.output);
+    worker.onmessage = ({ data: { outcomes, milliseconds } }: MessageEvent<Reply>): void => {
+      tasks.splice(0, outcomes.length).forEach(({ job, resolve, reject }, index) => {
+        const outcome = outcomes[index], taken = milliseconds / outcomes.length;
+        this.#milliseconds.set(job, ((this.#milliseconds.get(job) ?? taken) + taken) / 2);
+        if ("failure" in outcome) reject(new PoissonDiskError(outcome.failure));
+        else resolve(outcome.output);
+      });
       this.#dispatch();
     };
     worker.onerror = (event): void => {
@@ -142,12 +182,21 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
   }
 }
 
-function buffersIn(message: unknown): ArrayBuffer[] {
-  const found = new Set<ArrayBuffer>();
-  const visit = (value: unknown): void => {
+function buffersIn(message: object): ArrayBuffer[] {
+  const found = new Set<ArrayBuffer>(), lists = new Set<unknown[]>();
+  const visit = (value: object): void => {
     if (ArrayBuffer.isView(value)) {
       if (value.buffer instanceof ArrayBuffer && value.byteLength > 0) found.add(value.buffer);
-    } else if (typeof value === "object" && value !== null) Object.values(value).forEach(visit);
+      return;
+    }
+    if (Array.isArray(value)) {
+      // A list that begins with a number holds only numbers.
+      if (typeof value[0] === "number" || lists.has(value)) return;
+      lists.add(value);
+    }
+    for (const inner of Array.isArray(value) ? value : Object.values(value)) {
+      if (typeof inner === "object" && inner !== null) visit(inner);
+    }
   };
   visit(message);
   return [...found];

@@ -53,7 +53,8 @@ const FAILURES = {
     globalThis.Worker = class extends RealWorker {
       constructor(url, options) {
         const dying = `import ${JSON.stringify(url)}; const serve = self.onmessage;
-          self.onmessage = (event) => event.data.job === "partBlock" ? null.crash : serve(event);`;
+          self.onmessage = (event) => 
+            event.data.calls.some(({ job }) => job === "partBlock") ? null.crash : serve(event);`;
         super(`data:text/javascript,${encodeURIComponent(dying)}`, options);
       }
     };

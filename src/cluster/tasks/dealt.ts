@@ -47,7 +47,7 @@ export async function blocksOfDealt(
     Math.max(4, blockPoints * share),
     voxelEdge,
   );
-  const pieces = mapInOrder(all, pool.capacity, async (rows) => {
+  const pieces = mapInOrder(all, pool, async (rows) => {
     await engine.stayAlert();
     const scattered = await pool.run("scatterRows", { rows, grid, partition, format });
     // Unless a worker took them away.

@@ -107,7 +107,7 @@ export async function deal(
   const task = { reading: records.own(dealing.reading), grid: dealing.grid, partition, format };
   using parcels = new ParcelWriter(shop.pathOf(share, "rows"));
   using samples = new ParcelWriter(shop.pathOf(share, "sample"));
-  const pieces = mapInOrder(piecesOf(records.source), pool.capacity, async (piece) => {
+  const pieces = mapInOrder(piecesOf(records.source), pool, async (piece) => {
     await engine.stayAlert();
     return await pool.run("scatter", { piece, ...task });
   });

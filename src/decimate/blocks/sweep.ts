@@ -13,7 +13,7 @@ export function sweep<Item, Result>(
   sizeOf: (item: Item) => number,
   work: (item: Item) => Promise<Result>,
 ): Promise<Result[]> {
-  return runInLanes(engine, items, async (item) => {
+  return runInBursts(engine, items, async (item) => {
     await engine.stayAlert();
     const result = await work(item);
     engine.progress.advance(sizeOf(item));
@@ -21,23 +21,31 @@ export function sweep<Item, Result>(
   });
 }
 
-async function runInLanes<Item, Result>(
-  { pool }: Engine,
+/** Items begin in bursts, so that the blobs which they lack are read together. */
+async function runInBursts<Item, Result>(
+  { pool, store }: Engine,
   items: Iterable<Item>,
   work: (item: Item) => Promise<Result>,
 ): Promise<Result[]> {
-  const results: Result[] = [];
-  // The lanes share one generator, which ends for all when one leaves its loop.
-  const numbered = (function* (): Iterable<[number, Item]> {
-    yield* Iterator.from(items).map((item, index): [number, Item] => [index, item]);
-  })();
-  const runLane = async (): Promise<void> => {
-    for (const [index, item] of numbered) results[index] = await work(item);
+  const results: Promise<Result>[] = [];
+  let underWay = 0, hasFailed = false, wake = (): void => {};
+  const end = (isFailure: boolean): void => {
+    hasFailed ||= isFailure;
+    if (--underWay < pool.capacity) wake();
   };
-  const lanes = Array.from({ length: pool.capacity }, runLane);
-  await Promise.allSettled(lanes);
-  await Promise.all(lanes);
-  return results;
+  try {
+    for (const item of items) {
+      const result = work(item);
+      result.then(() => end(false), () => end(true));
+      results.push(result);
+      if (++underWay < pool.capacity + store.blobs.readAhead - 1) continue;
+      await new Promise<void>((resume) => wake = resume);
+      if (hasFailed) break;
+    }
+  } finally {
+    await Promise.allSettled(results);
+  }
+  return await Promise.all(results);
 }
 
 /**
@@ -109,8 +117,8 @@ export async function sweepInTurn(
     const earlier = neighbours[block].map((other) => turns[other]?.promise);
     return { block, earlier, turn: turns[block] = Promise.withResolvers() };
   });
-  await runInLanes(engine, handOut, async ({ block, earlier, turn }) => {
-    // A failure is thrown by its own lane.
+  await runInBursts(engine, handOut, async ({ block, earlier, turn }) => {
+    // A failure is thrown in its own turn.
     turn.promise.catch(() => {});
     await Promise.all(earlier).then(() => engine.stayAlert())
       .then(() => work(block, neighbours[block])).then(turn.resolve, turn.reject);

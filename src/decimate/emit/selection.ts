@@ -42,7 +42,7 @@ export async function* selectRecords(
   const removed = eligible - liveIn(pages);
   let ration = { copies: copiesToKeep(choice), removed, credit: Math.floor(removed / 2) };
   // Each piece takes the ration of copies over from the one before.
-  const width = ration.copies > 0 ? 1 : pool.capacity;
+  const width = ration.copies > 0 ? 1 : pool;
   const pieces = mapInOrder(piecesWithBits(engine, pages), width, async (task) => {
     await engine.stayAlert();
     const first = task.piece[0].firstId, size = sizeOfPiece(task.piece);

@@ -34,7 +34,7 @@ export async function scatterSource(
   await history?.startSource();
   progress.begin("reading", engine.settings.mode === "paper" ? 0.04 : 0.15, source.count);
   const task = { reading: plan.reading, grid, partition, format, voxels: history && plan.voxels };
-  const pieces = mapInOrder(piecesOf(source), pool.capacity, async (piece) => {
+  const pieces = mapInOrder(piecesOf(source), pool, async (piece) => {
     await engine.stayAlert();
     const size = sizeOfPiece(piece);
     // Pre-thinning leaves an unknown share.

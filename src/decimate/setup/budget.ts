@@ -8,6 +8,10 @@ const BASE_BYTES = 240e6;
 const WORKER_BYTES = 75e6;
 /** What it takes more to settle a block of which most points are kept. */
 const SETTLING_BYTES = 90e6;
+/** A cloud of this many points has such a block, whatever share is kept in all. */
+const POINTS_FOR_SPARSE_BLOCK = 200e6;
+/** The heap and buffers of a thread that reads and writes the store, and what DuckDB takes for it. */
+const STORE_THREAD_BYTES = 45e6;
 /** What decoding a source leaves behind, and encoding a like output takes. */
 const CODING_BYTES = 105e6;
 /** What DuckDB takes when it joins and sorts, as a multiple of its own limit. */
@@ -15,7 +19,7 @@ const SORTING_OVERHEAD = 1.8;
 /** Of the memory that is left, since buffers on their way wait for the garbage collector. */
 const CACHE_SHARE = 0.8;
 /** A run that goes through DuckDB's files leaves more garbage, and gains little from more cache. */
-const OVERFLOWING_CACHE_SHARE = 0.45;
+const OVERFLOWING_CACHE_SHARE = 0.6;
 /** A row and a share of the results, for a guess whether all will fit. */
 const BYTES_PER_POINT = 20;
 /** Deno, DuckDB and one job can take this much, whatever the budget. */
@@ -45,26 +49,36 @@ export function shareBudget(
     ? Math.max(110e6, 0.2 * context.memory)
     : Math.max(40e6, 0.05 * context.memory);
   const free = context.memory - BASE_BYTES - (isSorting ? SORTING_OVERHEAD : 1) * databaseBytes;
-  const workerBytes = (keptShare: number): number =>
-    WORKER_BYTES + (settlesPoints(settings.mode) ? SETTLING_BYTES * Math.min(1, 2 * keptShare) : 0);
   const keptShare = settings.ratio ??
     (settings.count === undefined ? undefined : settings.count / points);
   const coding = wasDecoded ? CODING_BYTES : 0;
   // How many a radius keeps is not known yet.
-  const affordable = Math.max(1, Math.floor((free - coding) / workerBytes(keptShare ?? 1)));
-  const most = Math.min(context.threads, affordable);
+  const affordable = Math.floor((free - coding) / workerBytes(settings, points, keptShare ?? 1));
+  const most = Math.max(1, Math.min(context.threads, affordable));
   const threads = paysForWorkers(settings, points, most) ? most : 1;
-  const left = free - threads * workerBytes(keptShare ?? 0.2);
-  const share = points * BYTES_PER_POINT < left ? CACHE_SHARE : OVERFLOWING_CACHE_SHARE;
   // A cache too small for a few blocks with their neighbours reads each page many times over.
   const leastCache = threads > 1 ? 32e6 : isSorting ? 16e6 : Math.min(80e6, 0.16 * context.memory);
+  let left = free - threads * workerBytes(settings, points, keptShare ?? 0.2);
+  const overflows = points * BYTES_PER_POINT > left;
+  const storeThreads = storeThreadsWithin(left - leastCache, threads);
+  // They start only when there is something to write, and a single one is the main thread.
+  if (storeThreads > 1 && (overflows || settings.store !== undefined)) {
+    left -= storeThreads * STORE_THREAD_BYTES;
+  }
+  const share = overflows ? OVERFLOWING_CACHE_SHARE : CACHE_SHARE;
   const cacheBytes = Math.max(leastCache, Math.min(share * left, left - coding));
-  return {
-    threads,
-    storeThreads: Math.min(threads, 1 + Math.ceil(threads / 4)),
-    databaseBytes,
-    cacheBytes,
-  };
+  return { threads, storeThreads, databaseBytes, cacheBytes };
+}
+
+function workerBytes({ mode }: Settings, points: number, keptShare: number): number {
+  const fullness = Math.min(1, Math.max(2 * keptShare, points / POINTS_FOR_SPARSE_BLOCK));
+  return WORKER_BYTES + (settlesPoints(mode) ? SETTLING_BYTES * fullness : 0);
+}
+
+/** The store's share of the work is about a quarter, and half while the input is read. */
+function storeThreadsWithin(bytes: number, workers: number): number {
+  const wanted = Math.min(workers, 1 + Math.ceil(workers / 3));
+  return Math.max(1, Math.min(wanted, Math.floor(bytes / STORE_THREAD_BYTES)));
 }
 
 /** A plain `even` run is so quick that it takes more points. Threads that were asked for are used. */

@@ -52,7 +52,11 @@ export async function openStore(
     // Once loaded, DuckDB opens on a thread of its own while the source is surveyed.
     await loadDuckDb();
     const temporary = new Session(session);
-    context.defer(() => temporary[Symbol.asyncDispose]());
+    context.defer(async () => {
+      await temporary[Symbol.asyncDispose]();
+      // A large file takes seconds, for which the folder's own clean-up would block the thread.
+      await Deno.remove(session.path).catch(() => {});
+    });
     return { store: new DuckDbStore(temporary, budget.cacheBytes) };
   }
 
