@@ -9,6 +9,7 @@ import { shareBudget, SURE_MEMORY } from "./setup/budget.ts";
 import { openStore, refuseExistingStore } from "./setup/open_store.ts";
 import { thinnedHeader } from "./setup/requirements.ts";
 import { InputWatch } from "./source/input_watch.ts";
+import { metricOf } from "./source/metric.ts";
 import { replayableSource } from "./source/pieces.ts";
 import { startWorkers, thinSource } from "./thin_source.ts";
 
@@ -52,7 +53,11 @@ export async function thinCloud(
     watch.glance();
     progress.reach(share);
   }).catch(blameInput);
-  const budget = shareBudget(context, settings, source.count, !cloud.extents);
+  const budget = shareBudget(context, settings, source.count, {
+    wasDecoded: !cloud.extents,
+    isMeasured: settings.store !== undefined &&
+      await metricOf(header.crs, settings.distance === "2d") !== undefined,
+  });
   const pool = startWorkers(budget.threads, context);
   const storage = await openStore(settings, header, source, budget, context).catch(blameInput);
   const run = {

@@ -8,7 +8,7 @@ import { removePoints } from "./eliminate/removal_job.ts";
 import { markIds, selectPiece } from "./emit/select_job.ts";
 import { sampleSpacings } from "./emit/spacing_job.ts";
 import { addNormals, makePage, runPatch, splitBlock } from "./ingest/page_jobs.ts";
-import { scatter, scatterRows } from "./ingest/scatter_job.ts";
+import { listPiece, scatter, scatterRows } from "./ingest/scatter_job.ts";
 import { digestBlock, judgeDigests, sampleStrays } from "./noise/jobs.ts";
 import { chooseByKey, rankOutdone } from "./prefer/jobs.ts";
 import { countStandings, fillBatch, fillBlock, takeFilled } from "./refine/fill_jobs.ts";
@@ -30,6 +30,7 @@ export const jobs = defineJobs(
     census,
     scatter,
     scatterRows,
+    listPiece,
     digestBlock,
     judgeDigests,
     sampleStrays,

@@ -51,6 +51,7 @@ const SYMBOLS = {
   data_chunk_get_size: { parameters: ["pointer"], result: "u64" },
   data_chunk_set_size: { parameters: ["pointer", "u64"], result: "void" },
   data_chunk_get_vector: { parameters: ["pointer", "u64"], result: "pointer" },
+  struct_vector_get_child: { parameters: ["pointer", "u64"], result: "pointer" },
   vector_get_data: { parameters: ["pointer"], result: "pointer" },
   vector_get_validity: { parameters: ["pointer"], result: "pointer" },
   vector_assign_string_element_len: {

@@ -7,6 +7,13 @@ export const CHUNK_ROWS = 2048;
 /** A value's head holds its length, then either its bytes, or four of them and their address. */
 const HEAD_BYTES = 16, MOST_INLINE_BYTES = 12;
 
+/** A column to append: numbers of the column's own type, BLOBs or text, or a STRUCT's fields. */
+export type Values = Column | Uint8Array[] | { readonly fields: readonly Column[] };
+
+export function lengthOf(values: Values): number {
+  return ("fields" in values ? values.fields[0] : values).length;
+}
+
 /** Some rows, by column, in DuckDB's memory. No view of them may be used once it is disposed of. */
 export class Chunk implements Disposable {
   constructor(readonly pointer: Deno.PointerObject) {}
@@ -43,24 +50,12 @@ export class Chunk implements Disposable {
     }
   }
 
-  /** Takes the rows from `start` on, as many as fit. A list holds BLOBs or text. */
-  fill(columns: readonly (Column | Uint8Array[])[], start: number): void {
-    const rows = Math.min(CHUNK_ROWS, columns[0].length - start);
+  /** Takes the rows from `start` on, as many as fit. */
+  fill(columns: readonly Values[], start: number): void {
+    const end = Math.min(start + CHUNK_ROWS, lengthOf(columns[0]));
     duckdb.data_chunk_reset(this.pointer);
-    duckdb.data_chunk_set_size(this.pointer, BigInt(rows));
-    columns.forEach((values, column) => {
-      if (!Array.isArray(values)) {
-        const size = values.BYTES_PER_ELEMENT;
-        this.bytesOf(column, size)
-          .set(new Uint8Array(values.buffer, values.byteOffset + start * size, rows * size));
-        return;
-      }
-      const vector = this.#vector(column);
-      for (let row = 0; row < rows; row++) {
-        const value = values[start + row] as Uint8Array<ArrayBuffer>;
-        duckdb.vector_assign_string_element_len(vector, BigInt(row), value, BigInt(value.length));
-      }
-    });
+    duckdb.data_chunk_set_size(this.pointer, BigInt(end - start));
+    columns.forEach((values, column) => fillVector(this.#vector(column), values, start, end));
   }
 
   [Symbol.dispose](): void {
@@ -69,6 +64,23 @@ export class Chunk implements Disposable {
 
   #vector(column: number): Deno.PointerValue {
     return duckdb.data_chunk_get_vector(this.pointer, BigInt(column));
+  }
+}
+
+function fillVector(vector: Deno.PointerValue, values: Values, start: number, end: number): void {
+  if ("fields" in values) {
+    values.fields.forEach((field, index) =>
+      fillVector(duckdb.struct_vector_get_child(vector, BigInt(index)), field, start, end)
+    );
+  } else if (Array.isArray(values)) {
+    for (let row = 0; row < end - start; row++) {
+      const value = values[start + row] as Uint8Array<ArrayBuffer>;
+      duckdb.vector_assign_string_element_len(vector, BigInt(row), value, BigInt(value.length));
+    }
+  } else {
+    const size = values.BYTES_PER_ELEMENT, length = (end - start) * size;
+    viewAt(duckdb.vector_get_data(vector), length)
+      .set(new Uint8Array(values.buffer, values.byteOffset + start * size, length));
   }
 }
 

@@ -1,6 +1,5 @@
-import type { Column } from "../cloud/dimensions.ts";
 import { cString, duckdb, errorAt, Handle, holding } from "./c_api.ts";
-import { Chunk, CHUNK_ROWS } from "./chunk.ts";
+import { Chunk, CHUNK_ROWS, lengthOf, type Values } from "./chunk.ts";
 import { Result } from "./result.ts";
 
 export type Parameter = number | string | Uint8Array | null;
@@ -46,8 +45,8 @@ export class Connection {
     return result.checked(duckdb.query_now(this.#pointer, cString(sql), result.struct));
   }
 
-  /** Appends columns whose array types are the table's column types; a list holds BLOBs. It blocks. */
-  append(table: string, columns: readonly (Column | Uint8Array[])[], catalog?: string): void {
+  /** It blocks this thread. */
+  append(table: string, columns: readonly Values[], catalog?: string): void {
     const appender = new Handle();
     const check = (state: number): void => {
       if (state !== 0) throw errorAt(duckdb.appender_error(appender.pointer));
@@ -56,7 +55,7 @@ export class Connection {
       const place = catalog === undefined ? null : cString(catalog);
       check(duckdb.appender_create_ext(this.#pointer, place, null, cString(table), appender.cell));
       using chunk = emptyChunkFor(appender, columns.length);
-      for (let start = 0; start < columns[0].length; start += CHUNK_ROWS) {
+      for (let start = 0; start < lengthOf(columns[0]); start += CHUNK_ROWS) {
         chunk.fill(columns, start);
         check(duckdb.append_data_chunk(appender.pointer, chunk.pointer));
       }

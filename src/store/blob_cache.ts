@@ -67,9 +67,7 @@ export class BlobCache {
 
   async lend(refs: readonly BlobRef[]): Promise<Loan> {
     const entries = refs.map((ref) => {
-      const entry = this.#entries.get(ref.blob) ?? this.#add(ref, ref.bytes);
-      this.#entries.delete(ref.blob);
-      this.#entries.set(ref.blob, entry);
+      const entry = this.#use(this.#entries.get(ref.blob) ?? this.#add(ref, ref.bytes));
       entry.loans++;
       return entry;
     });
@@ -101,12 +99,12 @@ export class BlobCache {
   ): Promise<BlobRef[]> {
     const entries = Array.from({ length: count }, () => this.#add(this.#newRef(0)));
     for (const entry of entries) entry.isGrowing = true;
-    let next = 0, hasSpilled = false;
+    let next = 0, spillable = entries;
     // Whole blobs go in turn, so that a blob's rows lie together in the file.
     const spillSome = (): boolean => {
       const parts: BlobPart[] = [];
-      for (let seen = 0, bytes = 0; bytes < WRITE_BYTES && seen < count; seen++) {
-        const entry = entries[next++ % count], part = this.#unwrittenOf(entry);
+      for (let seen = 0, bytes = 0; bytes < WRITE_BYTES && seen < spillable.length; seen++) {
+        const entry = spillable[next++ % spillable.length], part = this.#unwrittenOf(entry);
         if (part.bytes.bytes === 0) continue;
         [entry.runs, entry.stored] = [[], entry.ref.bytes];
         bytes += part.bytes.bytes;
@@ -114,7 +112,7 @@ export class BlobCache {
       }
       if (parts.length === 0) return false;
       this.#write(parts, () => parts.forEach(({ bytes }) => this.#pool.release(bytes.runs)));
-      return hasSpilled = true;
+      return true;
     };
     for await (const { bytes, sizes } of portions) {
       await this.#makeRoom(bytes.length, spillSome);
@@ -122,9 +120,12 @@ export class BlobCache {
         if (sizes[index] > 0) this.#append(entries[index], bytes.subarray(at, at += sizes[index]));
       }
     }
-    while (hasSpilled && spillSome());
+    // None may lie partly in memory.
+    spillable = entries.filter(({ stored }) => stored > 0);
+    while (spillSome());
     await Promise.all(this.#writes);
-    for (const entry of entries) entry.isGrowing = false;
+    // The last will be wanted last, so it is the first to make room.
+    for (const entry of entries.toReversed()) this.#use(entry).isGrowing = false;
     return entries.map(({ ref }) => ref);
   }
 
@@ -165,6 +166,12 @@ export class BlobCache {
   #add(ref: BlobRef, stored = 0): Entry {
     const entry = { ref, runs: [], stored, isGrowing: false, loans: 0 };
     this.#entries.set(ref.blob, entry);
+    return entry;
+  }
+
+  #use(entry: Entry): Entry {
+    this.#entries.delete(entry.ref.blob);
+    this.#entries.set(entry.ref.blob, entry);
     return entry;
   }
 

@@ -1,8 +1,10 @@
 /** Fills the tables behind a kept store's views. A temporary store has no history. */
-import type { Column } from "../cloud/dimensions.ts";
+import type { Values } from "../duckdb/chunk.ts";
 import type { Database } from "../duckdb/database.ts";
-import { SURVIVOR_COLUMNS } from "./schema.ts";
+import { listRemovals } from "./removals.ts";
+import { FORMAT_VERSION, SURVIVOR_COLUMNS } from "./schema.ts";
 import type { Session } from "./session.ts";
+import { type SourceColumns, sourceDefinition, type SourceFormat } from "./source_table.ts";
 import type { VoxelGrid } from "./voxel_grid.ts";
 
 export interface RoundRecord {
@@ -17,28 +19,37 @@ export interface RoundRecord {
   readonly restores?: boolean;
 }
 
-export interface SourceColumns {
-  readonly ids: Uint32Array;
-  readonly voxels: BigInt64Array;
-  readonly coordinates: readonly Float64Array[];
-}
-
 export interface SurvivorColumns {
   readonly ids: Uint32Array;
   readonly voxels: BigInt64Array;
   readonly costs: Float64Array;
 }
 
+/** For each of the store's threads. */
+const APPENDS_UNDER_WAY = 4;
+
 export class History {
+  readonly #appends: Promise<void>[] = [];
+
   constructor(private readonly session: Session) {}
 
-  /** Forgets the points of an ingest that did not finish. */
-  async startSource(): Promise<void> {
-    await this.session.threads.define("CREATE OR REPLACE TABLE _source AS FROM _source LIMIT 0");
+  /** Forgets the points of an ingest that did not finish, whatever release began it. */
+  async startSource(format: SourceFormat): Promise<void> {
+    await this.session.commit();
+    await this.session.write(async (database) => {
+      const table = await database.text(
+        "SELECT table_name FROM duckdb_tables() WHERE table_name = '_source'",
+      );
+      if (table) await database.run("DROP TABLE _source");
+      await database.run(sourceDefinition(format));
+      await database.run("UPDATE poissondisk SET format_version = ?", [FORMAT_VERSION]);
+    });
+    await this.session.commit();
   }
 
-  addSource({ ids, voxels, coordinates }: SourceColumns): Promise<void> {
-    return this.#append("_source", [ids, voxels, ...coordinates]);
+  async addSource({ positions, tallies }: SourceColumns): Promise<void> {
+    await this.#append("_positions", [{ fields: positions }]);
+    await this.#append("_voxel_tallies", tallies);
   }
 
   /** Lists the source's voxels and links each to those of the 26 around it that hold points. */
@@ -53,8 +64,8 @@ export class History {
       await database.run(
         `INSERT INTO _voxels
          SELECT voxel, voxel % $1 + $3 AS ix, voxel % $2 // $1 + $4 AS iy, voxel // $2 + $5 AS iz,
-           ix * $6, iy * $6, iz * $6, (ix + 1) * $6, (iy + 1) * $6, (iz + 1) * $6, count(*)
-         FROM _source GROUP BY voxel ORDER BY voxel`,
+           ix * $6, iy * $6, iz * $6, (ix + 1) * $6, (iy + 1) * $6, (iz + 1) * $6, sum(points)
+         FROM _voxel_tallies GROUP BY voxel ORDER BY voxel`,
         [row, layer, ...first, edge],
       );
       await database.run(
@@ -65,6 +76,7 @@ export class History {
          ORDER BY voxel, neighbour`,
         [JSON.stringify(neighbourSteps(row, layer))],
       );
+      await database.run("DROP TABLE _voxel_tallies");
     });
     await this.session.commit();
     await this.#run("CREATE INDEX _voxel_links_by_voxel ON _voxel_links (voxel)");
@@ -94,13 +106,20 @@ export class History {
   async endRound(record: RoundRecord, isListed: boolean): Promise<void> {
     await this.session.commit();
     await this.session.write(async (database) => {
-      if (isListed) await listRound(database, record);
+      if (isListed) await listRound(database, record, this.session.settings.signal);
       await database.run("DROP TABLE _survivors; ALTER TABLE _next_survivors RENAME TO _survivors");
     });
   }
 
-  #append(table: string, columns: readonly Column[]): Promise<void> {
-    return this.session.threads.write("appendRows", { table, columns });
+  /** It waits only when many are under way. A failure is also thrown by the next commit. */
+  async #append(table: string, columns: readonly Values[]): Promise<void> {
+    const { threads, settings } = this.session;
+    const append = threads.write("appendRows", { table, columns });
+    append.catch(() => {});
+    this.#appends.push(append);
+    if (this.#appends.length > APPENDS_UNDER_WAY * (settings.threads ?? 1)) {
+      await this.#appends.shift();
+    }
   }
 
   #run(sql: string): Promise<unknown> {
@@ -108,7 +127,11 @@ export class History {
   }
 }
 
-async function listRound(database: Database, record: RoundRecord): Promise<void> {
+async function listRound(
+  database: Database,
+  record: RoundRecord,
+  signal: AbortSignal,
+): Promise<void> {
   const { round, remaining, removed, wUp = null, dirty, seconds } = record;
   if (round === 0) {
     await database.run(
@@ -121,10 +144,7 @@ async function listRound(database: Database, record: RoundRecord): Promise<void>
        FROM _survivors GROUP BY voxel`,
       [round],
     );
-    await database.run(
-      "INSERT INTO _removals SELECT id, ?, cost FROM _survivors ANTI JOIN _next_survivors USING (id)",
-      [round],
-    );
+    await listRemovals(database, round, signal);
   }
   if (record.restores) {
     await database.run("DELETE FROM _removals WHERE id IN (SELECT id FROM _next_survivors)");

@@ -1,5 +1,5 @@
 /** The entry of a store's threads. Each job is lent a connection, by its address. */
-import type { Column } from "../cloud/dimensions.ts";
+import type { Values } from "../duckdb/chunk.ts";
 import { loadDuckDb } from "../duckdb/c_api.ts";
 import { Connection } from "../duckdb/connection.ts";
 import { defineJobs } from "../workers/pool.ts";
@@ -21,7 +21,7 @@ function connected<Task>(
 
 function appendRows(
   connection: Connection,
-  { table, columns }: { table: string; columns: readonly Column[] },
+  { table, columns }: { table: string; columns: readonly Values[] },
 ): void {
   connection.append(table, columns);
 }

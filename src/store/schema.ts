@@ -4,18 +4,22 @@
  * the saved run state needs a new format version and a migration.
  */
 
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
-export const SURVIVOR_COLUMNS = "id UINTEGER, voxel BIGINT, cost DOUBLE";
+const ID = "id UINTEGER USING COMPRESSION uncompressed";
+const COST = "cost DOUBLE USING COMPRESSION uncompressed";
+
+export const SURVIVOR_COLUMNS = `${ID}, voxel BIGINT USING COMPRESSION rle, ${COST}`;
 
 export const SCHEMA = `
 CREATE TABLE poissondisk (
   format_version INTEGER NOT NULL, options VARCHAR NOT NULL, inputs VARCHAR NOT NULL);
 CREATE TABLE _state (name VARCHAR NOT NULL, value VARCHAR NOT NULL);
 
+-- Ingest replaces it by a view: see source_table.ts. Formats 1 and 2 fill it.
 CREATE TABLE _source (id UINTEGER, voxel BIGINT, x DOUBLE, y DOUBLE, z DOUBLE);
 CREATE TABLE _survivors (${SURVIVOR_COLUMNS});
-CREATE TABLE _removals (id UINTEGER, round INTEGER, cost DOUBLE);
+CREATE TABLE _removals (${ID}, round INTEGER, ${COST});
 CREATE TABLE _rounds (
   round INTEGER, remaining BIGINT, removed BIGINT, w_up DOUBLE,
   dirty BIGINT, voxels_skipped BIGINT, seconds DOUBLE);

@@ -1,5 +1,5 @@
 /** A run's connection to its DuckDB file. */
-import { causeOf, fileError } from "../cloud/errors.ts";
+import { attempt, causeOf, fileError } from "../cloud/errors.ts";
 import { resolve } from "../deps.ts";
 import { Database, quoteText } from "../duckdb/database.ts";
 import { StoreThreads } from "./store_threads.ts";
@@ -27,6 +27,7 @@ export class Session implements AsyncDisposable {
   #queue: Promise<unknown>;
   #isInTransaction = false;
   #database?: Database;
+  readonly #hadLog: boolean;
   readonly #interrupt = (): void => this.#database?.interrupt();
   readonly #explain = (error: unknown): never => {
     this.settings.signal.throwIfAborted();
@@ -34,6 +35,7 @@ export class Session implements AsyncDisposable {
   };
 
   constructor(readonly settings: SessionSettings) {
+    this.#hadLog = attempt(() => Deno.lstatSync(`${settings.path}.wal`)) !== undefined;
     this.opened = attach(settings).then((database) => this.#database = database);
     this.#queue = this.opened.catch(() => {});
     this.threads = new StoreThreads(
@@ -82,12 +84,16 @@ export class Session implements AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     await Promise.all([this.#queue, this.threads[Symbol.asyncDispose]()]);
     this.settings.signal.removeEventListener("abort", this.#interrupt);
-    using database = this.#database;
+    const database = this.#database;
     this.#database = undefined;
+    if (!database) return;
     if (!this.settings.isDurable) {
       // It fails only on a database that an earlier, reported error made unusable.
-      await database?.run("PRAGMA disable_checkpoint_on_shutdown").catch(() => {});
+      await database.run("PRAGMA disable_checkpoint_on_shutdown").catch(() => {});
     }
+    database[Symbol.dispose]();
+    // A checkpoint that failed leaves a log that holds no data. Another client's log may hold some.
+    if (!this.#hadLog) attempt(() => Deno.removeSync(`${this.settings.path}.wal`));
   }
 }
 
@@ -100,6 +106,8 @@ async function attach(settings: SessionSettings): Promise<Database> {
     // A page is always fetched through its index, however many rows it has.
     index_scan_max_count: String(2 ** 30),
     checkpoint_threshold: "1000TB",
+    // Each thread leaves a short row group, and merging those would write them all again.
+    max_vacuum_tasks: "0",
   });
   // A row group waits in memory until it is full, and rows of pages are large. A blob that was
   // dealt lies in many parts, and DuckDB reads and holds a whole block for each.

@@ -4,7 +4,8 @@ import { concatenate } from "../../src/store/bytes.ts";
 import { DuckDbStore } from "../../src/store/duckdb_store.ts";
 import { MemoryStore } from "../../src/store/memory_store.ts";
 import { Session } from "../../src/store/session.ts";
-import { readBlob } from "../../src/store/shared_blob.ts";
+import { readBlob, writeBlob } from "../../src/store/shared_blob.ts";
+import { SlotPool } from "../../src/store/slot_pool.ts";
 import { assert } from "../deps.ts";
 import { scratchFolder } from "../support/environment.ts";
 
@@ -72,7 +73,12 @@ Deno.test("a blob with rows missing is reported as damage", async () => {
 
 Deno.test("blobs come back as they were dealt, and go to disk only beyond the budget", async () => {
   const COUNT = 1500;
-  for (const [budget, spills] of [[undefined, false], [1e8, false], [0, true], [9e6, true]]) {
+  for (
+    const [budget, spills] of [[undefined, false], [1e8, false], [0, true], [9e6, true], [
+      24e6,
+      true,
+    ]]
+  ) {
     using scratch = scratchFolder();
     await using session = openSession(scratch);
     const { blobs } = budget === undefined ? new MemoryStore() : new DuckDbStore(session, budget);
@@ -97,6 +103,25 @@ Deno.test("blobs come back as they were dealt, and go to disk only beyond the bu
     }
     assert.deepEqual(await blobs.get(early), patterned(9000));
   }
+});
+
+Deno.test("slots that are taken and released in any order never overlap, and all come back", () => {
+  const budget = 3e6, pool = new SlotPool(budget), random = seededRandom(1), held = [];
+  for (let step = 0; step < 400; step++) {
+    const bytes = patterned(Math.floor(4e5 * random() ** 3), step), runs = [];
+    const split = Math.floor(bytes.length * random());
+    writeBlob(pool.extend(runs, 0, split), 0, bytes.subarray(0, split));
+    pool.takeUntouched(1e4);
+    writeBlob(pool.extend(runs, split, bytes.length), split, bytes.subarray(split));
+    held.push({ runs, bytes });
+    while (held.length > (step < 399 ? 100 : 0)) {
+      const [{ runs, bytes }] = held.splice(Math.floor(held.length * random()), 1);
+      const read = readBlob(pool.blobOf(runs, bytes.length), 0, new Uint8Array(bytes.length));
+      assert.deepEqual(read, bytes);
+      pool.release(runs);
+    }
+  }
+  assert.ok(pool.hasRoomFor(budget) && !pool.hasRoomFor(budget + 1));
 });
 
 Deno.test("a lent blob stays whole while others take the cache", async () => {

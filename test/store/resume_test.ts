@@ -220,7 +220,12 @@ Deno.test("a store of format version 1 opens whole, and resumes", async () => {
   assert.ok(kept.every((row) => left.includes(row.join())));
 });
 
-for (const [name, options] of [["version-1-radius", { radius: 6 }], ["version-2", { count: 60 }]]) {
+for (
+  const [name, options] of [["version-1-radius", { radius: 6 }], ["version-2", { count: 60 }], [
+    "version-3",
+    { count: 60 },
+  ]]
+) {
   Deno.test(`a store paused amid refinement resumes to a Poisson-disk set: ${name}`, async () => {
     using scratch = scratchFolder();
     const store = await unpackFixture(scratch, name), cloud = fixtureCloud();
@@ -238,7 +243,9 @@ for (const [name, options] of [["version-1-radius", { radius: 6 }], ["version-2"
     assert.ok(Math.max(...distancesTo(cloud, kept)) <= closestPair);
     assert.ok(options.radius ? closestPair >= 6 : rows.length === 60);
     assert.deepEqual(await queryStore(store, "SELECT format_version FROM poissondisk"), [{
-      format_version: 2,
+      format_version: 3,
     }]);
+    const listed = await queryStore(store, "SELECT x, y, z FROM points WHERE kept ORDER BY id");
+    assert.deepEqual(listed.map(Object.values), rows);
   });
 }

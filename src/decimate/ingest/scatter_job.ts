@@ -1,16 +1,15 @@
 /** The job that sorts a piece of the source into blocks. */
 import type { CellGrid } from "../../kernel/cell_grid.ts";
 import { allIndices } from "../../kernel/indices.ts";
-import type { Points } from "../../kernel/points.ts";
 import { cellCentres, preThin } from "../../kernel/pre_thin.ts";
 import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
-import type { SourceColumns } from "../../store/history.ts";
 import { type SharedBlob, touchBlob } from "../../store/shared_blob.ts";
-import { type VoxelGrid, voxelsOf } from "../../store/voxel_grid.ts";
+import { type SourceColumns, sourceColumns, type SourceFormat } from "../../store/source_table.ts";
 import { packRows, pickRows, positionsOf, type RowFormat, unpackRows } from "../blocks/rows.ts";
 import { measure } from "../source/metric.ts";
 import { type PieceTask, readPoints } from "../source/read_points.ts";
 import { blocksAt, type Partition } from "./partition.ts";
+
 export interface ScatterTask extends PieceTask {
   /** Given to pre-thin the piece. */
   readonly grid?: CellGrid;
@@ -18,7 +17,7 @@ export interface ScatterTask extends PieceTask {
   readonly partition: Partition;
   readonly format: RowFormat;
   /** Given when the store keeps every input point. */
-  readonly voxels?: VoxelGrid;
+  readonly listing?: SourceFormat;
 }
 
 export interface ScatteredPiece {
@@ -45,11 +44,11 @@ export function scatterRows(
 
 /** Sorts a piece into the partition's blocks. */
 export function scatter(
-  { piece, reading, grid, partition, format, voxels, untouched }: ScatterTask,
+  { piece, reading, grid, partition, format, listing, untouched }: ScatterTask,
 ): ScatteredPiece {
   if (untouched) touchBlob(untouched);
   const points = readPoints(piece, { ...reading, metric: undefined });
-  const columns = voxels && sourceColumns(points, voxels);
+  const columns = listing && sourceColumns(points, listing);
   measure(points.positions, reading.metric);
   const winners = grid ? preThin(points, grid) : allIndices(points.ids.length);
   // By its grid cell's centre, so that a point meets its rivals from other pieces in one block.
@@ -73,11 +72,9 @@ function sortByBlock(points: Int32Array, blocks: Int32Array, counts: Int32Array)
   return sorted;
 }
 
-function sourceColumns({ positions, ids }: Points, grid: VoxelGrid): SourceColumns {
-  const coordinates = [0, 1, 2].map((axis) => {
-    const values = new Float64Array(ids.length);
-    for (let point = 0; point < ids.length; point++) values[point] = positions[3 * point + axis];
-    return values;
-  });
-  return { ids: ids.slice(), voxels: voxelsOf(positions, grid), coordinates };
+/** What `scatter` gives a kept store, alone. */
+export function listPiece(
+  { piece, reading, listing }: PieceTask & { listing: SourceFormat },
+): SourceColumns {
+  return sourceColumns(readPoints(piece, { ...reading, metric: undefined }), listing);
 }

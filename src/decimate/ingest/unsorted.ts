@@ -2,10 +2,12 @@
 import type { CellGrid } from "../../kernel/cell_grid.ts";
 import type { BlobRef } from "../../store/blob_ref.ts";
 import { bytesOf, freeNow } from "../../store/bytes.ts";
+import type { SourceFormat } from "../../store/source_table.ts";
 import type { Store } from "../../store/store.ts";
 import { mapInOrder } from "../../workers/in_order.ts";
 import { mergeSiblings, type Page } from "../blocks/block.ts";
 import { rowsStart } from "../blocks/page.ts";
+import { rowFormatFor } from "../blocks/rows.ts";
 import type { Engine } from "../engine.ts";
 import { piecesOf, sizeOfPiece } from "../source/pieces.ts";
 import type { Plan } from "../state.ts";
@@ -31,9 +33,9 @@ export async function scatterSource(
   const { source, store, history, pool, progress, blockPoints, model: { format } } = engine;
   const samplesPerBlock = Math.max(4, blockPoints * sample.share);
   const { partition, paths } = partitionSpace(sample.positions, samplesPerBlock, plan.voxels.edge);
-  await history?.startSource();
+  const listing = await startListing(engine, plan);
   progress.begin("reading", engine.settings.mode === "paper" ? 0.04 : 0.15, source.count);
-  const task = { reading: plan.reading, grid, partition, format, voxels: history && plan.voxels };
+  const task = { reading: plan.reading, grid, partition, format, listing };
   const pieces = mapInOrder(piecesOf(source), pool, async (piece) => {
     await engine.stayAlert();
     const size = sizeOfPiece(piece);
@@ -50,6 +52,17 @@ export async function scatterSource(
     }
   }
   return await dealToBlocks(engine, paths, portions());
+}
+
+/** Has a kept store begin its list of the input's points, and tells their format. */
+export async function startListing(
+  { history, source }: Engine,
+  { voxels }: Pick<Plan, "voxels">,
+): Promise<SourceFormat | undefined> {
+  if (!history) return undefined;
+  const listing = { ...rowFormatFor(source.extents.map(({ layout }) => layout), 0), voxels };
+  await history.startSource(listing);
+  return listing;
 }
 
 /** `portions` hold rows, grouped by the leaves of a partition whose `paths` these are. */

@@ -4,8 +4,7 @@ import { bytesOf, freeNow, wordsOf } from "../../store/bytes.ts";
 import type { RowFormat } from "../blocks/rows.ts";
 import { sweep } from "../blocks/sweep.ts";
 import type { Engine } from "../engine.ts";
-import { partitionSpace } from "../ingest/partition.ts";
-import type { UnsortedBlock } from "../ingest/unsorted.ts";
+import { startListing, type UnsortedBlock } from "../ingest/unsorted.ts";
 import { piecesOf } from "../source/pieces.ts";
 import type { Plan } from "../state.ts";
 
@@ -64,20 +63,12 @@ function firstFrom(ids: Uint32Array, least: number): number {
 }
 
 /** A kept store lists the points that take part, which were not known when they were scattered. */
-async function recordSource(engine: Engine, { reading, voxels }: Plan): Promise<void> {
-  const { source, history, pool, model: { format } } = engine;
-  if (!history) return;
-  await history.startSource();
-  const { partition } = partitionSpace(new Float64Array(0), 1, voxels.edge);
+async function recordSource(engine: Engine, plan: Plan): Promise<void> {
+  const { source, history, pool } = engine, listing = await startListing(engine, plan);
+  if (!listing) return;
   await sweep(engine, piecesOf(source), () => 0, async (piece) => {
-    const { rows, columns } = await pool.run("scatter", {
-      piece,
-      reading,
-      partition,
-      format,
-      voxels,
-    });
-    freeNow(rows);
-    await history.addSource(columns!);
+    await history!.addSource(
+      await pool.run("listPiece", { piece, reading: plan.reading, listing }),
+    );
   });
 }

@@ -26,6 +26,6 @@ export async function refine(engine: Engine, before: RunState): Promise<Step> {
       ? state
       : { ...state, next: "emit", candidates: undefined, spares: undefined },
     dirty: 0,
-    restores: true,
+    restores: passes[before.pass] !== partPairs,
   };
 }

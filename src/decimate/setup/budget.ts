@@ -14,6 +14,8 @@ const POINTS_FOR_SPARSE_BLOCK = 200e6;
 const STORE_THREAD_BYTES = 45e6;
 /** What decoding a source leaves behind, and encoding a like output takes. */
 const CODING_BYTES = 105e6;
+/** What DuckDB needs more for a kept store's larger row groups and its history. */
+const HISTORY_BYTES = 40e6;
 /** What DuckDB takes when it joins and sorts, as a multiple of its own limit. */
 const SORTING_OVERHEAD = 1.8;
 /** Of the memory that is left, since buffers on their way wait for the garbage collector. */
@@ -41,13 +43,14 @@ export function shareBudget(
   context: RunContext,
   settings: Settings,
   points: number,
-  wasDecoded = false,
+  { wasDecoded = false, isMeasured = false } = {},
 ): Budget {
-  // A kept store's history, and the progressive order, are joined and sorted by DuckDB.
-  const isSorting = settings.store !== undefined || settings.order === "progressive";
+  const isKept = settings.store !== undefined;
+  // DuckDB sorts the progressive order, and joins measured points with their voxels.
+  const isSorting = (isKept && isMeasured) || settings.order === "progressive";
   const databaseBytes = isSorting
     ? Math.max(110e6, 0.2 * context.memory)
-    : Math.max(40e6, 0.05 * context.memory);
+    : Math.max(40e6, 0.05 * context.memory) + (isKept ? HISTORY_BYTES : 0);
   const free = context.memory - BASE_BYTES - (isSorting ? SORTING_OVERHEAD : 1) * databaseBytes;
   const keptShare = settings.ratio ??
     (settings.count === undefined ? undefined : settings.count / points);
@@ -62,7 +65,7 @@ export function shareBudget(
   const overflows = points * BYTES_PER_POINT > left;
   const storeThreads = storeThreadsWithin(left - leastCache, threads);
   // They start only when there is something to write, and a single one is the main thread.
-  if (storeThreads > 1 && (overflows || settings.store !== undefined)) {
+  if (storeThreads > 1 && (overflows || isKept)) {
     left -= storeThreads * STORE_THREAD_BYTES;
   }
   const share = overflows ? OVERFLOWING_CACHE_SHARE : CACHE_SHARE;

@@ -1,0 +1,24 @@
+import { mapInOrder } from "../src/workers/in_order.ts";
+import { WorkerPool } from "../src/workers/pool.ts";
+import { assert } from "./deps.ts";
+import { jobs } from "./support/echo_jobs.ts";
+
+const startPool = () => new WorkerPool(jobs, 3, new AbortController().signal, 8);
+
+Deno.test("short jobs share messages, and each gets its own result", async () => {
+  using pool = startPool();
+  const numbers = [...Array(1001).keys()], alone = pool.capacity;
+  const run = (number) => pool.run("doubled", { values: [Int32Array.of(number, 1)] });
+  const results = await Array.fromAsync(mapInOrder(numbers, pool, run));
+  assert.deepEqual(results, numbers.map((number) => Int32Array.of(2 * number, 2)));
+  assert.ok(pool.capacity > alone);
+  assert.deepEqual(await run(7), Int32Array.of(14, 2));
+});
+
+Deno.test("a job that fails among others gives its cause, and the pool goes on", async () => {
+  using pool = startPool();
+  const run = (number) => pool.run("doubled", { values: number === 150 ? [] : [Int32Array.of(1)] });
+  const outcomes = await Promise.allSettled([...Array(300).keys()].map(run));
+  assert.equal(outcomes[150].reason.message, "there is nothing to double");
+  assert.equal(outcomes[299].status, "fulfilled");
+});
