@@ -14,6 +14,8 @@ const POINTS_FOR_SPARSE_BLOCK = 200e6;
 const STORE_THREAD_BYTES = 45e6;
 /** What decoding a source leaves behind, and encoding a like output takes. */
 const CODING_BYTES = 105e6;
+/** What it takes to measure the costs for a kept store, and the columns on their way to it. */
+const LISTING_BYTES = 75e6;
 /** What DuckDB needs more for a kept store's larger row groups and its history. */
 const HISTORY_BYTES = 40e6;
 /** What DuckDB takes when it joins and sorts, as a multiple of its own limit. */
@@ -54,9 +56,9 @@ export function shareBudget(
   const free = context.memory - BASE_BYTES - (isSorting ? SORTING_OVERHEAD : 1) * databaseBytes;
   const keptShare = settings.ratio ??
     (settings.count === undefined ? undefined : settings.count / points);
-  const coding = wasDecoded ? CODING_BYTES : 0;
+  const reserve = (wasDecoded ? CODING_BYTES : 0) + (isKept ? LISTING_BYTES : 0);
   // How many a radius keeps is not known yet.
-  const affordable = Math.floor((free - coding) / workerBytes(settings, points, keptShare ?? 1));
+  const affordable = Math.floor((free - reserve) / workerBytes(settings, points, keptShare ?? 1));
   const most = Math.max(1, Math.min(context.threads, affordable));
   const threads = paysForWorkers(settings, points, most) ? most : 1;
   // A cache too small for a few blocks with their neighbours reads each page many times over.
@@ -69,7 +71,7 @@ export function shareBudget(
     left -= storeThreads * STORE_THREAD_BYTES;
   }
   const share = overflows ? OVERFLOWING_CACHE_SHARE : CACHE_SHARE;
-  const cacheBytes = Math.max(leastCache, Math.min(share * left, left - coding));
+  const cacheBytes = Math.max(leastCache, Math.min(share * left, left - reserve));
   return { threads, storeThreads, databaseBytes, cacheBytes };
 }
 
