@@ -24,6 +24,15 @@ export function writeFully(file: Deno.FsFile, bytes: Uint8Array): void {
   }
 }
 
+/** Below this, handing bytes to another thread costs more than writing them. */
+const LEAST_HANDED_BYTES = 1 << 17;
+
+/** Like `writeFully`, but this thread is free meanwhile. Await it before the file is used again. */
+export async function writeAside(file: Deno.FsFile, bytes: Uint8Array): Promise<void> {
+  while (bytes.length >= LEAST_HANDED_BYTES) bytes = bytes.subarray(await file.write(bytes));
+  writeFully(file, bytes);
+}
+
 /** Whether a failed sync means only that the file system has no such thing. */
 export function cannotSync(error: unknown): boolean {
   return ["EINVAL", "ENOTSUP", "EOPNOTSUPP", "ENOSYS"].includes(Object(error).code);

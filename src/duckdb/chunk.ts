@@ -1,4 +1,5 @@
 import { ARRAY_OF_TYPE, type Column } from "../cloud/dimensions.ts";
+import { viewOf } from "../cloud/field_codec.ts";
 import { duckdb, Handle } from "./c_api.ts";
 
 /** The most rows in a chunk. */
@@ -7,11 +8,19 @@ export const CHUNK_ROWS = 2048;
 /** A value's head holds its length, then either its bytes, or four of them and their address. */
 const HEAD_BYTES = 16, MOST_INLINE_BYTES = 12;
 
-/** A column to append: numbers of the column's own type, BLOBs or text, or a STRUCT's fields. */
-export type Values = Column | Uint8Array[] | { readonly fields: readonly Column[] };
+/** A column to append: numbers of the column's own type, text, BLOBs, or a STRUCT's fields. */
+export type Values = Column | Uint8Array[] | Blobs | { readonly fields: readonly Column[] };
+
+/** Values that begin `stride` bytes apart. DuckDB reads them where they lie, which saves a copy. */
+interface Blobs {
+  readonly bytes: Uint8Array<ArrayBuffer>;
+  readonly stride: number;
+  readonly lengths: readonly number[];
+}
 
 export function lengthOf(values: Values): number {
-  return ("fields" in values ? values.fields[0] : values).length;
+  return ("fields" in values ? values.fields[0] : "lengths" in values ? values.lengths : values)
+    .length;
 }
 
 /** Some rows, by column, in DuckDB's memory. No view of them may be used once it is disposed of. */
@@ -39,15 +48,29 @@ export class Chunk implements Disposable {
     return bits ? viewAt(bits, Math.ceil(this.rows / 8)) : undefined;
   }
 
-  /** Views of the values of a VARCHAR or BLOB column that has no nulls. */
-  *blobsOf(column: number): Iterable<Uint8Array> {
-    const { buffer } = this.bytesOf(column, HEAD_BYTES), heads = new DataView(buffer);
-    for (let head = 0; head < buffer.byteLength; head += HEAD_BYTES) {
-      const length = heads.getUint32(head, true);
-      yield length <= MOST_INLINE_BYTES
-        ? new Uint8Array(buffer, head + 4, length)
-        : viewAt(Deno.UnsafePointer.create(heads.getBigUint64(head + 8, true)), length);
+  /**
+   * Copies each value of a VARCHAR or BLOB column that has no nulls to where `placeFor` says, as
+   * much as fits, and yields its length. A view of each would keep the garbage collector busy.
+   */
+  *copyBlobs(column: number, placeFor: (length: number) => Uint8Array): Iterable<number> {
+    const bytes = this.bytesOf(column, HEAD_BYTES), heads = viewOf(bytes);
+    for (let head = 0; head < bytes.length; head += HEAD_BYTES) {
+      const length = heads.getUint32(head, true), place = placeFor(length).subarray(0, length);
+      if (length <= MOST_INLINE_BYTES) place.set(bytes.subarray(head + 4, head + 4 + place.length));
+      else {
+        const value = Deno.UnsafePointer.create(heads.getBigUint64(head + 8, true))!;
+        Deno.UnsafePointerView.copyInto(value, place as Uint8Array<ArrayBuffer>);
+      }
+      yield length;
     }
+  }
+
+  /** The first value of a VARCHAR column, unless it is null. */
+  firstText(column: number): string | undefined {
+    if (((this.validityOf(column)?.[0] ?? 1) & 1) === 0) return undefined;
+    let text = new Uint8Array(0);
+    const [_length] = this.copyBlobs(column, (length) => text = new Uint8Array(length));
+    return new TextDecoder().decode(text);
   }
 
   /** Takes the rows from `start` on, as many as fit. */
@@ -72,6 +95,8 @@ function fillVector(vector: Deno.PointerValue, values: Values, start: number, en
     values.fields.forEach((field, index) =>
       fillVector(duckdb.struct_vector_get_child(vector, BigInt(index)), field, start, end)
     );
+  } else if ("lengths" in values) {
+    pointAt(values, start, viewAt(duckdb.vector_get_data(vector), (end - start) * HEAD_BYTES));
   } else if (Array.isArray(values)) {
     for (let row = 0; row < end - start; row++) {
       const value = values[start + row] as Uint8Array<ArrayBuffer>;
@@ -81,6 +106,17 @@ function fillVector(vector: Deno.PointerValue, values: Values, start: number, en
     const size = values.BYTES_PER_ELEMENT, length = (end - start) * size;
     viewAt(duckdb.vector_get_data(vector), length)
       .set(new Uint8Array(values.buffer, values.byteOffset + start * size, length));
+  }
+}
+
+function pointAt({ bytes, stride, lengths }: Blobs, first: number, heads: Uint8Array): void {
+  const address = Deno.UnsafePointer.value(Deno.UnsafePointer.of(bytes)),
+    view = viewOf(heads.fill(0));
+  for (let row = first, head = 0; head < heads.length; row++, head += HEAD_BYTES) {
+    const isInline = lengths[row] <= MOST_INLINE_BYTES, at = row * stride;
+    view.setUint32(head, lengths[row], true);
+    heads.set(bytes.subarray(at, at + (isInline ? lengths[row] : 4)), head + 4);
+    if (!isInline) view.setBigUint64(head + 8, address + BigInt(at), true);
   }
 }
 

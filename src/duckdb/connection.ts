@@ -27,11 +27,7 @@ export class Connection {
   /** The first value of a query as text, or undefined if it has no row or is null. */
   async text(sql: string, parameters: readonly Parameter[] = []): Promise<string | undefined> {
     using result = await this.#query(sql, parameters);
-    for (const chunk of result.chunks()) {
-      if (((chunk.validityOf(0)?.[0] ?? 1) & 1) === 0) return;
-      const [value] = chunk.blobsOf(0);
-      return new TextDecoder().decode(value);
-    }
+    for (const chunk of result.chunks()) return chunk.firstText(0);
   }
 
   /** Runs a query whose rows are fetched as they are wanted. Any other statement ends it. */

@@ -3,6 +3,7 @@ import { PACKING } from "./built/packing.ts";
 import { instantiate } from "./wasm.ts";
 
 export const MOST_PLAIN_BYTES = 1 << 16;
+const MOST_PACK_BYTES = 4096;
 
 interface Exports extends Record<"PLAIN" | "PACKED", WebAssembly.Global> {
   readonly memory: WebAssembly.Memory;
@@ -41,9 +42,13 @@ export function packBytes(
   }
 }
 
-/** The result lasts until the next call of either function. */
-export function unpackBytes(pack: Uint8Array): Uint8Array {
-  const { module, plain, packed } = load();
-  packed.set(pack);
+/** Where a pack must be put for `unpackBytes`. */
+export function roomForPack(): Uint8Array {
+  return load().packed.subarray(0, MOST_PACK_BYTES);
+}
+
+/** The result lasts until the next call of this or `packBytes`. */
+export function unpackBytes(): Uint8Array {
+  const { module, plain } = load();
   return plain.subarray(0, module.unpack());
 }

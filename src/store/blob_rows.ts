@@ -1,6 +1,6 @@
 /** How blobs lie in DuckDB: packed into the rows of tables, and fetched through an index. */
 import type { Connection } from "../duckdb/connection.ts";
-import { MOST_PLAIN_BYTES, packBytes, unpackBytes } from "../kernel/packing.ts";
+import { MOST_PLAIN_BYTES, packBytes, roomForPack, unpackBytes } from "../kernel/packing.ts";
 import type { BlobRef } from "./blob_ref.ts";
 import { readBlob, type SharedBlob, writeBlob } from "./shared_blob.ts";
 
@@ -30,28 +30,27 @@ export function tableDefinition(table: number): string {
     CREATE INDEX ${tableName(table)}_by_page ON ${tableName(table)} (page)`;
 }
 
-let room: Uint8Array | undefined;
+let room: Uint8Array<ArrayBuffer> | undefined;
 
 export function writeBlobs(connection: Connection, parts: readonly BlobPart[]): void {
   const packs = room ??= new Uint8Array(APPEND_ROWS * ROW_BYTES);
   for (const [table, ofTable] of Map.groupBy(parts, ({ ref }) => ref.table)) {
-    const blobs: number[] = [], starts: number[] = [], rows: Uint8Array[] = [];
+    const blobs: number[] = [], starts: number[] = [], lengths: number[] = [];
     const append = (): void =>
       connection.append(tableName(table), [
         Int32Array.from(blobs.splice(0)),
         Uint32Array.from(starts.splice(0)),
-        rows.splice(0),
+        { bytes: packs, stride: ROW_BYTES, lengths: lengths.splice(0) },
       ]);
     for (const part of ofTable) {
       packPart(part, (pack, start) => {
-        const at = rows.length * ROW_BYTES;
-        packs.set(pack, at);
+        packs.set(pack, lengths.length * ROW_BYTES);
         blobs.push(part.ref.blob);
         starts.push(IS_PACKED + start);
-        if (rows.push(packs.subarray(at, at + pack.length)) === APPEND_ROWS) append();
+        if (lengths.push(pack.length) === APPEND_ROWS) append();
       });
     }
-    if (rows.length > 0) append();
+    if (lengths.length > 0) append();
   }
 }
 
@@ -72,6 +71,7 @@ function packPart(
 /** Fills in whole blobs, from the tables of the database in use. */
 export function readBlobs(connection: Connection, wanted: readonly BlobPart[]): void {
   const targets = new Map(wanted.map(({ ref, bytes }) => [ref.blob, bytes]));
+  const row = roomForPack();
   let missing = wanted.reduce((sum, { ref }) => sum + ref.bytes, 0);
   for (const [table, parts] of Map.groupBy(wanted, ({ ref }) => ref.table)) {
     // Without the -2, DuckDB would take consecutive blobs for a range, and scan the table for it.
@@ -83,8 +83,8 @@ export function readBlobs(connection: Connection, wanted: readonly BlobPart[]): 
       const numbers = chunk.numbersOf(0, "int32") as Int32Array;
       const starts = chunk.numbersOf(1, "uint32") as Uint32Array;
       let index = 0;
-      for (const row of chunk.blobsOf(2)) {
-        const bytes = starts[index] >= IS_PACKED ? unpackBytes(row) : row;
+      for (const length of chunk.copyBlobs(2, () => row)) {
+        const bytes = starts[index] >= IS_PACKED ? unpackBytes() : row.subarray(0, length);
         writeBlob(targets.get(numbers[index])!, starts[index++] % IS_PACKED, bytes);
         missing -= bytes.length;
       }

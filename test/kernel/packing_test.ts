@@ -1,4 +1,4 @@
-import { packBytes, unpackBytes } from "../../src/kernel/packing.ts";
+import { packBytes, roomForPack, unpackBytes } from "../../src/kernel/packing.ts";
 import { seededRandom } from "../../src/quality/random.ts";
 import { assert, fc } from "../deps.ts";
 
@@ -35,7 +35,8 @@ Deno.test("any bytes come back from their packs, in any order", () => {
       const back = new Uint8Array(length);
       for (const [pack, start] of packsOf(bytes).reverse()) {
         assert.ok(pack.length <= 4000);
-        back.set(unpackBytes(pack), start);
+        roomForPack().set(pack);
+        back.set(unpackBytes(), start);
       }
       assert.deepEqual(back, bytes);
     },

@@ -144,7 +144,7 @@ Deno.test("neighbours are looked up through an index", async () => {
   const plan = await session.read(async (database) => {
     using result = await database.stream(`EXPLAIN ANALYZE ${NEIGHBOURS_QUERY.replace("?", "64")}`);
     using chunk = await result.nextChunk();
-    return new TextDecoder().decode(...chunk.blobsOf(1));
+    return chunk.firstText(1);
   });
   assert.match(plan, /Index Scan/);
 });

@@ -114,8 +114,7 @@ function chooseCut(
     const borders = quantiles.map((value) => Math.round(value / voxelEdge) * voxelEdge);
     for (const plane of new Set([...borders, ...quantiles])) {
       if (!(plane > low && plane <= high)) continue;
-      const below = countBetween(points, axis, -Infinity, plane);
-      const near = countBetween(points, axis, plane - rimWidth, plane + rimWidth);
+      const { below, near } = countAround(points, axis, plane, rimWidth);
       const penalty = (near + 0.5 * Math.abs(below - count / 2) + 0.1 * count) *
         (borders.includes(plane) ? 1 : 1.5) * widest / (high - low);
       if (penalty < leastPenalty) [best, leastPenalty] = [{ axis, plane }, penalty];
@@ -124,12 +123,18 @@ function chooseCut(
   return best ?? anyCut(points);
 }
 
-function countBetween(points: Float64Array, axis: number, low: number, high: number): number {
-  let count = 0;
+function countAround(
+  points: Float64Array,
+  axis: number,
+  plane: number,
+  distance: number,
+): { below: number; near: number } {
+  let below = 0, near = 0;
   for (let at = axis; at < points.length; at += 3) {
-    count += +(points[at] > low) & +(points[at] < high);
+    below += +(points[at] < plane);
+    near += +(Math.abs(points[at] - plane) < distance);
   }
-  return count;
+  return { below, near };
 }
 
 /** Parts at least one point from the others, unless they all coincide. */

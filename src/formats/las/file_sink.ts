@@ -1,7 +1,7 @@
 /** Lays out a LAS file: header, VLRs, points, EVLRs. */
 import type { RunContext } from "../../cloud/context.ts";
 import { fileError, PoissonDiskError } from "../../cloud/errors.ts";
-import { readExactly, stayResponsive, writeFully } from "../../cloud/file_io.ts";
+import { readExactly, stayResponsive, writeAside, writeFully } from "../../cloud/file_io.ts";
 import type { PointSink } from "../../cloud/format.ts";
 import { extraBytesVlrs } from "./descriptors.ts";
 import { ExtraRanges } from "./extra_ranges.ts";
@@ -46,7 +46,7 @@ export async function startFile(
   const points: RecordWriter = job.arrange?.(file, record) ??
     (compressed
       ? new (await import("./laz/compress.ts")).ChunkWriter(file, shape, context)
-      : { vlrs: [], write: (records) => writeFully(file, records), finish: () => {} });
+      : { vlrs: [], write: (records) => writeAside(file, records), finish: () => {} });
 
   const headerSize = HEADER_SIZES[minorVersion];
   const vlrs = [points.firstVlr ?? [], plan.vlrs, points.vlrs].flat();

@@ -114,10 +114,8 @@ function batchOf(chunks: Chunk[], layout: Layout, warn: Warn): PointBatch {
     layout.fields.forEach((field, index) => {
       if (isText(field)) {
         let at = firstRow * recordSize + field.byteOffset;
-        for (const text of chunk.blobsOf(index)) {
-          batch.bytes.set(text.subarray(0, field.textBytes), at);
-          at += recordSize;
-        }
+        const place = (): Uint8Array => batch.bytes.subarray(at, at + field.textBytes!);
+        for (const _length of chunk.copyBlobs(index, place)) at += recordSize;
         return;
       }
       const size = sizeOf(field.type);
