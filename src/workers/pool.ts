@@ -42,7 +42,7 @@ interface WorkerScope {
 }
 
 /** A message takes the main thread about a third of a millisecond, so short jobs share one. */
-const MESSAGE_MILLISECONDS = 24;
+const MESSAGE_MILLISECONDS = 40;
 
 const workerName = (url: string): string => `poissondisk ${url}`;
 
