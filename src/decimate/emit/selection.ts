@@ -112,7 +112,8 @@ export async function recordCopies(engine: Engine, choice: Choice): Promise<void
     );
     const costs = new Float64Array(ids.length).fill(Infinity);
     await engine.history!.addSurvivors({
-      ids,
+      // The store takes their buffer away, which other selections share.
+      ids: ids.slice(),
       voxels: voxelsOf(positions, choice.plan.voxels),
       costs,
     });
