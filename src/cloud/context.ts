@@ -72,6 +72,13 @@ export class RunContext implements AsyncDisposable {
     return inner;
   }
 
+  /** A context whose budget is larger by `bytes`, unless one was given, as far as the machine allows. */
+  withRoomFor(bytes: number): RunContext {
+    if (bytes === 0 || this.#given.memory !== undefined) return this;
+    const memory = Math.min(allowanceOfProcess().memory, this.memory + bytes);
+    return this.within({ memory, threads: this.threads });
+  }
+
   warn(text: string): void {
     const message = withoutSecrets(text);
     if (this.#warned.has(message)) return;

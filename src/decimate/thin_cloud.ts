@@ -5,7 +5,7 @@ import type { RunContext } from "../cloud/context.ts";
 import type { ThinSummary } from "./emit/summary.ts";
 import type { Settings } from "./options.ts";
 import { RunProgress } from "./progress.ts";
-import { shareBudget, SURE_MEMORY } from "./setup/budget.ts";
+import { contextForSize, shareBudget } from "./setup/budget.ts";
 import { openStore, refuseExistingStore } from "./setup/open_store.ts";
 import { thinnedHeader } from "./setup/requirements.ts";
 import { InputWatch } from "./source/input_watch.ts";
@@ -33,12 +33,7 @@ export async function thinCloud(
   const outputHeader = thinnedHeader(header, settings);
   refuseExistingStore(settings);
   const { threads, memory, temp_dir: tempDir } = settings;
-  const context = outer.within({ threads, memory, tempDir });
-  if (context.memory < SURE_MEMORY) {
-    context.warn(
-      `a large run can need ${SURE_MEMORY / 1e6}MB, which is more than the memory given`,
-    );
-  }
+  let context = outer.within({ threads, memory, tempDir });
   const progress = new RunProgress(context);
   const watch = new InputWatch(header.origins.map(({ path }) => path));
   // A changed input explains whatever else went wrong with it.
@@ -53,6 +48,7 @@ export async function thinCloud(
     watch.glance();
     progress.reach(share);
   }).catch(blameInput);
+  context = contextForSize(context, source.count);
   const budget = shareBudget(context, settings, source.count, {
     wasDecoded: !cloud.extents,
     isMeasured: settings.store !== undefined &&

@@ -12,11 +12,22 @@ import { copc } from "./copc.ts";
 import { benchmarkFormats } from "./formats.ts";
 import { phases } from "./phases.ts";
 import { runBenchmark } from "./setup.ts";
-import { cloudcompare, half, laz, memory, modes, scale, small, threads } from "./thinning.ts";
+import {
+  billion,
+  cloudcompare,
+  half,
+  laz,
+  memory,
+  modes,
+  scale,
+  small,
+  threads,
+} from "./thinning.ts";
 
 const USUAL = { small, modes, laz, half, scale, memory };
 const SECTIONS = {
   ...USUAL,
+  billion,
   threads,
   phases,
   cloudcompare,

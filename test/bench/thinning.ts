@@ -109,6 +109,13 @@ export async function scale(inputs) {
   printRatio(words, results[`${large}, 1 thread`], results[large]);
 }
 
+/** It needs 26 GB for the inputs, and 35 GB more while it runs. */
+export async function billion(inputs) {
+  await printJobs(`A tenth of ${sizeName(inputs, 50 * POINTS)} points`, {
+    "Five halls in five files": thinJob(await inputs.hallsInRow(10 * POINTS, 5), TENTH, LONG),
+  });
+}
+
 export async function memory(inputs) {
   const input = await inputs.hall(POINTS);
   const tight = (from, flags, settings) =>

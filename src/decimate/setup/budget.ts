@@ -4,30 +4,38 @@ import { type Settings, settlesPoints } from "../options.ts";
 
 /** Deno, DuckDB's code and the main thread's buffers. */
 const BASE_BYTES = 240e6;
+/** Deno, DuckDB and one job can take this much, whatever the budget. */
+const SURE_BYTES = 400e6;
+/** A cloud of this many points has a block of which most are kept, whatever share is kept in all. */
+const LARGE_CLOUD = 200e6;
+/** For each point beyond that: DuckDB's lists of its blocks and rows, and the run's of its pages. */
+const CATALOGUE_BYTES = 0.5;
+
 /** A worker's heap, its scratch arrays and the jobs that wait for it. */
 const WORKER_BYTES = 75e6;
 /** What it takes more to settle a block of which most points are kept. */
 const SETTLING_BYTES = 90e6;
-/** A cloud of this many points has such a block, whatever share is kept in all. */
-const POINTS_FOR_SPARSE_BLOCK = 200e6;
-/** The heap and buffers of a thread that reads and writes the store, and what DuckDB takes for it. */
-const STORE_THREAD_BYTES = 45e6;
+/** Each worker beyond two leaves this much for the store's threads and the cache. */
+const UPKEEP_BYTES = 35e6;
 /** What decoding a source leaves behind, and encoding a like output takes. */
 const CODING_BYTES = 105e6;
 /** What it takes to measure the costs for a kept store, and the columns on their way to it. */
 const LISTING_BYTES = 75e6;
-/** What DuckDB needs more for a kept store's larger row groups and its history. */
-const HISTORY_BYTES = 40e6;
+
+/** The heap and buffers of a thread that reads and writes the store. */
+const STORE_THREAD_BYTES = 45e6;
+/** What DuckDB holds for each, above all a row group, which is larger in a kept store. */
+const CONNECTION_BYTES = { temporary: 25e6, kept: 45e6 };
 /** What DuckDB takes when it joins and sorts, as a multiple of its own limit. */
 const SORTING_OVERHEAD = 1.8;
+
 /** Of the memory that is left, since buffers on their way wait for the garbage collector. */
 const CACHE_SHARE = 0.8;
 /** A run that goes through DuckDB's files leaves more garbage, and gains little from more cache. */
 const OVERFLOWING_CACHE_SHARE = 0.6;
 /** A row and a share of the results, for a guess whether all will fit. */
 const BYTES_PER_POINT = 20;
-/** Deno, DuckDB and one job can take this much, whatever the budget. */
-export const SURE_MEMORY = 400e6;
+
 /** Below this, starting workers takes longer than the work. */
 const LEAST_POINTS_FOR_WORKERS = 150_000;
 /** What workers must save to make up for loading and compiling the code anew, in seconds. */
@@ -35,14 +43,26 @@ const WORKERS_START = 0.5;
 
 export interface Budget {
   readonly threads: number;
-  /** Those that read and write the store, beside the workers. */
+  /** Those that read and write the store, beside the workers. A single one is the main thread. */
   readonly storeThreads: number;
   readonly databaseBytes: number;
   readonly cacheBytes: number;
 }
 
+/** The context for a cloud of this size. It warns if the budget may not hold. */
+export function contextForSize(outer: RunContext, points: number): RunContext {
+  const context = outer.withRoomFor(catalogueBytes(points));
+  const needed = SURE_BYTES + catalogueBytes(points);
+  if (context.memory < needed) {
+    context.warn(
+      `a large run can need ${Math.ceil(needed / 1e6)}MB, which is more than the memory given`,
+    );
+  }
+  return context;
+}
+
 export function shareBudget(
-  context: RunContext,
+  { memory, threads: cores }: Pick<RunContext, "memory" | "threads">,
   settings: Settings,
   points: number,
   { wasDecoded = false, isMeasured = false } = {},
@@ -50,40 +70,43 @@ export function shareBudget(
   const isKept = settings.store !== undefined;
   // DuckDB sorts the progressive order, and joins measured points with their voxels.
   const isSorting = (isKept && isMeasured) || settings.order === "progressive";
+  const connection = CONNECTION_BYTES[isKept ? "kept" : "temporary"];
   const databaseBytes = isSorting
-    ? Math.max(110e6, 0.2 * context.memory)
-    : Math.max(40e6, 0.05 * context.memory) + (isKept ? HISTORY_BYTES : 0);
-  const free = context.memory - BASE_BYTES - (isSorting ? SORTING_OVERHEAD : 1) * databaseBytes;
+    ? Math.max(110e6, 0.2 * memory)
+    : Math.max(1.6 * connection, connection * memory / 500e6);
+  const free = memory - BASE_BYTES - catalogueBytes(points) -
+    (isSorting ? SORTING_OVERHEAD : 1) * databaseBytes;
+  const reserve = (wasDecoded ? CODING_BYTES : 0) + (isKept ? LISTING_BYTES : 0);
+
   const keptShare = settings.ratio ??
     (settings.count === undefined ? undefined : settings.count / points);
-  const reserve = (wasDecoded ? CODING_BYTES : 0) + (isKept ? LISTING_BYTES : 0);
   // How many a radius keeps is not known yet.
-  const affordable = Math.floor((free - reserve) / workerBytes(settings, points, keptShare ?? 1));
-  const most = Math.max(1, Math.min(context.threads, affordable));
+  const affordable = (free - reserve + 2 * UPKEEP_BYTES) /
+    (workerBytes(settings, points, keptShare ?? 1) + UPKEEP_BYTES);
+  const most = Math.max(1, Math.min(cores, Math.floor(affordable)));
   const threads = paysForWorkers(settings, points, most) ? most : 1;
+
   // A cache too small for a few blocks with their neighbours reads each page many times over.
-  const leastCache = threads > 1 ? 32e6 : isSorting ? 16e6 : Math.min(80e6, 0.16 * context.memory);
+  const leastCache = threads > 1 ? 32e6 : isSorting ? 16e6 : Math.min(80e6, 0.16 * memory);
   let left = free - threads * workerBytes(settings, points, keptShare ?? 0.2);
   const overflows = points * BYTES_PER_POINT > left;
-  const storeThreads = storeThreadsWithin(left - leastCache, threads);
-  // They start only when there is something to write, and a single one is the main thread.
-  if (storeThreads > 1 && (overflows || isKept)) {
-    left -= storeThreads * STORE_THREAD_BYTES;
-  }
+  const room = Math.min((left - leastCache) / STORE_THREAD_BYTES, databaseBytes / connection);
+  // The store's share of the work is about a quarter, and half while the input is read.
+  const storeThreads = Math.max(1, Math.min(threads, 1 + Math.ceil(threads / 3), Math.floor(room)));
+  // They start only when there is something to write.
+  if (storeThreads > 1 && (overflows || isKept)) left -= storeThreads * STORE_THREAD_BYTES;
   const share = overflows ? OVERFLOWING_CACHE_SHARE : CACHE_SHARE;
   const cacheBytes = Math.max(leastCache, Math.min(share * left, left - reserve));
   return { threads, storeThreads, databaseBytes, cacheBytes };
 }
 
-function workerBytes({ mode }: Settings, points: number, keptShare: number): number {
-  const fullness = Math.min(1, Math.max(2 * keptShare, points / POINTS_FOR_SPARSE_BLOCK));
-  return WORKER_BYTES + (settlesPoints(mode) ? SETTLING_BYTES * fullness : 0);
+function catalogueBytes(points: number): number {
+  return CATALOGUE_BYTES * Math.max(0, points - LARGE_CLOUD);
 }
 
-/** The store's share of the work is about a quarter, and half while the input is read. */
-function storeThreadsWithin(bytes: number, workers: number): number {
-  const wanted = Math.min(workers, 1 + Math.ceil(workers / 3));
-  return Math.max(1, Math.min(wanted, Math.floor(bytes / STORE_THREAD_BYTES)));
+function workerBytes({ mode }: Settings, points: number, keptShare: number): number {
+  const fullness = Math.min(1, Math.max(2 * keptShare, points / LARGE_CLOUD));
+  return WORKER_BYTES + (settlesPoints(mode) ? SETTLING_BYTES * fullness : 0);
 }
 
 /** A plain `even` run is so quick that it takes more points. Threads that were asked for are used. */
