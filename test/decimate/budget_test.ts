@@ -35,12 +35,12 @@ Deno.test("a huge cloud enlarges a default budget, and warns of a given one that
   assert.equal(contextForSize(usual, 2e8).memory, usual.memory);
   assert.equal(
     contextForSize(usual, 1e9).memory,
-    Math.min(allowanceOfProcess().memory, usual.memory + 400e6),
+    Math.min(allowanceOfProcess().memory, usual.memory + 480e6),
   );
   await using given = new RunContext({ onWarning, memory: 512e6 });
   warnings.length = 0;
   assert.equal(contextForSize(given, 2e8).memory, 512e6);
   assert.deepEqual(warnings, []);
   assert.equal(contextForSize(given, 1e9).memory, 512e6);
-  assert.deepEqual(warnings, ["a large run can need 800MB, which is more than the memory given"]);
+  assert.deepEqual(warnings, ["a large run can need 880MB, which is more than the memory given"]);
 });

@@ -9,7 +9,7 @@ const SURE_BYTES = 400e6;
 /** A cloud of this many points has a block of which most are kept, whatever share is kept in all. */
 const LARGE_CLOUD = 200e6;
 /** For each point beyond that: DuckDB's lists of its blocks and rows, and the run's of its pages. */
-const CATALOGUE_BYTES = 0.5;
+const CATALOGUE_BYTES = 0.6;
 
 /** A worker's heap, its scratch arrays and the jobs that wait for it. */
 const WORKER_BYTES = 75e6;
