@@ -34,14 +34,16 @@ export interface Survivors {
   readonly live: number;
 }
 
-/** Like `withRanks`, but this thread need not look at any. */
+/** Like `withRanks`, but this thread need not look at any. It takes their memory away. */
 export async function withSurvivors(
   store: Store,
   page: Page,
   { ranks, live }: Survivors,
 ): Promise<Page> {
   const highestRank = live > 0 ? UNKNOWN : REMOVED;
-  return { ...page, ranks: await store.blobs.put(bytesOf(ranks)), live, highestRank };
+  const stored = await store.blobs.put(bytesOf(ranks));
+  freeNow(ranks);
+  return { ...page, ranks: stored, live, highestRank };
 }
 
 /** The pages with a new rank for each of their live rows, given end to end. */
