@@ -3,7 +3,7 @@ import { WorkerPool } from "../src/workers/pool.ts";
 import { assert } from "./deps.ts";
 import { jobs } from "./support/echo_jobs.ts";
 
-const startPool = () => new WorkerPool(jobs, 3, new AbortController().signal, 8);
+const startPool = () => new WorkerPool(jobs, 3, new AbortController().signal, { mostInMessage: 8 });
 
 Deno.test("short jobs share messages, and each gets its own result", async () => {
   using pool = startPool();

@@ -37,7 +37,9 @@ const MOST_JOBS_IN_MESSAGE = 8;
 
 /** Starts the run's workers, which load their code while the store opens. */
 export function startWorkers(threads: number, context: RunContext): Engine["pool"] {
-  const pool = new WorkerPool(jobs, threads, context.signal, MOST_JOBS_IN_MESSAGE);
+  const pool = new WorkerPool(jobs, threads, context.signal, {
+    mostInMessage: MOST_JOBS_IN_MESSAGE,
+  });
   context.defer(() => pool[Symbol.dispose]());
   pool.startAll();
   return pool;

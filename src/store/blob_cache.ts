@@ -27,7 +27,7 @@ export interface Loan extends Disposable {
 /** About what one job writes. */
 const WRITE_BYTES = 7e6;
 /** DuckDB holds in memory every block of its file that a statement reads from. */
-const READ_BYTES = 8e6, READ_BLOBS = 48;
+const READ_BYTES = 14e6, READ_BLOBS = 64;
 /** Writing starts while this share of the budget is still free, so that nobody waits for it. */
 const RESERVE_SHARE = 0.1;
 

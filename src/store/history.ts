@@ -117,7 +117,7 @@ export class History {
     const append = threads.write("appendRows", { table, columns });
     append.catch(() => {});
     this.#appends.push(append);
-    if (this.#appends.length > APPENDS_UNDER_WAY * (settings.threads ?? 1)) {
+    if (this.#appends.length > APPENDS_UNDER_WAY * (settings.threads || 1)) {
       await this.#appends.shift();
     }
   }

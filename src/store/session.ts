@@ -10,7 +10,7 @@ export interface SessionSettings {
   readonly isDurable: boolean;
   readonly spillFolder: string;
   readonly memory: number;
-  /** Those that read and write in bulk. The default is the caller's alone. */
+  /** Those that read and write in bulk. Without any, the caller's does. */
   readonly threads?: number;
   readonly signal: AbortSignal;
 }
@@ -40,7 +40,7 @@ export class Session implements AsyncDisposable {
     this.#queue = this.opened.catch(() => {});
     this.threads = new StoreThreads(
       this.opened,
-      settings.threads ?? 1,
+      settings.threads ?? 0,
       settings.signal,
       this.#explain,
     );

@@ -38,7 +38,7 @@ export class StoreThreads implements AsyncDisposable {
   readonly #readers: Lane[];
   readonly #writers: Lane[];
 
-  /** With one thread, all is done on the caller's. `explain` words a failure. */
+  /** With no threads, all is done on the caller's. `explain` words a failure. */
   constructor(
     opened: Promise<Database>,
     threads: number,
@@ -46,14 +46,16 @@ export class StoreThreads implements AsyncDisposable {
     private readonly explain: (error: unknown) => never,
   ) {
     // A thread that was stopped inside DuckDB would leave its connection in use, so none is.
-    this.#pool = new WorkerPool(jobs, threads, new AbortController().signal);
+    this.#pool = new WorkerPool(jobs, threads, new AbortController().signal, {
+      usesWorkers: threads > 0,
+    });
     const connect = async (): Promise<Connection> => {
       const connection = (await opened).connect();
       await connection.run("USE store");
       return connection;
     };
     this.#readers = Array.from({ length: this.#pool.capacity }, () => new Lane(connect));
-    this.#writers = Array.from({ length: threads }, () => new Lane(connect));
+    this.#writers = Array.from({ length: Math.max(1, threads) }, () => new Lane(connect));
   }
 
   /** It sees only what was committed. */

@@ -12,6 +12,13 @@ export interface JobModule<Jobs extends Handlers> {
   readonly handlers: Jobs;
 }
 
+interface PoolOptions {
+  /** The most jobs that share a message. They fail together. */
+  readonly mostInMessage?: number;
+  /** Whether even a single thread is a worker. */
+  readonly usesWorkers?: boolean;
+}
+
 interface Call {
   readonly job: string;
   readonly input: unknown;
@@ -90,19 +97,22 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
   readonly #milliseconds = new Map<string, number>();
   #jobsInMessage = 1;
 
-  /** Jobs that share a message fail together. */
+  readonly #mostInMessage: number;
+  readonly #usesWorkers: boolean;
+
   constructor(
     private readonly jobs: JobModule<Jobs>,
     readonly threads: number,
     private readonly signal: AbortSignal,
-    private readonly mostInMessage = 1,
+    { mostInMessage = 1, usesWorkers = threads > 1 }: PoolOptions = {},
   ) {
+    [this.#mostInMessage, this.#usesWorkers] = [mostInMessage, usesWorkers];
     signal.addEventListener("abort", this.#abort);
   }
 
   /** How many jobs to have under way to keep every thread busy. It follows the length of the jobs. */
   get capacity(): number {
-    return this.threads > 1 ? this.threads * this.#jobsPerWorker : 1;
+    return this.#usesWorkers ? this.threads * this.#jobsPerWorker : 1;
   }
 
   /** A worker holds its next jobs while it runs some, so it never waits for a busy main thread. */
@@ -112,7 +122,7 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
 
   /** Starts the workers now rather than when first needed. */
   startAll(): void {
-    while (this.threads > 1 && this.#running.size < this.threads) this.#start();
+    while (this.#usesWorkers && this.#running.size < this.threads) this.#start();
   }
 
   async run<Name extends keyof Jobs & string>(
@@ -122,7 +132,7 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
     type Output = Awaited<ReturnType<Jobs[Name]>>;
     this.signal.throwIfAborted();
     if (this.#stopped) throw this.#stopped.reason;
-    if (this.threads <= 1) return await this.jobs.handlers[job](input) as Output;
+    if (!this.#usesWorkers) return await this.jobs.handlers[job](input) as Output;
     return await new Promise((resolve, reject) => {
       this.#waiting.push({ job, input, resolve, reject });
       this.#dispatch();
@@ -139,7 +149,9 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
       let [worker, tasks] = [...this.#running].sort((a, b) => a[1].length - b[1].length)[0] ?? [];
       if (tasks?.length !== 0 && this.#running.size < this.threads) [worker, tasks] = this.#start();
       const milliseconds = this.#milliseconds.get(this.#waiting[0].job) ?? Infinity;
-      const fitting = Math.floor(Math.min(this.mostInMessage, MESSAGE_MILLISECONDS / milliseconds));
+      const fitting = Math.floor(
+        Math.min(this.#mostInMessage, MESSAGE_MILLISECONDS / milliseconds),
+      );
       const count = this.#jobsInMessage = Math.max(1, fitting);
       if (tasks.length + count > this.#jobsPerWorker) return;
       // Only a worker with nothing to do gets a message that is not full.

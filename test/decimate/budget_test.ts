@@ -13,7 +13,7 @@ Deno.test("the default budget has a worker for every core, and threads for the s
       for (const points of [2e7, 2e8]) {
         const budget = shareBudget({ memory, threads }, settingsOf(options), points);
         assert.equal(budget.threads, threads);
-        assert.ok(budget.storeThreads >= Math.max(2, threads / 3));
+        assert.ok(budget.storeThreads >= threads / 3);
         assert.ok(budget.cacheBytes >= 16e6 * threads);
       }
     }

@@ -9,7 +9,7 @@ import { SlotPool } from "../../src/store/slot_pool.ts";
 import { assert } from "../deps.ts";
 import { scratchFolder } from "../support/environment.ts";
 
-function openSession(scratch, threads = 1, signal = new AbortController().signal) {
+function openSession(scratch, threads = 0, signal = new AbortController().signal) {
   return new Session({
     path: scratch.path("blobs.duckdb"),
     spillFolder: scratch.path("spill"),
@@ -137,7 +137,7 @@ Deno.test("a lent blob stays whole while others take the cache", async () => {
 });
 
 Deno.test("blobs that are put, read and discarded side by side come back whole", async () => {
-  for (const [threads, budget] of [[1, 2e5], [3, 2e5], [3, 2e6], [2, 0]]) {
+  for (const [threads, budget] of [[0, 2e5], [1, 2e5], [3, 2e5], [3, 2e6], [2, 0]]) {
     using scratch = scratchFolder();
     await using session = openSession(scratch, threads);
     const { blobs } = new DuckDbStore(session, budget);

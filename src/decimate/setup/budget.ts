@@ -32,7 +32,7 @@ const SORTING_OVERHEAD = 1.8;
 /** Of the memory that is left, since buffers on their way wait for the garbage collector. */
 const CACHE_SHARE = 0.8;
 /** A run that goes through DuckDB's files leaves more garbage, and gains little from more cache. */
-const OVERFLOWING_CACHE_SHARE = 0.6;
+const OVERFLOWING_CACHE_SHARE = 0.55;
 /** A row and a share of the results, for a guess whether all will fit. */
 const BYTES_PER_POINT = 20;
 
@@ -43,7 +43,7 @@ const WORKERS_START = 0.5;
 
 export interface Budget {
   readonly threads: number;
-  /** Those that read and write the store, beside the workers. A single one is the main thread. */
+  /** Those that read and write the store, beside the workers. Without any, the main thread does. */
   readonly storeThreads: number;
   readonly databaseBytes: number;
   readonly cacheBytes: number;
@@ -91,10 +91,11 @@ export function shareBudget(
   let left = free - threads * workerBytes(settings, points, keptShare ?? 0.2);
   const overflows = points * BYTES_PER_POINT > left;
   const room = Math.min((left - leastCache) / STORE_THREAD_BYTES, databaseBytes / connection);
-  // The store's share of the work is about a quarter, and half while the input is read.
-  const storeThreads = Math.max(1, Math.min(threads, 1 + Math.ceil(threads / 3), Math.floor(room)));
+  // The store's share of the work is a quarter, and more where it is kept.
+  const wanted = threads > 1 ? Math.ceil(threads / 3) + +isKept : 0;
+  const storeThreads = Math.max(0, Math.min(wanted, Math.floor(room)));
   // They start only when there is something to write.
-  if (storeThreads > 1 && (overflows || isKept)) left -= storeThreads * STORE_THREAD_BYTES;
+  if (overflows || isKept) left -= storeThreads * STORE_THREAD_BYTES;
   const share = overflows ? OVERFLOWING_CACHE_SHARE : CACHE_SHARE;
   const cacheBytes = Math.max(leastCache, Math.min(share * left, left - reserve));
   return { threads, storeThreads, databaseBytes, cacheBytes };
