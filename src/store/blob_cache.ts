@@ -31,14 +31,13 @@ const READ_BYTES = 14e6, READ_BLOBS = 64;
 /** Writing starts while this share of the budget is still free, so that nobody waits for it. */
 const RESERVE_SHARE = 0.1;
 
-/** Of the budget, for each blob that is worth asking for before it is needed. */
+/** Of the budget, for each loan that is worth asking for before it is needed. */
 const BYTES_PER_READ_AHEAD = 12e6, MOST_READ_AHEAD = 16;
 
 export class BlobCache {
   /** A map iterates in the order of insertion, so its first entry is the least recently used. */
   readonly #entries = new Map<number, Entry>();
   readonly #pool: SlotPool;
-  readonly #reserve: number;
   /** Those under way. One that failed stays, so that whoever waits next is told. */
   readonly #writes = new Set<Promise<void>>();
   #nextLoad?: { readonly entries: Entry[]; bytes: number; readonly done: Promise<void> };
@@ -49,7 +48,6 @@ export class BlobCache {
   /** Without tables, `budget` is only an estimate, and all blobs stay in memory. */
   constructor(private readonly budget: number, private readonly tables?: BlobTables) {
     this.#pool = new SlotPool(budget);
-    this.#reserve = RESERVE_SHARE * budget;
   }
 
   /** How many loans it pays to ask for at once. */
@@ -220,7 +218,7 @@ export class BlobCache {
     if (!this.tables) return;
     const isShort = (): boolean =>
       !this.#pool.hasRoomFor(
-        bytes + (this.#hasOverflowed ? this.#reserve : 0) - this.#bytesBeingWritten,
+        bytes + (this.#hasOverflowed ? RESERVE_SHARE * this.budget : 0) - this.#bytesBeingWritten,
       );
     while (isShort() || !this.#pool.hasRoomFor(bytes)) {
       this.#hasOverflowed = true;

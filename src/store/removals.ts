@@ -1,6 +1,6 @@
 /**
- * Lists the points that a round removed. A join would do, but it takes ten times as long as a bit
- * for each id, and memory or disk by the size of the cloud.
+ * Lists the points that a round removed, by a bit for each id. A join would need memory by the size
+ * of the cloud, and slows down once it spills to disk.
  */
 import { stayResponsive } from "../cloud/file_io.ts";
 import type { Connection } from "../duckdb/connection.ts";

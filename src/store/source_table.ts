@@ -30,7 +30,7 @@ export function sourceDefinition({ positionType, scales, offsets, voxels }: Sour
       : `point.${name}::DOUBLE AS ${name}`
   );
   // DuckDB spends a quarter of an append on counting distinct values, but not those of a STRUCT.
-  // Its fields take no compression of their own, and trying them all takes as long again.
+  // Its fields take no compression of their own, so one is forced, which spares trying them all.
   return `
     SET force_compression = '${positionType === "int32" ? "bitpacking" : "uncompressed"}';
     CREATE OR REPLACE TABLE _positions (
