@@ -17,7 +17,7 @@ import type { ClusterOptions } from "./src/cluster/options.ts";
 import type { ThinOptions } from "./src/decimate/options.ts";
 import type { ThinSummary } from "./src/decimate/emit/summary.ts";
 import type { FileOptions } from "./src/delivery/overrides.ts";
-import type { FilesSummary } from "./src/library/file_job.ts";
+import type { EachOption, FilesSummary } from "./src/library/file_job.ts";
 
 export * from "./plugin/register.ts";
 export { PointBatch } from "./src/cloud/batch.ts";
@@ -39,12 +39,13 @@ export type Columns = Readonly<Record<string, Column>>;
 /**
  * Thins files as one cloud. An input is a file, a folder, a pattern, `@LIST` or a `.vpc` index. The
  * output is a file, or `FOLDER/` or `NAME.vpc` for a tile from each input. Formats follow the
- * extensions. Nothing appears until all is complete. With `cluster`, tasks do the work.
+ * extensions. Nothing appears until all is complete. With `cluster`, tasks do the work. With
+ * `each`, every input is a cloud of its own.
  */
 export async function thinFiles(
   inputs: string | readonly string[],
   output: string,
-  options: ThinOptions & FileOptions & ClusterOptions & RunHooks,
+  options: ThinOptions & FileOptions & EachOption & ClusterOptions & RunHooks,
 ): Promise<FilesSummary> {
   const { cluster, work, tasks, sbatch, ...others } = options ?? {};
   if ((cluster ?? work ?? tasks ?? sbatch) !== undefined) {

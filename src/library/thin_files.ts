@@ -9,17 +9,25 @@ import { isTiled } from "../delivery/tile_plan.ts";
 import { extname } from "../deps.ts";
 import { createSink, writableFormat } from "../formats/output.ts";
 import { refuseToReplace } from "../formats/pending_file.ts";
-import type { FileJob, FilesSummary } from "./file_job.ts";
+import type { EachOption, FileJob, FilesSummary } from "./file_job.ts";
 import { startRun } from "./start_run.ts";
 
 export async function thinFiles(
   names: readonly string[],
   output: string,
-  given: RunHooks & FileOptions,
+  given: RunHooks & FileOptions & EachOption,
   spell: FileJob["spell"] = (name) => name,
   thin = thinHere,
 ): Promise<FilesSummary> {
-  const { crs, bounds, overrides, format, ...thinning } = given ?? {};
+  const { crs, bounds, overrides, format, each = false, ...thinning } = given ?? {};
+  if (typeof each !== "boolean") {
+    throw new UsageError(`${spell("each")} must be true or false, not ${JSON.stringify(each)}`);
+  }
+  if (each && thin !== thinHere) {
+    throw new UsageError(
+      `${spell("each")} runs in one process, and cannot be used with ${spell("cluster")}`,
+    );
+  }
   const run = startRun(thinning, spell);
   await using context = run.context;
   const { settings } = run;
@@ -41,7 +49,9 @@ export async function thinFiles(
       context,
     );
   const job = { inputs, output, options: { crs, bounds, overrides, format }, spared, spell };
-  const summary = await thin(job, settings, context);
+  const summary = each
+    ? await (await import("./thin_each.ts")).thinEach(job, settings, context)
+    : await thin(job, settings, context);
   if (bounds !== undefined && summary.input === 0) {
     context.warn("no point lies in the bounds; they are in the coordinates that info shows");
   }

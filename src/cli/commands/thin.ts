@@ -25,6 +25,7 @@ Options:
   -o, --output FILE               the file to write
   -o FOLDER/                      write a tile for each input, under the input's name
   -o FOLDER/NAME.vpc              write the tiles, and an index of them for QGIS and PDAL wrench
+  --each                          thin every input on its own, into the folder given by -o
   --format EXTENSION              the tiles' type, such as laz, if not that of each input
 ${optionLines.join("\n")}
   --bounds BOX                    thin only the points in "([xmin, xmax], [ymin, ymax])"
@@ -39,6 +40,7 @@ ${optionLines.join("\n")}
 Examples:
   poissondisk thin scan.laz -o thin.laz --ratio 0.1
   poissondisk thin tiles/ -o thinned/ --ratio 0.1
+  poissondisk thin shapes/ -o thinned/ --count 1024 --each
   poissondisk thin east.e57 west.e57 -o site.las --count 5000000 --mode best
   poissondisk thin fresco.ply -o thin.ply --ratio 0.05 --normals unsigned --color-sigma 10
   poissondisk thin big.laz -o thin.laz --radius 0.02 --store run.duckdb --resume
@@ -52,7 +54,7 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const { options: overrides, others } = await takeOverrides(withSbatchJoined(args));
   const { operands, flags: { output, ...flags } } = parseFlags(others, {
     values: ["output", "format", "crs", "bounds", ...CLUSTER_FLAGS, ...flagsWhere(true)],
-    switches: flagsWhere(false),
+    switches: ["each", ...flagsWhere(false)],
     aliases: { o: "output" },
   });
   if (operands.length === 0) throw new UsageError("thin needs an input file; see thin --help");
@@ -62,7 +64,8 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const spell = (name: string): string => `--${flagName(name)}`;
   const { format, crs, bounds } = flags as Record<string, string | undefined>;
   using calmer = withFewerRepeats(hooks);
-  const given = { ...options, format, crs, bounds, overrides, ...calmer.hooks };
+  const each = flags.each === true;
+  const given = { ...options, format, crs, bounds, overrides, each, ...calmer.hooks };
   const cluster = CLUSTER_FLAGS.filter((name) => name in flags).map((name) => [name, flags[name]]);
   const thin = cluster.length > 0
     ? (await import("../../cluster/thin_on_cluster.ts")).thinOnCluster
@@ -79,7 +82,7 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
       ? flags.work
         ? `run the commands in ${flags.work}/tasks.txt, and then go on with --resume`
         : pauseLine(summary, String(options.store))
-      : summaryLine(summary, output, (performance.now() - started) / 1000),
+      : summaryLine(summary, output, (performance.now() - started) / 1000, "count" in flags),
   );
 }
 
@@ -98,16 +101,30 @@ function withSbatchJoined(args: readonly string[]): readonly string[] {
   return at < 0 ? args : args.toSpliced(at, 2, `--sbatch=${args[at + 1]}`);
 }
 
-function summaryLine(summary: FilesSummary, output: string, seconds: number): string {
+function summaryLine(
+  summary: FilesSummary,
+  output: string,
+  seconds: number,
+  hasCount: boolean,
+): string {
   const { kept, input, bypassed, dropped, rounds, spacing, tiles } = summary;
   const parts = tiles ? ` (${tiles.length} tile${tiles.length === 1 ? "" : "s"})` : "";
   const passed = bypassed > 0 ? ` and passed on ${bypassed} that fail --where` : "";
   const noise = summary.flagged === undefined
     ? ""
     : `, dropped noise (${summary.flagged} flagged, ${summary.strays} strays)`;
-  return `kept ${kept} of ${input - bypassed - dropped} points${passed}${noise}, ` +
+  return `kept ${kept} of ${input - bypassed - dropped} points${passed}${noise}` +
+    `${sharingOf(summary, hasCount)}, ` +
     `spacing ${Number(spacing.toPrecision(3))}, ${rounds} round${rounds === 1 ? "" : "s"}, ` +
     `${seconds.toFixed(1)} s: ${output}${parts}`;
+}
+
+/** A folder of separate shapes looks just like a folder of tiles, so say which it was taken for. */
+function sharingOf({ tiles = [], each }: FilesSummary, hasCount: boolean): string {
+  if (each) return ", each input on its own";
+  return hasCount && tiles.length > 1
+    ? `, a count shared by all ${tiles.length} inputs (--each gives it to each)`
+    : "";
 }
 
 function pauseLine({ rounds, kept }: FilesSummary, store: string): string {

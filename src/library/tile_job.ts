@@ -1,0 +1,36 @@
+/** The first steps of every run that writes a tile for each input. */
+import type { CloudHeader, PointCloud } from "../cloud/cloud.ts";
+import type { RunContext } from "../cloud/context.ts";
+import { openInputs } from "../delivery/open_inputs.ts";
+import type { FileOptions } from "../delivery/overrides.ts";
+import { checkOutputs, makeFolder } from "../delivery/tile_folder.ts";
+import { planTiles, type TilePlan } from "../delivery/tile_plan.ts";
+import { fillTile } from "../delivery/tile_writer.ts";
+import { writableFormat } from "../formats/output.ts";
+import { formatOfPath } from "../formats/registry.ts";
+import type { FileJob } from "./file_job.ts";
+
+/** Names the outputs, checks that they replace no input, and opens the inputs. */
+export async function openTiles(
+  { inputs, output, options, spared, spell }: FileJob,
+  context: RunContext,
+): Promise<{ plan: TilePlan; tiles: PointCloud[] }> {
+  const plan = planTiles(inputs, output, options.format, spell("format"));
+  checkOutputs([...plan.tiles, ...plan.index ? [plan.index] : []], spared);
+  const writers = plan.tiles.filter((path) => formatOfPath(path)).map((path) =>
+    writableFormat(path)
+  );
+  return { plan, tiles: await openInputs(inputs, writers, options, context) };
+}
+
+/** Call it before the work, so that a folder or an option which will not do fails at once. */
+export async function readyFolder(
+  plan: TilePlan,
+  firstHeader: CloudHeader,
+  options: FileOptions,
+  context: RunContext,
+): Promise<void> {
+  makeFolder(plan.folder, context);
+  await using trial = context.within({});
+  await fillTile(plan.tiles[0], firstHeader, [], options, trial);
+}
