@@ -10,6 +10,12 @@ export interface Registered {
   readonly ellipsoid?: { readonly semiMajor: number; readonly flattening: number };
 }
 
+/** A method's name and its parameters. Angles are roughly in degrees, lengths in the grid's unit. */
+export interface Projection {
+  readonly method: string;
+  readonly parameters: readonly (readonly [name: string, value: number])[];
+}
+
 const SYSTEM = `
   SELECT 'projected' AS type, coordinate_system_code AS axes, NULL AS datum FROM projected_crs
   WHERE auth_name = 'EPSG' AND code = ?1
@@ -44,6 +50,15 @@ const HEIGHTS_ON_DATUM = `
   SELECT system.code FROM vertical_crs system JOIN axis USING (coordinate_system_code)
   WHERE system.auth_name = 'EPSG' AND datum_code = ?1 AND orientation = 'up'
   ORDER BY deprecated, system.code`;
+
+const DEPTH_AXIS = `
+  SELECT 1 FROM vertical_crs system JOIN axis USING (coordinate_system_code)
+  WHERE system.auth_name = 'EPSG' AND system.code = ?1 AND orientation = 'down'`;
+
+const CONVERSION = `
+  SELECT conversion.* FROM projected_crs system
+  JOIN conversion ON conversion.auth_name = conversion_auth_name AND conversion.code = conversion_code
+  WHERE system.auth_name = 'EPSG' AND system.code = ?1`;
 
 const DATUM_OF_ALIAS = `
   SELECT DISTINCT code FROM alias_name
@@ -102,6 +117,27 @@ export function registeredSystems(codes: readonly number[]): Promise<Registered[
         ellipsoid: datum ? query<Registered["ellipsoid"]>(ELLIPSOID, datum)[0] : undefined,
       }))
   );
+}
+
+/** For a vertical system, or a compound one. */
+export function isSystemOfDepths(code: number): Promise<boolean> {
+  return lookUp((query) => {
+    const vertical = query<{ vertical: number }>(PARTS, code).at(0)?.vertical ?? code;
+    return query(DEPTH_AXIS, vertical).length > 0;
+  });
+}
+
+/** For a projected system, or a compound one. */
+export function projectionOfCode(code: number): Promise<Projection | undefined> {
+  return lookUp((query) => {
+    const grid = query<{ horizontal: number }>(PARTS, code).at(0)?.horizontal ?? code;
+    const [row] = query<Record<string, unknown>>(CONVERSION, grid);
+    return row && {
+      method: String(row.method_name),
+      parameters: Object.keys(row).filter((key) => /^param\d_name$/.test(key) && row[key])
+        .map((key) => [String(row[key]), Number(row[key.replace("name", "value")])] as const),
+    };
+  });
 }
 
 export function metresInUnit(code: number): Promise<number | undefined> {

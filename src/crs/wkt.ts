@@ -38,6 +38,12 @@ export function findNode(node: WktNode | undefined, keyword: RegExp): WktNode | 
   }
 }
 
+export function nodesBelow(node: WktNode, keyword: RegExp): WktNode[] {
+  return node.children.flatMap((child) =>
+    keyword.test(child.keyword) ? [child] : nodesBelow(child, keyword)
+  );
+}
+
 export function childrenOf(node: WktNode | undefined, keyword: RegExp): WktNode[] {
   return node?.children.filter((child) => keyword.test(child.keyword)) ?? [];
 }
