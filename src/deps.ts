@@ -45,6 +45,9 @@ export const loadJsonc = (): Promise<typeof import("npm:jsonc-parser@3.3.1")> =>
 export const loadPng = (): Promise<typeof import("npm:fast-png@8.0.0")> =>
   import("npm:fast-png@8.0.0");
 
+export const loadDelaunator = (): Promise<typeof import("npm:delaunator@5.1.0")> =>
+  import("npm:delaunator@5.1.0");
+
 export const loadAwsSigner = (): Promise<typeof import("npm:aws4fetch@1.0.20")> =>
   import("npm:aws4fetch@1.0.20");
 
