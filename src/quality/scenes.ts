@@ -38,7 +38,7 @@ export interface Scene {
   stations(random: Random): Vector[];
 }
 
-export type SceneName = "cube" | "hall" | "corridor";
+export type SceneName = "cube" | "hall" | "corridor" | "facade";
 
 const ORIGIN: Vector = [512_000, 5_403_000, 250];
 const TRIPOD_HEIGHT = 1.5;
@@ -59,6 +59,26 @@ const BOUNDED_ECHO: Echo = {
   error: (random) => 2 * (random() + random() + random() - 1.5),
   strength: (range, incidence) => (1 + incidence) / (2 + range),
 };
+
+const GAUSSIAN_ECHO: Echo = {
+  error: (random) => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random()),
+  strength: (range) => 1 / (1 + range),
+};
+
+/** The wall's face is at Y = 1, and is seen from lower Y. */
+export const FACADE_PARTS = {
+  leftWall: { low: [0, 1, 0], high: [0.5, 1.3, 3] },
+  rightWall: { low: [1.5, 1, 0], high: [6, 1.3, 3] },
+  belowRecess: { low: [0.5, 1, 0], high: [1.5, 1.3, 0.9] },
+  aboveRecess: { low: [0.5, 1, 2.1], high: [1.5, 1.3, 3] },
+  recess: { low: [0.5, 1.2, 0.9], high: [1.5, 1.3, 2.1] },
+  cornice: { low: [0, 0.92, 2.6], high: [6, 1, 2.7] },
+  pilaster: { low: [2.2, 0.9, 0], high: [2.5, 1, 2.6] },
+  /** 1 cm thick, and 30 cm before the wall. */
+  cable: { low: [0, 0.69, 0.4], high: [6, 0.7, 0.41] },
+  /** 3 cm thick, and square to the wall, so that both faces are seen. */
+  sign: { low: [3.5, 0.2, 1.7], high: [3.53, 0.8, 2.2] },
+} as const satisfies Record<string, Box>;
 
 /** A place 1 to 8 m from the cube, in any direction that is above the ground. */
 function placeAroundCube(random: Random): Vector {
@@ -98,10 +118,7 @@ export const SCENES: Readonly<Record<SceneName, Scene>> = {
     ),
     stations: () => HALL_TRIPODS.map(([x, y]): Vector => [x, y, TRIPOD_HEIGHT]),
     chequer: { width: 2, offset: -0.5, colors: [[9000, 12_000, 30_000], [60_000, 56_000, 45_000]] },
-    echo: {
-      error: (random) => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random()),
-      strength: (range) => 1 / (1 + range),
-    },
+    echo: GAUSSIAN_ECHO,
   },
   corridor: {
     origin: ORIGIN,
@@ -112,5 +129,15 @@ export const SCENES: Readonly<Record<SceneName, Scene>> = {
     stations: (random) => Array.from({ length: 20 }, (_, index) => placeInCorridor(index, random)),
     chequer: CHEQUER,
     echo: BOUNDED_ECHO,
+  },
+  facade: {
+    origin: ORIGIN,
+    size: [6, 1.3, 3],
+    area: 6 * 3 + 2 * (1 + 1.2) * 0.2 + 6 * 0.08 + 2 * 2.6 * 0.1 + 6 * 0.02 + 2 * 0.6 * 0.5,
+    indoors: false,
+    solids: Object.values(FACADE_PARTS),
+    stations: (random) => [1, 5.5].map((x) => [x + 0.4 * random(), -2.5 - random(), TRIPOD_HEIGHT]),
+    chequer: CHEQUER,
+    echo: GAUSSIAN_ECHO,
   },
 };

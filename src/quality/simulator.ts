@@ -21,14 +21,18 @@ export interface ScanOptions {
   readonly noise?: number;
   /** Whether points carry their surface's true normal, facing the scanner. They do by default. */
   readonly normals?: boolean;
+  /** Whether points carry `TrueOffset`: how far they lie before their surface, or behind if negative. */
+  readonly offsets?: boolean;
 }
+
+export const TRUE_OFFSET = "TrueOffset";
 
 const GRID = 1e-4;
 const TRIAL_ROWS = 64;
 
 /** A scan in scan order, made as it is read. Every reading gives the same points. */
 export function simulateScan(options: ScanOptions): PointCloud {
-  const { points, seed = 1, noise = 4e-4, normals = true } = options;
+  const { points, seed = 1, noise = 4e-4, normals = true, offsets = false } = options;
   if (!Object.hasOwn(SCENES, options.scene)) {
     const known = Object.keys(SCENES).join(", ");
     throw new UsageError(`scene must be one of ${known}, not ${options.scene}`);
@@ -37,7 +41,10 @@ export function simulateScan(options: ScanOptions): PointCloud {
     throw new UsageError(`points must be a whole number of 0 or more, not ${points}`);
   }
   const scene = SCENES[options.scene];
-  const dimensions = scanDimensions(scene, normals);
+  const dimensions = scanDimensions(scene, [
+    ...normals ? NORMAL : [],
+    ...offsets ? [TRUE_OFFSET] : [],
+  ]);
   const layout = packedLayout(dimensions);
   return {
     header: { dimensions, expectedCount: points, origins: [] },
@@ -59,7 +66,7 @@ export function simulateScan(options: ScanOptions): PointCloud {
   };
 }
 
-function scanDimensions({ origin }: Scene, normals: boolean): Dimension[] {
+function scanDimensions({ origin }: Scene, truths: readonly string[]): Dimension[] {
   return [
     ...POSITION.map((name, axis): Dimension => (
       { name, type: "int32", scale: GRID, offset: origin[axis] }
@@ -67,7 +74,7 @@ function scanDimensions({ origin }: Scene, normals: boolean): Dimension[] {
     ...["Intensity", "PointSourceId", ...COLOR].map((name): Dimension => (
       { name, type: "uint16" }
     )),
-    ...(normals ? NORMAL : []).map((name): Dimension => ({ name, type: "float" })),
+    ...truths.map((name): Dimension => ({ name, type: "float" })),
   ];
 }
 
@@ -80,7 +87,13 @@ class Recorder {
   #batch?: PointBatch;
   #view: DataView = new DataView(new ArrayBuffer(0));
   #filled = 0;
-  readonly #offsets: { intensity: number; source: number; color: number; normal?: number };
+  readonly #offsets: {
+    intensity: number;
+    source: number;
+    color: number;
+    normal?: number;
+    trueOffset?: number;
+  };
 
   constructor(
     readonly layout: Layout,
@@ -94,6 +107,7 @@ class Recorder {
       source: offsetOf("PointSourceId")!,
       color: offsetOf("Red")!,
       normal: offsetOf("NormalX"),
+      trueOffset: offsetOf(TRUE_OFFSET),
     };
   }
 
@@ -123,7 +137,7 @@ class Recorder {
       this.#filled = 0;
     }
     const { station, directions, scene: { chequer, echo } } = sweep;
-    const { intensity, source, color, normal } = this.#offsets;
+    const { intensity, source, color, normal, trueOffset } = this.#offsets;
     const view = this.#view;
     const start = this.#filled * this.layout.recordSize;
     const range = sweep.ranges[hit];
@@ -144,6 +158,7 @@ class Recorder {
     view.setUint16(start + intensity, 65_535 * echo.strength(range, Math.abs(incidence)), true);
     view.setUint16(start + source, sourceId, true);
     if (normal) view.setFloat32(start + normal + 4 * faceAxis, -Math.sign(incidence), true);
+    if (trueOffset) view.setFloat32(start + trueOffset, -error * Math.abs(incidence), true);
     this.pointsLeft--;
     const batch = this.#batch;
     if (++this.#filled < batch.length) return undefined;

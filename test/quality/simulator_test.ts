@@ -1,3 +1,4 @@
+import { FACADE_PARTS } from "../../src/quality/scenes.ts";
 import { SCENES, simulateScan } from "../../src/quality/simulator.ts";
 import { assert } from "../deps.ts";
 
@@ -59,4 +60,25 @@ Deno.test("range noise has the size asked for, and normals can be left out", asy
   const errors = ["X", "Y", "Z"].flatMap((name) => exact[name].map((v, at) => v - noisy[name][at]));
   assert(Math.abs(Math.hypot(...errors) / Math.sqrt(5000) - 0.01) < 5e-4);
   assert(!("NormalX" in exact));
+});
+
+Deno.test("a point less its true offset lies on the facade, all of whose parts are seen", async () => {
+  const scan = await columnsOf({ scene: "facade", points: 20_000, noise: 0.002, offsets: true });
+  const seen = new Set();
+  for (const [point, offset] of scan.TrueOffset.entries()) {
+    const axis = ["X", "Y", "Z"].findIndex((name) => scan[`Normal${name}`][point]);
+    const place = ["X", "Y", "Z"].map((name, each) =>
+      scan[name][point] - SCENES.facade.origin[each] - offset * scan[`Normal${name}`][point]
+    );
+    const side = scan[`Normal${"XYZ"[axis]}`][point] > 0 ? "high" : "low";
+    const part = Object.entries(FACADE_PARTS).find(([, box]) =>
+      Math.abs(box[side][axis] - place[axis]) < 1e-4 &&
+      place.every((value, each) => value > box.low[each] - 0.01 && value < box.high[each] + 0.01)
+    );
+    assert(part, `${place} lies on no part`);
+    seen.add(part[0]).add(`${part[0]} ${side} ${axis}`);
+  }
+  for (const name of [...Object.keys(FACADE_PARTS), "sign low 0", "sign high 0"]) {
+    assert(seen.has(name), name);
+  }
 });
