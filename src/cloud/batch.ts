@@ -61,7 +61,8 @@ export class PointBatch {
 
   /** Whether the points carry this dimension. */
   has(name: string): boolean {
-    return findField(this.layout, canonicalName(name)) !== undefined;
+    const field = findField(this.layout, canonicalName(name));
+    return field !== undefined && !field.hidden;
   }
 
   /** A dimension's values. As in PDAL, one that this batch lacks reads as zeros. */
@@ -137,7 +138,8 @@ export function repack(batch: PointBatch, layout: Layout): PointBatch {
   if (batch.layout === layout) return batch;
   const packed = emptyBatch(layout, batch.length);
   for (const field of layout.fields) {
-    const source = findField(batch.layout, field.name);
+    const namesake = findField(batch.layout, field.name);
+    const source = namesake?.hidden && !field.hidden ? undefined : namesake;
     if (!source && field.noData === undefined) continue;
     const isAlike = source && sameEncoding(source, field) && Object.is(source.noData, field.noData);
     if (isAlike && !source.bits && !field.bits) {

@@ -49,6 +49,11 @@ export interface Dimension {
   readonly noData?: number;
   /** Set if it is text, such as a point's name: the bytes of its field, whose type is `uint8`. */
   readonly textBytes?: number;
+  /**
+   * Set if it is no field of the input, but something that its reader knows of each point, such as
+   * `Range`. Expressions can name it, and it travels with a record, but no output or list shows it.
+   */
+  readonly hidden?: true;
 }
 
 export const POSITION = ["X", "Y", "Z"] as const;
@@ -101,6 +106,10 @@ export function isText({ textBytes }: Pick<Dimension, "textBytes">): boolean {
   return textBytes !== undefined;
 }
 
+export function isVisible({ hidden }: Dimension): boolean {
+  return !hidden;
+}
+
 export function textDimension(name: string, textBytes: number): Dimension {
   return { name, type: "uint8", textBytes };
 }
@@ -145,9 +154,14 @@ export function sameEncoding(a: Dimension, b: Dimension): boolean {
 /** The longest that JavaScript prints a number. */
 const NUMBER_TEXT_BYTES = 25;
 
-/** A dimension that holds every value of two dimensions of one name. */
+/** A dimension that holds every value of two of one name. A hidden one yields to a real field. */
 export function widerDimension(a: Dimension, b: Dimension): Dimension {
+  if (a.hidden !== b.hidden) return a.hidden ? b : a;
   if (sameEncoding(a, b)) return a;
+  return a.hidden ? { ...holdingBoth(a, b), hidden: true } : holdingBoth(a, b);
+}
+
+function holdingBoth(a: Dimension, b: Dimension): Dimension {
   if (isText(a) || isText(b)) {
     const widths = [a, b].map(({ textBytes }) => textBytes ?? NUMBER_TEXT_BYTES);
     return textDimension(a.name, Math.max(...widths));

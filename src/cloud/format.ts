@@ -22,6 +22,8 @@ export interface FormatWriter {
   readonly OPTIONS: readonly string[];
   /** Without it the caller leaves dimensions of text out of the header, and warns of them. */
   readonly HOLDS_TEXT?: boolean;
+  /** Without it the caller takes hidden dimensions out of the header and the batches. */
+  readonly TAKES_HIDDEN?: boolean;
   /** Checks the options before any point arrives, and warns of each field that it cannot hold. */
   create(
     target: WriteTarget,

@@ -40,10 +40,10 @@ export function findField(layout: Layout, name: string): Field | undefined {
 
 /** A field without its place in the record. */
 export function dimensionOf(
-  { name, type, scale, offset, textBytes, noData }: Dimension,
+  { name, type, scale, offset, textBytes, noData, hidden }: Dimension,
 ): Dimension {
   if (textBytes !== undefined) return textDimension(name, textBytes);
-  const plain = noData === undefined ? { name, type } : { name, type, noData };
+  const plain = { name, type, ...noData !== undefined && { noData }, ...hidden && { hidden } };
   return scale === undefined && offset === undefined
     ? plain
     : { ...plain, scale: scale ?? 1, offset: offset ?? 0 };

@@ -91,7 +91,8 @@ async function itemOf(tile: TileFacts, header: CloudHeader, wkt: string): Promis
       "pc:count": tile.count,
       "pc:type": "lidar",
       "pc:encoding": name.slice(name.lastIndexOf(".") + 1).toLowerCase(),
-      "pc:schemas": header.dimensions.filter((dimension) => !isText(dimension)).map(schemaOf),
+      "pc:schemas": header.dimensions.filter((dimension) => !isText(dimension) && !dimension.hidden)
+        .map(schemaOf),
       "proj:wkt2": wkt,
       "proj:geometry": polygonOf(corners),
       "proj:bbox": [...min, ...max],

@@ -4,6 +4,7 @@ import { RunContext } from "../cloud/context.ts";
 import { fileError, UsageError } from "../cloud/errors.ts";
 import { stayResponsive } from "../cloud/file_io.ts";
 import type { FormatOptions, PointSink } from "../cloud/format.ts";
+import { withoutHidden, withoutHiddenFields } from "../cloud/hidden.ts";
 import { missingAsNaN, warnOfLostExtras, withoutText } from "./losses.ts";
 import { PendingFile, refuseToReplace } from "./pending_file.ts";
 import { publishTogether } from "./publish.ts";
@@ -50,13 +51,17 @@ export async function createSink(
   const target = { path: pending.path, name: path };
   const isLas = formatName === "las" || formatName === "copc";
   warnOfLostExtras(header, isLas ? "las" : formatName, path, context);
-  const held = writer.HOLDS_TEXT ? header : withoutText(header, path, context);
+  const shown = writer.TAKES_HIDDEN ? header : withoutHidden(header);
+  const held = writer.HOLDS_TEXT ? shown : withoutText(shown, path, context);
   const marks = isLas ? undefined : missingAsNaN(held);
   const writing = context.within({});
   const sink = await naming(() => writer.create(target, marks?.header ?? held, options, writing));
   return {
     file: pending,
-    write: (batch) => naming(() => sink.write(marks?.convert(batch) ?? batch)),
+    write(whole): Promise<void> {
+      const batch = writer.TAKES_HIDDEN ? whole : withoutHiddenFields(whole);
+      return naming(() => sink.write(marks?.convert(batch) ?? batch));
+    },
     finish: () =>
       naming(async () => {
         await sink.finish();

@@ -1,7 +1,7 @@
 import type { PointCloud } from "../../cloud/cloud.ts";
 import { RunContext, type RunHooks } from "../../cloud/context.ts";
 import { crsName } from "../../cloud/crs.ts";
-import { POSITION } from "../../cloud/dimensions.ts";
+import { isVisible, POSITION } from "../../cloud/dimensions.ts";
 import { UsageError } from "../../cloud/errors.ts";
 import { wholeText } from "../../crs/text.ts";
 import { listInputs } from "../../delivery/inputs.ts";
@@ -36,7 +36,7 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const cloud = await openMerged(inputs, [], options, context);
   const { count, mean, bounds } = await measure(cloud, context);
   const { crs } = cloud.header;
-  const dimensions = cloud.header.dimensions.map(({ name }) => name);
+  const dimensions = cloud.header.dimensions.filter(isVisible).map(({ name }) => name);
   context.progress("reading", 1);
   if (flags.json) {
     const text = await wholeText(crs) ?? crs?.text ?? null;

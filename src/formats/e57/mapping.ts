@@ -9,9 +9,9 @@ import {
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import type { RecordField, Scan } from "./scan.ts";
 
-const CARTESIAN = ["cartesianX", "cartesianY", "cartesianZ"];
-const SPHERICAL = ["sphericalRange", "sphericalAzimuth", "sphericalElevation"];
-const INVALID_STATES = ["cartesianInvalidState", "sphericalInvalidState"];
+export const CARTESIAN = ["cartesianX", "cartesianY", "cartesianZ"];
+export const SPHERICAL = ["sphericalRange", "sphericalAzimuth", "sphericalElevation"];
+export const INVALID_STATES = ["cartesianInvalidState", "sphericalInvalidState"];
 
 /** The fields that are stretched from their limits to the whole range of an integer. */
 export const LEVELS: ReadonlyMap<string, { name: string; invalidFlag: string }> = new Map([
@@ -35,8 +35,11 @@ const RENAMED = new Map([
 export interface Output {
   readonly dimension: Dimension;
   readonly source: RecordField;
-  /** An `index` counts from 0 in the file, and from 1 in the cloud. */
-  readonly role: "position" | "normal" | "level" | "index" | "plain";
+  /**
+   * An `index` counts from 0 in the file, and from 1 in the cloud. A `copy` is the value as stored,
+   * beside another output from which a writer could not get it back exactly.
+   */
+  readonly role: "position" | "normal" | "level" | "index" | "plain" | "copy";
 }
 
 export interface Mapping {
@@ -83,7 +86,21 @@ export function mapFields({ fields, pose }: Scan): Mapping {
     outputs.push(plainOutput(name, source));
   }
   const states = named(isSpherical ? INVALID_STATES.toReversed() : INVALID_STATES);
-  return { outputs, isSpherical, invalidState: states[0] };
+  const isPosed = pose.rotation || pose.translation.some((shift) => shift !== 0);
+  const copies = outputs.filter(({ role, source, dimension }) =>
+    role === "position" && isPosed && !isSpherical || role === "normal" && pose.rotation ||
+    role === "level" && dimension.name !== "Intensity" && !fitsLevels(source)
+  ).map(({ source, dimension }): Output => ({
+    dimension: { ...storedAs(copyName(dimension.name), source, 0), hidden: true },
+    source,
+    role: "copy",
+  }));
+  return { outputs: [...outputs, ...copies], isSpherical, invalidState: states[0] };
+}
+
+/** The hidden dimension that holds a dimension's values as the file stores them. */
+export function copyName(name: string): string {
+  return `e57:${name}`;
 }
 
 function plainOutput(name: string, source: RecordField): Output {
@@ -101,18 +118,23 @@ function plainOutput(name: string, source: RecordField): Output {
 /** An intensity whose values may not all stay distinct in 16 bits is also kept as it is. */
 function levelOutputs(source: RecordField): Output[] {
   const { name } = LEVELS.get(source.name)!;
-  const [low, high] = source.limits!;
-  const steps = source.kind === "float"
-    ? Infinity
-    : Math.round((high - low) / Math.abs(source.scale));
-  const type = name !== "Intensity" && steps <= 255 ? "uint8" : "uint16";
+  const type = name !== "Intensity" && stepsOf(source) <= 255 ? "uint8" : "uint16";
   const level: Output = { dimension: { name, type }, source, role: "level" };
-  const staysInside = [source.minimum, source.maximum].every((stored) => {
+  if (name !== "Intensity" || fitsLevels(source)) return [level];
+  return [level, { dimension: storedAs("RawIntensity", source, 0), source, role: "plain" }];
+}
+
+function stepsOf({ kind, limits, scale }: RecordField): number {
+  return kind === "float" ? Infinity : Math.round((limits![1] - limits![0]) / Math.abs(scale));
+}
+
+/** Whether each value that the field can hold has a level of its own. */
+function fitsLevels(source: RecordField): boolean {
+  const [low, high] = source.limits!;
+  return stepsOf(source) <= 65535 && [source.minimum, source.maximum].every((stored) => {
     const value = Number(stored) * source.scale + source.offset;
     return Math.max(low - value, value - high) < Math.abs(source.scale) / 2;
   });
-  if (name !== "Intensity" || (steps <= 65535 && staysInside)) return [level];
-  return [level, { dimension: storedAs("RawIntensity", source, 0), source, role: "plain" }];
 }
 
 /** The smallest dimension that holds every value of a field exactly, once `shift` is added. */

@@ -60,6 +60,15 @@ export function translate(positions: Vectors, { translation }: Pose): void {
   });
 }
 
+export function lengthsOf([xs, ys, zs]: Vectors): Float64Array {
+  const lengths = new Float64Array(xs.length);
+  for (let point = 0; point < xs.length; point++) {
+    const x = xs[point], y = ys[point], z = zs[point];
+    lengths[point] = Math.sqrt(x * x + y * y + z * z);
+  }
+  return lengths;
+}
+
 /** Replaces range, azimuth and elevation with x, y and z. */
 export function sphericalToCartesian([first, second, third]: Vectors): void {
   for (let point = 0; point < first.length; point++) {

@@ -1,19 +1,26 @@
 /** Turns a scan's records into batches of points. */
 import { emptyBatch, type PointBatch } from "../../cloud/batch.ts";
-import { NORMAL, rangeOf, RETURNS } from "../../cloud/dimensions.ts";
+import { type Dimension, NORMAL, rangeOf, RETURNS } from "../../cloud/dimensions.ts";
 import { encodeField, viewOf } from "../../cloud/field_codec.ts";
-import { findField, type Layout } from "../../cloud/layout.ts";
+import { type Field, findField, type Layout } from "../../cloud/layout.ts";
+import { RANGE, STATION } from "../stations.ts";
 import { FieldDecoder, STEP_RECORDS } from "./field_decoder.ts";
 import { stretch } from "./levels.ts";
 import { LEVELS, type Mapping, type Output } from "./mapping.ts";
 import type { PagedFile } from "./paged_file.ts";
-import { rotate, sphericalToCartesian, translate } from "./pose.ts";
+import { lengthsOf, rotate, sphericalToCartesian, translate } from "./pose.ts";
 import type { RecordField, Scan } from "./scan.ts";
 import type { Section } from "./section.ts";
+
+/** Tells a point's scan from every other, whatever files a run joins. It is 0 for other points. */
+export const SCAN_KEY: Dimension = { name: "e57:scan", type: "double", hidden: true };
 
 /** A scan that has records, checked and ready to read. */
 export interface ReadableScan extends Scan, Mapping {
   readonly section: Section;
+  /** Its points' `STATION` and `SCAN_KEY`. */
+  readonly station: number;
+  readonly key: number;
 }
 
 /** The valid points of a scan, in a layout that holds all its outputs. */
@@ -34,6 +41,11 @@ export function* scanBatches(
     RETURNS.includes(field.name) && !targets.includes(field)
   );
 
+  // A field of the file's own has the first claim on these names.
+  const [stationField, rangeField, keyField] = [STATION, RANGE, SCAN_KEY].map(({ name }) =>
+    layout.fields.find((field) => field.name === name && field.hidden)
+  );
+
   for (let done = 0; done < scan.count; done += STEP_RECORDS) {
     const count = Math.min(STEP_RECORDS, scan.count - done);
     const valid = states && validIndices(states.numbers(count));
@@ -45,6 +57,7 @@ export function* scanBatches(
       columns[outputs.findIndex(test)] as Float64Array | undefined;
 
     const positions = columns.slice(0, 3) as Float64Array[];
+    const ranges = scan.isSpherical ? positions[0].slice() : lengthsOf(positions);
     if (scan.isSpherical) sphericalToCartesian(positions);
     rotate(positions, pose);
     translate(positions, pose);
@@ -70,9 +83,13 @@ export function* scanBatches(
       }
       encodeField(records, layout.recordSize, target, values);
     });
-    for (const field of lackedReturns) {
-      encodeField(records, layout.recordSize, field, new Float64Array(batch.length).fill(1));
-    }
+    if (rangeField) encodeField(records, layout.recordSize, rangeField, ranges);
+    const constant = new Float64Array(batch.length);
+    const fill = (field: Field | undefined, value: number): void =>
+      field && encodeField(records, layout.recordSize, field, constant.fill(value));
+    for (const field of lackedReturns) fill(field, 1);
+    fill(stationField, scan.station);
+    fill(keyField, scan.key);
     if (batch.length > 0) yield batch;
   }
 }

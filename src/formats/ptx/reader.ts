@@ -4,6 +4,7 @@ import type { RunContext } from "../../cloud/context.ts";
 import { COLOR, NORMAL, POSITION } from "../../cloud/dimensions.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import type { FormatOptions } from "../../cloud/format.ts";
+import { RANGE, STATION } from "../stations.ts";
 import { detectDialect } from "../tabular/dialect.ts";
 import { fileCloud } from "../tabular/file_cloud.ts";
 import { planIntensity } from "../tabular/intensity.ts";
@@ -39,19 +40,21 @@ export async function open(
   const survey = await surveyTable(firstRows, COLUMNS, context.signal);
   const width = WIDTHS.findLast((width) => !survey.ranges[width - 1].isEmpty) ?? WIDTHS[0];
   const intensity = planIntensity(COLUMNS.slice(0, width), survey.ranges, true);
+  const [stationColumn, rangeColumn] = [intensity.names.length, intensity.names.length + 1];
   const onWider = (): void =>
     context.warn(`${path}: a few rows have more than ${width} values; the others are left out`);
 
   function rows(scanner: RowScanner): NextRow {
     const { cells } = scanner;
     let scan: ScanHeader | undefined;
-    let [left, scanWidth] = [0, 0];
+    let [left, scanWidth, station] = [0, 0, 0];
     return () => {
       for (;;) {
         while (left === 0) {
           scan = readScanHeader(scanner);
           if (!scan) return false;
           [left, scanWidth] = [scan.count, 0];
+          station++;
         }
         const count = scanner.next();
         if (count === END_OF_FILE) throw truncated(scan!.count - left, scan!.count);
@@ -69,6 +72,8 @@ export async function open(
         transform(cells, 0, scan!.matrix, 1);
         if (width > FIRST_NORMAL) transform(cells, FIRST_NORMAL, scan!.matrix, 0);
         intensity.convert(cells);
+        cells[stationColumn] = station;
+        cells[rangeColumn] = distanceFrom(scan!.station, cells);
         return true;
       }
     };
@@ -76,7 +81,17 @@ export async function open(
 
   const salvage = new Salvage(path, "ptx", options, context);
   const table = { path, dialect, headerLines: 0, rows, salvage };
-  const plan = { ...intensity, colorScale: parseColorScale(options) };
+  const plan = {
+    ...intensity,
+    names: [...intensity.names, STATION.name, RANGE.name],
+    computed: [STATION, RANGE],
+    colorScale: parseColorScale(options),
+  };
   const records = surveyedRecords(table, plan, survey, context);
   return fileCloud({ ...records, format: "ptx" });
+}
+
+function distanceFrom(station: readonly number[], position: Float64Array): number {
+  const x = position[0] - station[0], y = position[1] - station[1], z = position[2] - station[2];
+  return Math.sqrt(x * x + y * y + z * z);
 }

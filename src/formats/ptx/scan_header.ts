@@ -8,9 +8,11 @@ export interface ScanHeader {
   readonly count: number;
   /** 4 by 4, row after row. Points are row vectors, so the translation is the last row. */
   readonly matrix: Float64Array;
+  /** Where the scanner stood, once the matrix is applied. */
+  readonly station: readonly number[];
 }
 
-/** The scanner's position and three axes repeat what the matrix says. */
+/** The scanner's position and three axes, which mostly repeat what the matrix says. */
 const POSE_LINES = 4;
 const CUT = "the file is truncated: it ends in the header of a scan";
 
@@ -32,10 +34,16 @@ export function readScanHeader(scanner: RowScanner): ScanHeader | undefined {
   if (first === END_OF_FILE) return undefined;
   const [columns] = numbers("a scan's number of columns", 1, first);
   const [rows] = numbers("a scan's number of rows", 1);
-  for (let line = 0; line < POSE_LINES; line++) numbers("3 numbers of the scanner's pose", 3);
+  const [position] = Array.from(
+    { length: POSE_LINES },
+    () => numbers("3 numbers of the scanner's pose", 3),
+  );
   const matrix = new Float64Array(16);
   for (let row = 0; row < 4; row++) matrix.set(numbers("4 numbers of a matrix", 4), 4 * row);
-  return { count: columns * rows, matrix };
+  const translation = [...matrix.subarray(12, 15)];
+  // Points that are registered already have a matrix that moves nothing.
+  const station = translation.some((shift) => shift !== 0) ? translation : position;
+  return { count: columns * rows, matrix, station };
 }
 
 /** Transforms three cells in place: a position if `w` is 1, a direction if it is 0. */

@@ -3,7 +3,7 @@ import type { PointBatch } from "../../cloud/batch.ts";
 import type { Extent, PointCloud } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
 import type { Crs } from "../../cloud/crs.ts";
-import type { Dimension } from "../../cloud/dimensions.ts";
+import { type Dimension, isVisible } from "../../cloud/dimensions.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { dimensionOf, type Layout } from "../../cloud/layout.ts";
 import { excerpt } from "./line_source.ts";
@@ -28,7 +28,7 @@ export type Body = Pick<FileRecords, "batches" | "extents">;
 export function fileCloud(records: FileRecords): PointCloud {
   const { path, format, layout, expectedCount, crs, extras, details, extents } = records;
   const dimensions = layout.fields.map(dimensionOf);
-  const origins = [{ path, format, dimensions, extras, details }];
+  const origins = [{ path, format, dimensions: dimensions.filter(isVisible), extras, details }];
   return {
     header: { dimensions, crs, expectedCount, origins },
     extents,

@@ -17,6 +17,8 @@ import { type Slot, type Table, tableBatches } from "./table.ts";
 export interface ColumnPlan {
   readonly names: ColumnNames;
   readonly types?: Readonly<Record<string, ScalarType>>;
+  /** Dimensions that `names` has after the file's own columns, and that the reader fills in. */
+  readonly computed?: readonly Dimension[];
   /** The room for each column of text. */
   readonly textBytes?: ReadonlyMap<number, number>;
   /** Whether a colour that its level does not give back is kept as the field's `source`. */
@@ -45,7 +47,7 @@ export interface SurveyedRecords extends Omit<FileRecords, "format"> {
 /** Values are doubles, but for colour, integers too long for a double, and what the plan says. */
 export function surveyedRecords(
   table: Table,
-  { names, types = {}, textBytes, keepsSources, colorScale, advice }: ColumnPlan,
+  { names, types = {}, computed = [], textBytes, keepsSources, colorScale, advice }: ColumnPlan,
   { ranges, rows }: Survey,
   context: RunContext,
 ): SurveyedRecords {
@@ -58,7 +60,8 @@ export function surveyedRecords(
   const dimensions = columns.map(({ name, column, range }): Dimension => {
     if (textBytes?.has(column)) return textDimension(name, textBytes.get(column)!);
     if (Object.hasOwn(types, name)) return { name, type: types[name] };
-    return { name, type: scales.get(name)?.type ?? typeOf(name, range) };
+    return computed.find((each) => each.name === name) ??
+      { name, type: scales.get(name)?.type ?? typeOf(name, range) };
   });
   const packed = packedLayout(withPosition(dimensions, table.path, context, advice));
   const sources = colors

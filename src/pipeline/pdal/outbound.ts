@@ -1,7 +1,7 @@
 /** Puts views into files from which PDAL reads every value exactly. */
 import { repack } from "../../cloud/batch.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import { type Dimension, isScaled, POSITION } from "../../cloud/dimensions.ts";
+import { type Dimension, isScaled, isVisible, POSITION } from "../../cloud/dimensions.ts";
 import { fileError } from "../../cloud/errors.ts";
 import { viewOf } from "../../cloud/field_codec.ts";
 import { writeFully } from "../../cloud/file_io.ts";
@@ -21,7 +21,8 @@ export interface SentDimension {
 }
 
 /** PDAL has no scaled values, takes few characters in a name, and takes some names for others. */
-export function sentDimensions(dimensions: readonly Dimension[]): SentDimension[] {
+export function sentDimensions(all: readonly Dimension[]): SentDimension[] {
+  const dimensions = all.filter(isVisible);
   const ownNames = new Set(dimensions.map(({ name }) => name.toLowerCase()));
   const taken = new Set<string>();
   // Three bytes are left for making a name unique.

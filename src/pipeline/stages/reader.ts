@@ -1,4 +1,5 @@
 /** `readers.NAME` for each of our formats. */
+import { isVisible } from "../../cloud/dimensions.ts";
 import { COMMON_READER_OPTIONS } from "../../formats/common_options.ts";
 import { openCloud } from "../../formats/input.ts";
 import type { Format } from "../../formats/registry.ts";
@@ -34,7 +35,7 @@ async function openView(
   Object.assign(metadata, {
     filename: shownName(filename),
     ...expectedCount !== undefined && { count: expectedCount },
-    dimensions: dimensions.map(({ name }) => name),
+    dimensions: dimensions.filter(isVisible).map(({ name }) => name),
     spatialreference: crs?.text ?? "",
   });
   return { ...cloud, repeatable: true };

@@ -49,7 +49,7 @@ function newSummaries(options: StageOptions, dimensions: readonly Dimension[]): 
     .map((option) => options.list(option).map((name) => dimensionName(name, dimensions)));
   const wanted = [...chosen, ...enumerated, ...counted];
   return dimensions.filter((dimension) => !isText(dimension))
-    .filter(({ name }) => chosen.length === 0 || wanted.includes(name))
+    .filter(({ name, hidden }) => chosen.length === 0 && !hidden || wanted.includes(name))
     .map(({ name }) => ({
       name,
       moments: new Moments(),
