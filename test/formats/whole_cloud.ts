@@ -1,6 +1,7 @@
 /** Small clouds held whole, for tests that compare values. */
 import { PointBatch } from "../../src/cloud/batch.ts";
 import { PoissonDiskError } from "../../src/cloud/errors.ts";
+import { withoutHidden } from "../../src/cloud/hidden.ts";
 import { dimensionOf } from "../../src/cloud/layout.ts";
 import { openCloud } from "../../src/formats/input.ts";
 import { writeCloud } from "../../src/formats/output.ts";
@@ -13,12 +14,13 @@ export async function readWhole(path, settings = {}) {
   const cloud = await openCloud(path, context);
   const batches = await Array.fromAsync(cloud.batches());
   const column = (name) => batches.flatMap((batch) => Array.from(batch.column(name)));
+  const header = withoutHidden(cloud.header);
   return {
-    header: cloud.header,
+    header,
     batches,
     warnings: context.warnings,
     count: batches.reduce((sum, batch) => sum + batch.length, 0),
-    types: Object.fromEntries(cloud.header.dimensions.map(({ name, type }) => [name, type])),
+    types: Object.fromEntries(header.dimensions.map(({ name, type }) => [name, type])),
     column,
     points() {
       const [xs, ys, zs] = ["X", "Y", "Z"].map(column);
