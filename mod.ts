@@ -18,6 +18,8 @@ import type { ThinOptions } from "./src/decimate/options.ts";
 import type { ThinSummary } from "./src/decimate/emit/summary.ts";
 import type { FileOptions } from "./src/delivery/overrides.ts";
 import type { EachOption, FilesSummary } from "./src/library/file_job.ts";
+import type { TransferSummary } from "./src/library/transfer_files.ts";
+import type { TransferOptions } from "./src/library/transfer_options.ts";
 
 export * from "./plugin/register.ts";
 export { PointBatch } from "./src/cloud/batch.ts";
@@ -31,6 +33,8 @@ export type {
   RunHooks,
   ThinOptions,
   ThinSummary,
+  TransferOptions,
+  TransferSummary,
 };
 
 /** Typed arrays of one length, keyed by dimension name: `{ X, Y, Z, Intensity }`. */
@@ -80,6 +84,33 @@ export async function thinArrays(
 ): Promise<Uint32Array> {
   const library = await import("./src/library/thin_arrays.ts");
   return await library.thinArrays(columns, options);
+}
+
+/**
+ * Gives every point of the full cloud the named fields of its nearest point in the thin one; of
+ * several as near, the first. Both may be of any size. Inputs and output are as in {@link thinFiles}.
+ */
+export async function transferFiles(
+  thin: string | readonly string[],
+  full: string | readonly string[],
+  output: string,
+  options: TransferOptions & RunHooks,
+): Promise<TransferSummary> {
+  const library = await import("./src/library/transfer_files.ts");
+  return await library.transferFiles([thin].flat(), [full].flat(), output, options);
+}
+
+/**
+ * For each of the `full` points, the index of the nearest of the `thin` ones; of several as near,
+ * the lowest. It is -1 for a point whose coordinates are not finite, and where there is none.
+ */
+export async function nearestIndices(
+  thin: Columns,
+  full: Columns,
+  options: Pick<ThinOptions, "distance"> & RunHooks = {},
+): Promise<Int32Array> {
+  const library = await import("./src/library/nearest_indices.ts");
+  return await library.nearestIndices(thin, full, options);
 }
 
 /** Runs SQL on a kept store or a cluster's work folder, and returns an object for each row, numbers as numbers. */

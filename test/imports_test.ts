@@ -9,6 +9,7 @@ const LEVELS = [
   ["src/cli"],
   ["src/cluster"],
   ["src/library", "plugin", "src/quality"],
+  ["src/transfer"],
   ["src/pipeline", "src/decimate"],
   ["src/delivery"],
   ["src/formats", "src/store"],

@@ -12,6 +12,7 @@ interface Command {
 
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ["thin", () => import("./commands/thin.ts")],
+  ["transfer", () => import("./commands/transfer.ts")],
   ["pipeline", () => import("./commands/pipeline.ts")],
   ["info", () => import("./commands/info.ts")],
   ["sql", () => import("./commands/sql.ts")],
@@ -27,6 +28,7 @@ Usage: poissondisk COMMAND ...
 
 Commands:
   thin IN... -o OUT [options]    thin the inputs as one cloud
+  transfer THIN FULL... -o OUT   give the full cloud fields of its nearest thin points
   pipeline FILE [overrides]      run PDAL pipeline JSON; the stage is filters.poissondisk
   info IN... [--json]            count, mean, bounds, dimensions and CRS of the inputs
   sql STORE QUERY [--json]       query a kept store

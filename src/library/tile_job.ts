@@ -7,20 +7,27 @@ import { checkOutputs, makeFolder } from "../delivery/tile_folder.ts";
 import { planTiles, type TilePlan } from "../delivery/tile_plan.ts";
 import { fillTile } from "../delivery/tile_writer.ts";
 import { writableFormat } from "../formats/output.ts";
-import { formatOfPath } from "../formats/registry.ts";
+import { type Format, formatOfPath } from "../formats/registry.ts";
 import type { FileJob } from "./file_job.ts";
 
-/** Names the outputs, checks that they replace no input, and opens the inputs. */
-export async function openTiles(
+/** Names the outputs, and checks that they replace no input. `writers` are their formats. */
+export function planOutputs(
   { inputs, output, options, spared, spell }: FileJob,
-  context: RunContext,
-): Promise<{ plan: TilePlan; tiles: PointCloud[] }> {
+): { plan: TilePlan; writers: Format[] } {
   const plan = planTiles(inputs, output, options.format, spell("format"));
   checkOutputs([...plan.tiles, ...plan.index ? [plan.index] : []], spared);
   const writers = plan.tiles.filter((path) => formatOfPath(path)).map((path) =>
     writableFormat(path)
   );
-  return { plan, tiles: await openInputs(inputs, writers, options, context) };
+  return { plan, writers };
+}
+
+export async function openTiles(
+  job: FileJob,
+  context: RunContext,
+): Promise<{ plan: TilePlan; tiles: PointCloud[] }> {
+  const { plan, writers } = planOutputs(job);
+  return { plan, tiles: await openInputs(job.inputs, writers, job.options, context) };
 }
 
 /** Call it before the work, so that a folder or an option which will not do fails at once. */

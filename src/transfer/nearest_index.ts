@@ -1,0 +1,52 @@
+/** Points in the memory of `assembly/match.ts`, among which the nearest to any place is found. */
+import { MATCH } from "../kernel/built/match.ts";
+import { instantiate } from "../kernel/wasm.ts";
+
+/** More would not fit in a module's 4 GB. */
+export const MOST_INDEXED_POINTS = 50e6;
+
+type Exports =
+  & Record<
+    "prepare" | "buildWithCells" | "reserve" | "release" | "matchAll",
+    (...numbers: number[]) => number
+  >
+  & { readonly memory: WebAssembly.Memory };
+
+/** One of each for every place. A place that is not finite has -1 and NaN. */
+export interface Matches {
+  /** The nearest point's ordinal; of several as near, the lowest. */
+  readonly indices: Int32Array;
+  readonly squared: Float64Array;
+}
+
+export class NearestIndex {
+  readonly #exports = instantiate<Exports>(MATCH);
+
+  /** Replaces the points. `pieces` hold `count` finite, interleaved positions in all, one or more. */
+  load(count: number, pieces: Iterable<Float64Array>): void {
+    const input = this.#exports.prepare(count);
+    let filled = 0;
+    for (const piece of pieces) {
+      this.#doubles(input, 3 * count).set(piece, filled);
+      filled += piece.length;
+    }
+    this.#exports.buildWithCells(input);
+  }
+
+  /** The result lasts until the next call. */
+  match(places: Float64Array): Matches {
+    const { reserve, release, matchAll, memory } = this.#exports, count = places.length / 3;
+    const [copy, indices, squared] = [24, 4, 8].map((bytes) => reserve(bytes * count));
+    this.#doubles(copy, places.length).set(places);
+    matchAll(copy, count, indices, squared);
+    release(copy);
+    return {
+      indices: new Int32Array(memory.buffer, indices >>> 0, count),
+      squared: this.#doubles(squared, count),
+    };
+  }
+
+  #doubles(address: number, length: number): Float64Array {
+    return new Float64Array(this.#exports.memory.buffer, address >>> 0, length);
+  }
+}
