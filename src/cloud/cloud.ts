@@ -10,6 +10,8 @@ export interface CloudHeader {
   readonly crs?: Crs;
   /** About how many points there are. For progress only. */
   readonly expectedCount?: number;
+  /** Whether the points are so ordered that the first of them, however many, are evenly spread. */
+  readonly isProgressive?: boolean;
   /** The files that the points came from, in order. */
   readonly origins: readonly Origin[];
 }
@@ -25,6 +27,8 @@ export interface Origin {
   readonly extras?: readonly string[];
   /** Absent where the file does not say. */
   readonly timeBase?: TimeBase;
+  /** Whether it names no vertical datum, and was given that of the files beside it. */
+  readonly lacksHeightDatum?: boolean;
   /** Private to the format. */
   readonly details?: unknown;
 }
@@ -51,6 +55,8 @@ export interface PointCloud {
   readonly header: CloudHeader;
   /** The points in order. Readers can be asked again; other clouds promise one reading only. */
   batches(): AsyncIterable<PointBatch>;
+  /** The first batch, if there is one. Given by readers, where it does not disturb `batches`. */
+  peek?(): Promise<PointBatch | undefined>;
   /** Given only when these records are exactly what `batches` yields. */
   readonly extents?: readonly Extent[];
 }

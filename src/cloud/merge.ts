@@ -1,12 +1,13 @@
 /** Joins clouds end to end. */
 import type { PointBatch } from "./batch.ts";
 import type { CloudHeader, Origin, PointCloud } from "./cloud.ts";
+import { ColorRanges } from "./color_ranges.ts";
 import type { RunContext } from "./context.ts";
 import { crsName, spellingOf } from "./crs.ts";
 import { type Dimension, isStandardName, sameEncoding, widerDimension } from "./dimensions.ts";
 import { PoissonDiskError } from "./errors.ts";
 import { commonTimeBase, shiftTimes, timeBasesOf, timeShift } from "./gps_time.ts";
-import { ColorWatch, warnOfDifferences } from "./merge_warnings.ts";
+import { warnOfDifferences } from "./merge_warnings.ts";
 import { canMarkMissing, withNaNForMissing } from "./missing.ts";
 
 /**
@@ -37,6 +38,7 @@ export function mergeHeaders(headers: readonly CloudHeader[]): CloudHeader {
     expectedCount: counted
       ? headers.reduce((sum, header) => sum + header.expectedCount!, 0)
       : undefined,
+    ...headers.some((header) => header.isProgressive) && { isProgressive: true },
     origins,
   };
 }
@@ -61,7 +63,10 @@ function markingLack(dimension: Dimension, origins: readonly Origin[]): Dimensio
   return isLacked && canMarkMissing(dimension) ? withNaNForMissing(dimension) : dimension;
 }
 
-/** GPS times are brought to one base. `context` is warned of that, and of what stays mixed. */
+/**
+ * GPS times are brought to one base. With a `context` to warn of that, and of what stays mixed,
+ * colours are brought to one range too.
+ */
 export function mergeClouds(
   clouds: readonly PointCloud[],
   context?: Pick<RunContext, "warn">,
@@ -74,23 +79,19 @@ export function mergeClouds(
     ? undefined
     : commonTimeBase(header.origins);
   const shifts = clouds.map((cloud) => timeShift(commonTimeBase(cloud.header.origins), timeBase));
-  const liesInFiles = clouds.every((cloud, index) => cloud.extents && shifts[index] === 0);
-  const colors = new ColorWatch(warn);
-  if (liesInFiles) {
-    for (const cloud of clouds) colors.sample(cloud);
-    colors.report();
-  }
+  const colors = context && new ColorRanges(clouds, warn);
+  const liesInFiles = !colors?.areMixed &&
+    clouds.every((cloud, index) => cloud.extents && shifts[index] === 0);
   return {
     header,
     extents: liesInFiles ? clouds.flatMap((cloud) => cloud.extents!) : undefined,
     async *batches(): AsyncIterable<PointBatch> {
       for (const [index, cloud] of clouds.entries()) {
         for await (const batch of cloud.batches()) {
-          colors.add(cloud, batch);
-          yield shiftTimes(batch, shifts[index]);
+          yield shiftTimes(await colors?.unified(cloud, batch) ?? batch, shifts[index]);
         }
       }
-      colors.report();
+      colors?.report();
     },
   };
 }

@@ -1,22 +1,38 @@
 /** What a user must know of merged inputs that differ in their fields, or in what those mean. */
-import type { PointBatch } from "./batch.ts";
-import type { CloudHeader, Origin, PointCloud } from "./cloud.ts";
+import type { CloudHeader, Origin } from "./cloud.ts";
+import { crsName } from "./crs.ts";
 import { COLOR, NORMAL } from "./dimensions.ts";
-import { readExtent, subExtent } from "./extents.ts";
 import { timeBasesOf } from "./gps_time.ts";
+import { isWideInteger } from "./missing.ts";
 
 type Warn = (message: string) => void;
 
 /** Standard fields whose zero could be taken for a measurement. */
 const MEASURED = ["Intensity", "GpsTime", ...COLOR, "Infrared", ...NORMAL];
 const TWELVE_BIT_FORMATS = ["ptx", "pts"];
-const [SAMPLES, SAMPLE_POINTS] = [4, 256];
 
-export function warnOfDifferences({ origins, dimensions }: CloudHeader, warn: Warn): void {
+export function warnOfDifferences(header: CloudHeader, warn: Warn): void {
+  warnOfAssumedHeights(header, warn);
+  warnOfFields(header, warn);
+  warnOfMeanings(header, warn);
+}
+
+export function warnOfAssumedHeights({ origins, crs }: CloudHeader, warn: Warn): void {
+  const [first, ...others] = origins.filter((origin) => origin.lacksHeightDatum);
+  if (!first || !crs) return;
+  warn(
+    `${first.path}${others.length > 0 ? `, like ${others.length} more,` : ""} does not say what ` +
+      `its heights are measured from; they are taken to be those of ${crsName(crs)}, as in the ` +
+      "other inputs",
+  );
+}
+
+function warnOfFields({ origins, dimensions }: CloudHeader, warn: Warn): void {
   const filled = origins.filter((origin) => origin.dimensions.length > 0);
   const lacking = (name: string): Origin[] => filled.filter((origin) => !has(origin, name));
   const uneven = (name: string): boolean => ![0, filled.length].includes(lacking(name).length);
-  const zeroed = MEASURED.filter(uneven);
+  const unmarked = dimensions.filter(isWideInteger);
+  const zeroed = [...MEASURED, ...unmarked.map(({ name }) => name)].filter(uneven);
   if (zeroed.length > 0) {
     const [{ path }] = lacking(zeroed[0]);
     warn(
@@ -36,7 +52,19 @@ export function warnOfDifferences({ origins, dimensions }: CloudHeader, warn: Wa
       `the inputs share no mark for a missing value of ${names}, so floats with NaN are used`,
     );
   }
+  for (const { name } of dimensions.filter(({ type }) => type === "double")) {
+    const wide = origins.find((origin) =>
+      origin.dimensions.some((each) => each.name === name && isWideInteger(each))
+    );
+    if (!wide) continue;
+    warn(
+      `the inputs store ${name} in different ways, so the 64-bit integers of ${wide.path} ` +
+        "become doubles, which hold about 16 digits",
+    );
+  }
+}
 
+function warnOfMeanings({ origins }: CloudHeader, warn: Warn): void {
   const bases = timeBasesOf(origins);
   if (bases.length > 1) {
     const outcome = bases.includes("week")
@@ -59,48 +87,4 @@ export function warnOfDifferences({ origins, dimensions }: CloudHeader, warn: Wa
 
 function has({ dimensions }: Origin, name: string): boolean {
   return dimensions.some((dimension) => dimension.name === name);
-}
-
-/** Notices 8-bit colour in 16-bit fields beside colour that fills its range. No header tells. */
-export class ColorWatch {
-  readonly #brightest = new Map<PointCloud, number>();
-
-  constructor(private readonly warn: Warn) {}
-
-  /** Looks at a few runs of a cloud's records, if they lie in files. */
-  sample(cloud: PointCloud): void {
-    for (const extent of cloud.extents ?? []) {
-      if (!extent.layout.fields.some(({ name }) => name === COLOR[0])) continue;
-      for (let sample = 0; sample < SAMPLES; sample++) {
-        const start = Math.floor(extent.count * sample / SAMPLES);
-        const count = Math.min(SAMPLE_POINTS, extent.count - start);
-        this.add(cloud, readExtent(subExtent(extent, start, count)));
-      }
-    }
-  }
-
-  add(cloud: PointCloud, batch: PointBatch): void {
-    let brightest = this.#brightest.get(cloud) ?? 0;
-    const sample = batch.slice(0, Math.min(batch.length, SAMPLES * SAMPLE_POINTS));
-    for (const { name, type } of batch.layout.fields) {
-      if (!COLOR.some((channel) => channel === name)) continue;
-      brightest = Math.max(
-        brightest,
-        Math.max(0, ...sample.column(name)) * (type === "uint8" ? 257 : 1),
-      );
-    }
-    this.#brightest.set(cloud, brightest);
-  }
-
-  report(): void {
-    const pathWhere = (test: (brightest: number) => boolean): string | undefined =>
-      [...this.#brightest].find(([, brightest]) => test(brightest))?.[0].header.origins[0]?.path;
-    const dark = pathWhere((brightest) => brightest > 0 && brightest <= 255);
-    const full = pathWhere((brightest) => brightest > 255);
-    if (!dark || !full) return;
-    this.warn(
-      `${dark} seems to hold 8-bit colour in 16-bit fields. It is kept as it is, and will look ` +
-        `black beside that of ${full}`,
-    );
-  }
 }

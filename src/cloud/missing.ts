@@ -10,9 +10,13 @@ export function withNaNForMissing(dimension: Dimension): Dimension {
   return { name, type: fitsFloat ? "float" : "double", noData: NaN };
 }
 
+export function isWideInteger({ type }: Dimension): boolean {
+  return isInteger(type) && sizeOf(type) === 8;
+}
+
 /** Doubles cannot stand in for 64-bit integers. */
-export function canMarkMissing({ type, textBytes }: Dimension): boolean {
-  return textBytes === undefined && !(isInteger(type) && sizeOf(type) === 8);
+export function canMarkMissing(dimension: Dimension): boolean {
+  return dimension.textBytes === undefined && !isWideInteger(dimension);
 }
 
 /**

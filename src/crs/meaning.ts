@@ -2,7 +2,7 @@
  * Compares systems by what they define. PROJ's own test is too strict for files, where dialects
  * round figures, rename methods and swap axes, and a code alone is too lax, since WKT gets edited.
  */
-import { type Crs, sameSize } from "../cloud/crs.ts";
+import { codesIn, type Crs, sameSize } from "../cloud/crs.ts";
 import { sameDatum } from "./datums.ts";
 import { assumedHeightUnit, definitionOf } from "./definition.ts";
 import { loadProj, type Proj } from "./proj.ts";
@@ -11,10 +11,21 @@ import { axesOf, isUnnamed, partsOf, sizeOf, type System, unbound } from "./proj
 import { unitsOf } from "./units.ts";
 import { statedCodes } from "./wkt.ts";
 
-export async function sameMeaning(a: Crs, b: Crs): Promise<boolean> {
+/** `lacks heights`: the first differs only in that it does not say what heights are measured from. */
+export type Likeness = "same" | "lacks heights" | "different";
+
+export async function likenessOf(a: Crs, b: Crs): Promise<Likeness> {
   const proj = await loadProj();
   const [first, second] = [await understood(proj, a), await understood(proj, b)];
-  return first !== undefined && second !== undefined && await sameSystem(proj, first, second);
+  if (!first || !second) return "different";
+  if (await sameSystem(proj, first, second)) return "same";
+  const [one, other] = [partsOf(first).horizontal, partsOf(second).horizontal];
+  const [heights, otherHeights] = [heightsOf(first), heightsOf(second)];
+  // A third axis, or the code of a system that has one, means heights above the ellipsoid.
+  const isUnstated = one && !heights.known && axesOf(one).length < 3 && !codesIn(a.text)?.vertical;
+  const agree = isUnstated && other && sameAxis(heights, otherHeights) &&
+    await sameHorizontal(proj, one, other);
+  return agree ? "lacks heights" : "different";
 }
 
 /** Files hold WKT that is cut short or otherwise malformed. Its codes and units still count. */
@@ -50,14 +61,24 @@ async function sameHorizontal(proj: Proj, a: System, b: System): Promise<boolean
 
 async function sameHeights(proj: Proj, a: System, b: System): Promise<boolean> {
   const [first, second] = [heightsOf(a), heightsOf(b)];
-  if (!sameSize(first.unit, second.unit) || first.isDepth !== second.isDepth) return false;
+  if (!sameAxis(first, second)) return false;
   return first.known && second.known
     ? await sameDatum(proj, first.known, second.known)
     : first.known === second.known;
 }
 
-/** `known` is the vertical system, unless it was filled in just to give heights a unit. */
-function heightsOf(system: System): { unit: number; isDepth: boolean; known?: System } {
+interface Heights {
+  readonly unit: number;
+  readonly isDepth: boolean;
+  /** The vertical system, unless it was filled in just to give heights a unit. */
+  readonly known?: System;
+}
+
+function sameAxis(a: Heights, b: Heights): boolean {
+  return sameSize(a.unit, b.unit) && a.isDepth === b.isDepth;
+}
+
+function heightsOf(system: System): Heights {
   const { horizontal, vertical } = partsOf(system);
   if (!vertical) return { unit: assumedHeightUnit(horizontal!), isDepth: false };
   const [axis] = axesOf(vertical);

@@ -53,10 +53,19 @@ export function statedCodes(text: string): string | undefined {
   const root = parseWkt(text);
   const vertical = findNode(root, VERTICAL);
   const hasHeights = vertical && !/^un(known|named)/i.test(vertical.values[0] ?? "");
-  const codes = [findNode(root, HORIZONTAL), ...hasHeights ? [vertical] : []].map((part) =>
-    childrenOf(part, /^(AUTHORITY|ID)$/).find(({ values }) => values[0] === "EPSG")?.values[1]
-  );
+  const codes = [findNode(root, HORIZONTAL), ...hasHeights ? [vertical] : []].map(codeIn);
   return codes.every(Boolean) ? `EPSG:${codes.join("+")}` : undefined;
+}
+
+export function statedHorizontalCode(text: string): number | undefined {
+  return codeIn(findNode(parseWkt(text), HORIZONTAL));
+}
+
+function codeIn(system: WktNode | undefined): number | undefined {
+  const id = childrenOf(system, /^(AUTHORITY|ID)$/).find(({ values }) => values[0] === "EPSG");
+  const code = Number(id?.values[1]);
+  // GeoTIFF's "user-defined" finds its way into WKT.
+  return code > 0 && code !== 32767 ? code : undefined;
 }
 
 /** Some writers give a foot the size 1, and then its name is what is true. */

@@ -35,9 +35,22 @@ export async function withCommonOptions(
   { count, crsText, replacesCrs }: CommonOptions,
   context: RunContext,
 ): Promise<PointCloud> {
-  const cloud = count === undefined ? whole : firstPoints(whole, count);
+  const cloud = peekable(count === undefined ? whole : firstPoints(whole, count));
   if (!crsText || (cloud.header.crs && !replacesCrs)) return cloud;
   return { ...cloud, header: { ...cloud.header, crs: await assignedCrs(crsText, context) } };
+}
+
+function peekable(cloud: PointCloud): PointCloud {
+  return {
+    ...cloud,
+    async peek(): Promise<PointBatch | undefined> {
+      try {
+        for await (const batch of cloud.batches()) return batch;
+      } catch {
+        // Reading it in earnest fails in the same way, and names the file.
+      }
+    },
+  };
 }
 
 /** Thousands of tiles are given one system, which is looked up once. */

@@ -1,5 +1,6 @@
 /** A sample of what `proj_database.ts` checks in full. */
 import { sameCrs } from "../../src/crs/same.ts";
+import { GeoKeys } from "../../src/formats/las/geotiff/keys.ts";
 import { crsOfGeoKeys } from "../../src/formats/las/geotiff/read.ts";
 import { geoKeysOf } from "../../src/formats/las/geotiff/write.ts";
 import { assert } from "../deps.ts";
@@ -38,7 +39,7 @@ Deno.test(
       const [index, lists] of (await askGdal("geo_keys", texts.map((text) => [text]))).entries()
     ) {
       const records = Object.entries(lists).map(([name, bytes]) => [name, Uint8Array.from(bytes)]);
-      const read = await crsOfGeoKeys(Object.fromEntries(records));
+      const read = await crsOfGeoKeys(GeoKeys.parse(Object.fromEntries(records)));
       assert.ok(await sameCrs(read, { text: texts[index] }), `${codes[index]}: ${read.text}`);
       assert.equal(await geoKeysOf(read) === undefined, codes[index] === 5514, `${codes[index]}`);
     }

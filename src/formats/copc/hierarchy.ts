@@ -1,10 +1,10 @@
 /** Finds the nodes of a COPC file that a box and a resolution need. */
 import { type Box, boxesMeet } from "../../cloud/box.ts";
-import { PoissonDiskError } from "../../cloud/errors.ts";
 import { bytesAt, fetchSpans, type RangedFile } from "../../cloud/ranged_file.ts";
 import type { Chunk } from "../las/laz/chunk_table.ts";
 import type { LasSource } from "../las/source.ts";
 import { isKind } from "../las/vlr.ts";
+import { checkKeys, checkPlaces, damaged, nameOf, NoOctree } from "./damage.ts";
 import {
   COPC_HIERARCHY_VLR,
   COPC_INFO_VLR,
@@ -24,9 +24,6 @@ export interface Window {
   /** The spacing that is fine enough. 0 asks for every level. */
   readonly resolution: number;
 }
-
-/** The file has no octree that describes its chunks. Its points may still be sound. */
-export class NoOctree extends PoissonDiskError {}
 
 /** Those of the file's `chunks` that can hold a point of the window, in the file's order. */
 export async function chunksInWindow(
@@ -53,13 +50,20 @@ export async function chunksInWindow(
     key.depth <= deepest && (!box || boxesMeet(nodeSides(info, key), box, margins));
 
   const entries = await readEntries(file, source, info, isNeeded);
+  checkKeys(entries);
   const nodes = new Map(entries.filter(({ count }) => count > 0).map((node) => [node.start, node]));
   const described = chunks.filter(({ start, count }) => nodes.get(start)?.count === count);
-  const isWholeTree = entries.every((entry) => entry.count !== PAGE_COUNT || isNeeded(entry));
+  const unreadPages = entries.filter((entry) => entry.count === PAGE_COUNT && !isNeeded(entry));
+  const isWholeTree = unreadPages.length === 0;
   if (described.length < (isWholeTree ? Math.max(nodes.size, chunks.length) : nodes.size)) {
     throw damaged("its nodes are not the file's chunks");
   }
-  return described.filter(({ start }) => isNeeded(nodes.get(start)!));
+  const { needed = [], skipped = [] } = Object.groupBy(
+    chunks,
+    ({ start }) => nodes.has(start) && isNeeded(nodes.get(start)!) ? "needed" : "skipped",
+  );
+  if (box) checkPlaces(file.path, source, info, skipped, nodes, unreadPages);
+  return needed;
 }
 
 /** The entries of the root page, and of the pages below it whose top node is needed. */
@@ -89,7 +93,7 @@ async function readEntries(
     await fetchSpans(file, spans.sort((a, b) => a.start - b.start));
     const before = found.length;
     for (const page of pages) {
-      const entries = parsePage(await bytesAt(file, page.start, page.size)).map(checked);
+      const entries = parsePage(await bytesAt(file, page.start, page.size));
       if (!entries.some((entry) => nameOf(entry) === nameOf(page))) {
         throw damaged(`the page of node ${nameOf(page)} does not list it`);
       }
@@ -99,18 +103,4 @@ async function readEntries(
       .filter((entry) => entry.count === PAGE_COUNT && isNeeded(entry));
   }
   return found.flat();
-}
-
-function nameOf({ depth, x, y, z }: NodeKey): string {
-  return `${depth}-${x}-${y}-${z}`;
-}
-
-function checked(node: HierarchyEntry): HierarchyEntry {
-  const { depth, x, y, z } = node;
-  if (depth >= 0 && [x, y, z].every((index) => index >= 0 && index < 2 ** depth)) return node;
-  throw damaged(`node ${nameOf(node)} lies outside it`);
-}
-
-function damaged(cause: string): NoOctree {
-  return new NoOctree(`the COPC octree is damaged: ${cause}`);
 }

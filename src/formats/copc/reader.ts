@@ -15,8 +15,9 @@ import { fetchOutline } from "../las/outline.ts";
 import * as las from "../las/reader.ts";
 import { type LasSource, lasSourceOf } from "../las/source.ts";
 import { isKind } from "../las/vlr.ts";
+import { NoOctree } from "./damage.ts";
 import { COPC_HIERARCHY_VLR, COPC_INFO_VLR } from "./format.ts";
-import { chunksInWindow, NoOctree, type Window } from "./hierarchy.ts";
+import { chunksInWindow, type Window } from "./hierarchy.ts";
 
 /** `bounds` chooses nodes here. `openCloud` then takes the points inside, as for any format. */
 export const OPTIONS = [...las.OPTIONS, "bounds", "resolution"];

@@ -8,6 +8,9 @@ import { OctreeWriter } from "./octree/octree_writer.ts";
 
 const FIXED_BY_COPC = ["major_version", "minor_version", "dataformat_id", "format", "compression"];
 
+export const LOST_ORDER = "COPC sorts its points into an octree, so the progressive order is " +
+  "lost; its levels are evenly spread instead, and LAS or LAZ keeps the order";
+
 export const OPTIONS: readonly string[] = LAS_OPTIONS.filter((name) =>
   !FIXED_BY_COPC.includes(name)
 );
@@ -27,6 +30,7 @@ export function create(
     splitsArrays: true,
   };
   const warn = (message: string): void => context.warn(`${target.name}: ${message}`);
+  if (cloud.isProgressive) warn(LOST_ORDER);
   return createWith(
     target,
     cloud,

@@ -1,16 +1,14 @@
 /** Decides the output's version, header fields and variable-length records. */
-import type { Crs } from "../../cloud/crs.ts";
-import { sameCrs } from "../../crs/same.ts";
-import type { CrsForm } from "./crs_records.ts";
+import { planCrs } from "./crs_plan.ts";
 import { extraBytesVlrs, statesRange } from "./descriptors.ts";
 import { ENCODING, type Identity, MOST_LEGACY_POINTS } from "./header.ts";
 import { bitOfAny, inheritedIdentity, needsTimeOffset } from "./identity.ts";
 import { featuresOf } from "./point_formats.ts";
-import { describesCrs, GEO_KEYS_VLR, WKT_VLR } from "./projection.ts";
+import { describesCrs } from "./projection.ts";
 import type { RecordPlan, WriteJob } from "./record_plan.ts";
 import type { LasSource } from "./source.ts";
 import {
-  describesStorage,
+  describesOwnPoints,
   EXTRA_BYTES_VLR,
   holdsWaveforms,
   isKind,
@@ -35,21 +33,20 @@ const LASTOOLS_ORIGINAL_VLR = { userId: "LAStools", recordId: 20 };
 
 export async function planFile(job: WriteJob, record: RecordPlan): Promise<FilePlan> {
   const { sources, settings } = job;
-  const crs = await crsRecords(job, record.pointFormat);
   const hasSameExtras = sources.length > 0 &&
     sources.every((source) => hasExtras(source, record, sources.length > 1));
   const keepsExtras = hasSameExtras && !record.extras.some(statesRange);
   const descriptors = keepsExtras ? [] : extraBytesVlrs(record.extras);
   const hasWaveforms = checkWaveforms(job, record);
-  const kept = inheritedVlrs(sources, (vlr, source) => {
-    if (describesCrs(vlr)) return source === crs.source;
+  const usualVersion = chooseVersion(job, record, !hasSameExtras && descriptors.length > 0);
+  const crs = await planCrs(job, record.pointFormat, settings.minorVersion ?? usualVersion);
+  const { minorVersion } = crs;
+  const kept = inheritedVlrs(sources, (vlr) => {
+    if (describesCrs(vlr)) return crs.kept.includes(vlr);
     if (isKind(vlr, EXTRA_BYTES_VLR)) return keepsExtras;
     if (holdsWaveforms(vlr)) return hasWaveforms;
-    return !describesStorage(vlr) && staysTrue(vlr, job, record);
+    return !describesOwnPoints(vlr) && staysTrue(vlr, job, record);
   });
-  const hasNewRecords = crs.added.some((vlr) => !isKind(vlr, GEO_KEYS_VLR)) ||
-    (!hasSameExtras && descriptors.length > 0);
-  const minorVersion = settings.minorVersion ?? chooseVersion(job, record, hasNewRecords);
   const placed = placeVlrs([...kept, ...crs.added, ...descriptors], minorVersion, job.warn);
 
   const identity = {
@@ -57,7 +54,7 @@ export async function planFile(job: WriteJob, record: RecordPlan): Promise<FileP
     ...settings.identity,
   };
   let encoding = identity.globalEncoding & ~(ENCODING.wkt | ENCODING.internalWaveforms);
-  if (minorVersion >= 4 && crs.isWkt) encoding |= ENCODING.wkt;
+  if (minorVersion >= 4 && crs.form === "wkt") encoding |= ENCODING.wkt;
   if (placed.evlrs.some(holdsWaveforms)) {
     // LAS 1.4 deprecates the bit, so there it stays as the inputs have it.
     encoding |= minorVersion < 4
@@ -91,7 +88,7 @@ function hasExtras(source: LasSource, record: RecordPlan, isMerged: boolean): bo
   return dimensionsIn(source) === dimensionsIn(record);
 }
 
-/** Readers look for new extra-bytes and WKT records only from LAS 1.4 on. */
+/** Readers look for new extra-bytes records only from LAS 1.4 on. */
 function chooseVersion(job: WriteJob, record: RecordPlan, hasNewRecords: boolean): number {
   const { pointFormat, timeBase } = record;
   if (needsTimeOffset(timeBase)) return 5;
@@ -103,39 +100,6 @@ function chooseVersion(job: WriteJob, record: RecordPlan, hasNewRecords: boolean
     return Math.max(most, header.minorVersion);
   }, least);
   return versionHolds(version, pointFormat) ? version : 4;
-}
-
-/** The input whose records give the output's system, and the records to add to those. */
-async function crsRecords(
-  { cloud, sources, settings, warn }: WriteJob,
-  pointFormat: number,
-): Promise<{ source?: LasSource; added: readonly Vlr[]; isWkt: boolean }> {
-  const crs: Crs | undefined = settings.crsText ? { text: settings.crsText } : cloud.crs;
-  const has = (vlrs: readonly Vlr[], kind: VlrKind): boolean =>
-    vlrs.some((vlr) => isKind(vlr, kind));
-  let form: CrsForm = pointFormat >= 6 ? "wkt" : "either";
-  if ((settings.minorVersion ?? 4) < 4) form = "geotiff";
-  // An input that already lacked the form which its kind of file needs is left as it was.
-  const suits = ({ vlrs, header }: LasSource): boolean => {
-    if (form === "wkt") return has(vlrs, WKT_VLR) || header.pointFormat >= 6;
-    return form === "either" || has(vlrs, GEO_KEYS_VLR) || header.minorVersion < 4;
-  };
-  const matching: LasSource[] = [];
-  for (const source of sources) {
-    const matches = crs && source.crs ? await sameCrs(crs, source.crs) : crs === source.crs;
-    if (matches) matching.push(source);
-  }
-  const suitable = matching.find(suits);
-  const source = suitable ?? matching.at(0);
-  const kept = source?.vlrs ?? [];
-  const needed = crs && !suitable
-    ? await (await import("./crs_records.ts")).vlrsOfCrs(crs, form, sources, warn)
-    : [];
-  const added = needed.filter((vlr) => !has(kept, vlr));
-  const isWkt = source
-    ? (source.header.globalEncoding & ENCODING.wkt) !== 0
-    : added.length > 0 && !has(added, GEO_KEYS_VLR);
-  return { source, added, isWkt: isWkt || form === "wkt" };
 }
 
 /** Whether the records still point at their waveforms. Warns of what does not follow them. */
@@ -162,12 +126,12 @@ function checkWaveforms({ sources, warn }: WriteJob, { pointFormat }: RecordPlan
 /** Each kind of record comes from the first input that has it. */
 function inheritedVlrs(
   sources: readonly LasSource[],
-  keeps: (vlr: StoredVlr, source: LasSource) => boolean,
+  keeps: (vlr: StoredVlr) => boolean,
 ): StoredVlr[] {
   const owners = new Map<string, LasSource>();
   return sources.flatMap((source) =>
     source.vlrs.filter((vlr) => {
-      if (!keeps(vlr, source)) return false;
+      if (!keeps(vlr)) return false;
       const kind = `${vlr.userId}/${vlr.recordId}`;
       if (!owners.has(kind)) owners.set(kind, source);
       return owners.get(kind) === source;
@@ -185,7 +149,10 @@ function placeVlrs(
     const isWaveforms = holdsWaveforms(vlr);
     const needsEvlr = isWaveforms || payloadSize(vlr) > MOST_VLR_BYTES;
     const mayBeEvlr = minorVersion >= (isWaveforms ? 3 : 4);
-    if (mayBeEvlr && (needsEvlr || ("extended" in vlr && vlr.extended))) evlrs.push(vlr);
+    // Many readers, QGIS among them, look for these only before the points.
+    const isNeededEarly = describesCrs(vlr) || isKind(vlr, EXTRA_BYTES_VLR);
+    const staysEvlr = "extended" in vlr && vlr.extended && !isNeededEarly;
+    if (mayBeEvlr && (needsEvlr || staysEvlr)) evlrs.push(vlr);
     else if (!needsEvlr) vlrs.push(vlr);
     else warn(`LAS 1.${minorVersion} cannot hold the record ${vlr.userId} ${vlr.recordId}`);
   }

@@ -1,6 +1,5 @@
 /** Everything in a LAS or LAZ file but its points. */
 import type { Origin } from "../../cloud/cloud.ts";
-import type { Crs } from "../../cloud/crs.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { readExactly } from "../../cloud/file_io.ts";
 import type { Layout } from "../../cloud/layout.ts";
@@ -8,9 +7,9 @@ import type { Extra } from "./descriptors.ts";
 import { checkRecordSize, layoutWithExtras, parseExtras } from "./extra_bytes.ts";
 import { HEADER_SIZES, type LasHeader, parseHeader } from "./header.ts";
 import { standardLayout } from "./point_formats.ts";
-import { describesCrs, readCrs } from "./projection.ts";
+import { describesCrs, readCrs, type StatedCrs } from "./projection.ts";
 import {
-  describesStorage,
+  describesOwnPoints,
   EXTRA_BYTES_VLR,
   holdsWaveforms,
   isKind,
@@ -20,12 +19,11 @@ import {
 import { listVlrs, type VlrListing } from "./vlr_listing.ts";
 
 /** The `details` of a LAS origin. */
-export interface LasSource extends VlrListing {
+export interface LasSource extends VlrListing, StatedCrs {
   readonly path: string;
   readonly header: LasHeader;
   readonly extras: readonly Extra[];
   readonly layout: Layout;
-  readonly crs?: Crs;
 }
 
 export function lasSourceOf({ format, details }: Origin): LasSource | undefined {
@@ -35,7 +33,7 @@ export function lasSourceOf({ format, details }: Origin): LasSource | undefined 
 /** What the file holds that no other format has a place for. */
 export function unportableContents({ vlrs }: LasSource): string[] {
   const own = vlrs.filter((vlr) =>
-    !describesCrs(vlr) && !describesStorage(vlr) && !isKind(vlr, EXTRA_BYTES_VLR)
+    !describesCrs(vlr) && !describesOwnPoints(vlr) && !isKind(vlr, EXTRA_BYTES_VLR)
   );
   return [...new Set(own.map((vlr) => holdsWaveforms(vlr) ? "waveform samples" : "VLRs"))];
 }
@@ -76,6 +74,6 @@ export async function readSource(
     vlrs,
     extras,
     layout: layoutWithExtras(standard, extras),
-    crs: await readCrs(header, vlrs, read),
+    ...await readCrs(header, vlrs, read),
   };
 }

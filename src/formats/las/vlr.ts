@@ -27,7 +27,23 @@ export type Vlr = StoredVlr | NewVlr;
 
 export const EXTRA_BYTES_VLR = { userId: "LASF_Spec", recordId: 4 };
 export const LASZIP_VLR = { userId: "laszip encoded", recordId: 22204 };
-const LASTOOLS_INDEX_VLR = { userId: "LAStools", recordId: 30 };
+
+/** As `USER_ID` or `USER_ID/RECORD_ID`. */
+export const OF_OWN_POINTS: readonly string[] = [
+  "laszip encoded/22204",
+  // COPC's octree, in its drafts too, and the extensions with an index of times and with statistics.
+  "copc",
+  "entwine",
+  "copc_temporal",
+  "rock_robotic/10001",
+  // Spatial indexes.
+  "LAStools/30",
+  "liblas/42",
+  // The histogram of early LAS, the statistics that QGIS caches and trusts, and PDAL's metadata.
+  "LASF_Spec/2",
+  "qgis/0",
+  "PDAL/12",
+];
 
 export const [VLR_HEADER_SIZE, EVLR_HEADER_SIZE] = [54, 60];
 export const MOST_VLR_BYTES = 65_535;
@@ -38,9 +54,9 @@ export function isKind(vlr: VlrKind, kind: VlrKind): boolean {
   return vlr.recordId === kind.recordId && vlr.userId === kind.userId;
 }
 
-/** Whether it tells where and how the points lie in its own file: LASzip's, COPC's, or an index. */
-export function describesStorage(vlr: VlrKind): boolean {
-  return vlr.userId === "copc" || isKind(vlr, LASZIP_VLR) || isKind(vlr, LASTOOLS_INDEX_VLR);
+/** Whether it is true only of its own file's points: how they are stored, or their statistics. */
+export function describesOwnPoints({ userId, recordId }: VlrKind): boolean {
+  return OF_OWN_POINTS.some((kind) => kind === userId || kind === `${userId}/${recordId}`);
 }
 
 /** Leica's software spells the user ID without its F. */

@@ -4,7 +4,7 @@ import type { RunContext } from "../../cloud/context.ts";
 import { sameEncoding } from "../../cloud/dimensions.ts";
 import type { FormatOptions, PointSink, WriteTarget } from "../../cloud/format.ts";
 import { findField } from "../../cloud/layout.ts";
-import { sameCrs } from "../../crs/same.ts";
+import { isPartOf } from "../../crs/same.ts";
 import { startFile } from "./file_sink.ts";
 import { standardLayout } from "./point_formats.ts";
 import {
@@ -50,7 +50,7 @@ export async function createWith(
     startFile(target.path, job, record, context);
   let reprojected = false;
   for (const { crs } of job.sources) {
-    if (crs && cloud.crs && !await sameCrs(cloud.crs, crs)) reprojected = true;
+    if (crs && cloud.crs && !await isPartOf(crs, cloud.crs)) reprojected = true;
   }
   const pointFormat = choosePointFormat(job, false);
   if (!reprojected && inputsFit(job, pointFormat)) {

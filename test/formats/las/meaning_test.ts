@@ -152,25 +152,6 @@ Deno.test("returns are synthetic if any input's are", async () => {
   }
 });
 
-Deno.test("8-bit colour beside 16-bit colour gets a warning, from LAS or LAZ", async () => {
-  for (const extension of ["las", "laz"]) {
-    await using bench = workbench();
-    const paths = {};
-    for (const red of [0, 200, 51_400]) {
-      const records = recordsAt(2, somePoints(3));
-      records.writeUInt16LE(red, 20);
-      const cloud = await bench.make({ format: 2, records });
-      paths[red] = (await bench.write(`${red}.${extension}`, cloud)).path;
-    }
-    for (const other of [0, 51_400]) {
-      await bench.write("out.las", await bench.open(paths[other], paths[51_400]));
-    }
-    assert.equal(warned(bench), "");
-    await bench.write("out.las", await bench.open(paths[51_400], paths[200]));
-    assert.match(warned(bench), /200\.la. seems to hold 8-bit colour/);
-  }
-});
-
 Deno.test("intensities on different scales, and fields that an input lacks, are named", async () => {
   await using bench = workbench();
   const leica = bench.save("a.pts", Buffer.from("1\n1 2 3 0.5 10 20 30\n"));

@@ -57,7 +57,9 @@ Deno.test("any LAS keeps its records, grid, version and VLRs", async () => {
     await using bench = workbench();
     const minor = [0, 1, 2, 2, 3, 3, 4, 4, 4, 4, 4][format] + Number(newer);
     const records = makeRecords(format, count, { ...rest, seed });
-    const vlrs = [["me", 7, "before"], ["me", 7, "again"], ...geoTiffVlrs({ 3072: 2154 })];
+    const wkt = ["LASF_Projection", 2112, 'LOCAL_CS["site",UNIT["metre",1]]'];
+    const crs = format < 6 ? geoTiffVlrs({ 3072: 2154 }) : [wkt];
+    const vlrs = [["me", 7, "before"], ["me", 7, "again"], ...crs];
     const evlrs = minor >= 4 ? [["me", 8, "x".repeat(70_000)]] : [];
     const cloud = await bench.make({ ...rest, format, minor, records, vlrs, evlrs });
     const [before, after] = [await contentsOf(cloud), await bench.write("out.las", cloud)];

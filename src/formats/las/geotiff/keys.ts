@@ -111,6 +111,17 @@ export class GeoKeys {
       .find(Boolean);
   }
 
+  /** The code of the horizontal system, if the keys give one. */
+  get statedCode(): number | undefined {
+    return this.code(this.model === MODEL.projected ? KEY.projected : KEY.geographic);
+  }
+
+  /** Whether they say more of the horizontal system than its name and unit. */
+  get saysWhere(): boolean {
+    return [KEY.projected, KEY.geographic, KEY.datum, KEY.ellipsoid, KEY.projection, KEY.method]
+      .some((key) => this.code(key)) || this.values.has(KEY.semiMajorAxis);
+  }
+
   get model(): number {
     const isProjected = this.number(KEY.projected) || this.values.has(KEY.method) ||
       this.code(KEY.projection);

@@ -1,6 +1,7 @@
 /** The system that GeoTIFF keys give. PROJ is loaded only for one that they define piece by piece. */
 import { COMMON_UNITS, type Crs, lengthUnit } from "../../../cloud/crs.ts";
-import { GeoKeys, KEY, type KeyRecords, MODEL } from "./keys.ts";
+import { statedHorizontalCode } from "../../../crs/wkt.ts";
+import { type GeoKeys, KEY, MODEL } from "./keys.ts";
 
 /** GeoTIFF 1.0 put ellipsoids and vertical datums where EPSG has systems of heights. */
 const [FIRST_ELLIPSOID, FIRST_DATUM, LAST_DATUM] = [5001, 5100, 5199];
@@ -9,11 +10,7 @@ const loadRegistry = (): Promise<typeof import("../../../crs/registry.ts")> =>
   import("../../../crs/registry.ts");
 
 /** `fileWkt` is the file's own WKT. It is preferred when the keys say more than a code can. */
-export async function crsOfGeoKeys(
-  records: KeyRecords,
-  fileWkt?: string,
-): Promise<Crs | undefined> {
-  const keys = GeoKeys.parse(records);
+export async function crsOfGeoKeys(keys: GeoKeys, fileWkt?: string): Promise<Crs | undefined> {
   const code = await horizontalCode(keys);
   const unit = keys.model === MODEL.projected
     ? await metresIn(keys.code(KEY.lengthUnit)) ?? positive(keys.number(KEY.lengthUnitSize))
@@ -23,7 +20,8 @@ export async function crsOfGeoKeys(
   const hasOnlyDatum = vertical && vertical !== keys.code(KEY.vertical);
   const heightUnit = await metresIn(keys.code(KEY.heightUnit)) ?? (hasOnlyDatum ? unit : undefined);
   const units = { ...unit && { unit }, ...heightUnit && { heightUnit } };
-  const wkt = code ? (unit ?? 1) !== 1 && fileWkt : fileWkt ?? keys.citedWkt;
+  const isOfCode = (statedHorizontalCode(fileWkt ?? "") ?? code) === code;
+  const wkt = code ? (unit ?? 1) !== 1 && isOfCode && fileWkt : fileWkt ?? keys.citedWkt;
   if (wkt) {
     const lacksHeights = (vertical || (heightUnit && heightUnit !== (unit ?? 1))) &&
       !/VERT_?C/i.test(wkt);
@@ -36,9 +34,7 @@ export async function crsOfGeoKeys(
   if (code) return { text: vertical ? `EPSG:${code}+${vertical}` : `EPSG:${code}`, ...units };
 
   const name = keys.name(KEY.projectedCitation, KEY.citation, KEY.geographicCitation);
-  const saysWhere = [KEY.geographic, KEY.datum, KEY.ellipsoid, KEY.projection, KEY.method]
-    .some((key) => keys.code(key)) || keys.values.has(KEY.semiMajorAxis);
-  const isLocal = !saysWhere && keys.model !== MODEL.geocentric;
+  const isLocal = !keys.saysWhere && keys.model !== MODEL.geocentric;
   if (isLocal && !vertical) return localGrid(name, unit, heightUnit);
   const { wktOfKeys } = await import("./defined.ts");
   const text = await wktOfKeys(keys, { name, isLocal, vertical, ...units });
@@ -60,8 +56,7 @@ function localGrid(name: string, unit = 1, heightUnit = unit): Crs | undefined {
 }
 
 async function horizontalCode(keys: GeoKeys): Promise<number | undefined> {
-  if (keys.model === MODEL.projected) return keys.code(KEY.projected);
-  const code = keys.code(KEY.geographic);
+  const code = keys.statedCode;
   if (!code || keys.model !== MODEL.geocentric) return code;
   // A geocentric model may name just its datum, by the code of a geographic system.
   const [system] = await (await loadRegistry()).registeredSystems([code]);

@@ -36,7 +36,7 @@ export async function geoKeysOf(crs: Crs): Promise<KeyRecords | undefined> {
   const heights = await heightKeys(proj, horizontal, vertical && unbound(vertical));
   for (const entries of await horizontalKeys(proj, horizontal)) {
     const keys = new GeoKeys(new Map([[KEY.raster, PIXEL_IS_AREA], ...entries, ...heights]));
-    const read = await crsOfGeoKeys(keys.records());
+    const read = await crsOfGeoKeys(GeoKeys.parse(keys.records()));
     if (read && await sameCrs(read, crs)) return keys.records();
   }
 }
