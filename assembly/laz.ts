@@ -1,6 +1,7 @@
 /**
  * LAZ's compression, in both directions. An instance codes one chunk or chunk table at a time,
- * starting with `begin`. `src/formats/las/laz/codec.ts` drives it.
+ * starting with `begin`. Streams lie in its memory backwards, last byte first.
+ * `src/formats/las/laz/codec.ts` drives it.
  */
 import { ChunkCoder } from "./laz/chunk";
 import { IntegerCoder } from "./laz/integers";
@@ -66,7 +67,7 @@ export function codeEntry(predicted: i32, value: i32, context: i32): i32 {
 
 /** Negative once an input has been read past its end. */
 export function bytesLeft(stream: i32): isize {
-  return decoders[stream].end - decoders[stream].at;
+  return decoders[stream].bytesLeft;
 }
 
 export function hasFinalValue(stream: i32): bool {

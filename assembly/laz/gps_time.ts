@@ -33,8 +33,8 @@ export class GpsTimeCoder<Coder> {
   constructor(private readonly coder: Coder, first: i64, private readonly codesUnchanged: bool) {
     const otherSymbols = i32(codesUnchanged) + SEQUENCES;
     this.integers = new IntegerCoder<Coder>(coder, 32, 9);
-    this.withoutStep = new SymbolModel(1 + otherSymbols, decodes<Coder>());
-    this.withStep = new SymbolModel(MULTIPLE_SYMBOLS + otherSymbols, decodes<Coder>());
+    this.withoutStep = SymbolModel.create(1 + otherSymbols, decodes<Coder>());
+    this.withStep = SymbolModel.create(MULTIPLE_SYMBOLS + otherSymbols, decodes<Coder>());
     this.times[0] = first;
   }
 

@@ -118,11 +118,11 @@ export class LayeredCoder<Coder> {
 /** The models and the last record of one scanner channel. */
 class ChannelCoder<Coder> {
   readonly last: usize = heap.alloc(SIZE);
-  readonly channelSteps: SymbolModel = new SymbolModel(3, decodes<Coder>());
+  readonly channelSteps: SymbolModel = SymbolModel.create(3, decodes<Coder>());
   private readonly changes: ContextModels = new ContextModels(8, 128, decodes<Coder>());
   private readonly returns: ContextModels = new ContextModels(16, 16, decodes<Coder>());
   private readonly numbers: ContextModels = new ContextModels(16, 16, decodes<Coder>());
-  private readonly numberSteps: SymbolModel = new SymbolModel(13, decodes<Coder>());
+  private readonly numberSteps: SymbolModel = SymbolModel.create(13, decodes<Coder>());
   private readonly classes: ContextModels = new ContextModels(64, 256, decodes<Coder>());
   private readonly flags: ContextModels = new ContextModels(64, 64, decodes<Coder>());
   private readonly userData: ContextModels = new ContextModels(64, 256, decodes<Coder>());

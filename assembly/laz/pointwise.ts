@@ -31,7 +31,7 @@ export class PointwiseCoder<Coder> {
   private readonly intensity: IntegerCoder<Coder>;
   private readonly source: IntegerCoder<Coder>;
   private readonly time: GpsTimeCoder<Coder> | null;
-  private readonly changes: SymbolModel = new SymbolModel(64, decodes<Coder>());
+  private readonly changes: SymbolModel = SymbolModel.create(64, decodes<Coder>());
   private readonly returns: ContextModels = new ContextModels(256, 256, decodes<Coder>());
   private readonly classes: ContextModels = new ContextModels(256, 256, decodes<Coder>());
   private readonly angles: ContextModels = new ContextModels(2, 256, decodes<Coder>());

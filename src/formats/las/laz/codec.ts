@@ -31,7 +31,9 @@ export function borrowDecoder(streams: readonly Uint8Array[]): Codec {
   const codec = borrow();
   let at = codec.begin(streams.length, streams.reduce((sum, { length }) => sum + length, 0));
   streams.forEach((bytes, stream) => {
-    new Uint8Array(codec.memory.buffer).set(bytes, at);
+    const copy = new Uint8Array(codec.memory.buffer, at, bytes.length);
+    copy.set(bytes);
+    copy.reverse();
     codec.openInput(stream, at, bytes.length);
     at += bytes.length;
   });
@@ -49,7 +51,7 @@ export function encodeStreams(
   encode(codec);
   const streams = areUsed.map((_, stream) => {
     const size = codec.finishOutput(stream);
-    return new Uint8Array(codec.memory.buffer, codec.outputStart(stream), size).slice();
+    return new Uint8Array(codec.memory.buffer, codec.outputStart(stream), size).toReversed();
   });
   giveBack(codec);
   return streams;
