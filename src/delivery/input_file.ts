@@ -1,5 +1,6 @@
 import { isUrl } from "../remote/url.ts";
 import { mapInOrder } from "../workers/in_order.ts";
+import type { SpareCopies } from "./buffers/skip_copies.ts";
 
 export interface Bounds {
   /** `[x, y, z]`, or `[x, y]` from an index that gives no heights. */
@@ -17,6 +18,8 @@ export interface InputFile {
   readonly crs?: string;
   /** None of its points is wanted. */
   readonly headerOnly?: boolean;
+  /** The records that another tile keeps. Such a file can only be read from its start. */
+  readonly copies?: SpareCopies;
 }
 
 export type Warn = (message: string) => void;

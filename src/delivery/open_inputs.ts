@@ -2,11 +2,12 @@
 import type { PointCloud } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
 import { stayResponsive } from "../cloud/file_io.ts";
-import { mergeClouds } from "../cloud/merge.ts";
+import { mergeClouds, mergeHeaders } from "../cloud/merge.ts";
 import { speltAlike } from "../crs/same.ts";
 import { SRS_OPTIONS } from "../formats/common_options.ts";
 import { openCloud, readableFormat } from "../formats/input.ts";
 import type { Format } from "../formats/registry.ts";
+import { skippingCopies } from "./buffers/skip_copies.ts";
 import { eachInput, type InputFile } from "./input_file.ts";
 import { checkFileOptions, type FileOptions, optionsFor } from "./overrides.ts";
 
@@ -20,7 +21,7 @@ export async function openMerged(
   options: FileOptions,
   context: RunContext,
 ): Promise<PointCloud> {
-  const clouds = await openInputs(inputs, writers, options, context);
+  const clouds = await openTogether(inputs, writers, options, context);
   // What merging would mix matters only if it is written.
   return mergeClouds(await speltAlike(clouds), writers.length > 0 ? context : undefined);
 }
@@ -33,12 +34,40 @@ export async function openInputs(
   outer: RunContext,
 ): Promise<PointCloud[]> {
   const context = outer.within({});
+  return await decodedAhead(await openEach(inputs, writers, options, context), context);
+}
+
+/** The same for the parts of one cloud: a point that several files hold is in only one of them. */
+export async function openTogether(
+  inputs: readonly InputFile[],
+  writers: readonly Format[],
+  options: FileOptions,
+  outer: RunContext,
+): Promise<PointCloud[]> {
+  const context = outer.within({});
+  const clouds = await openEach(inputs, writers, options, context);
+  if (clouds.length === 1) return clouds;
+  // Files in different systems are refused before any point is read to compare them.
+  mergeHeaders((await speltAlike(clouds)).map(({ header }) => header));
+  const { withoutBuffers } = await import("./buffers/buffers.ts");
+  return await decodedAhead(await withoutBuffers(clouds, writers.length > 0, context), context);
+}
+
+async function openEach(
+  inputs: readonly InputFile[],
+  writers: readonly Format[],
+  options: FileOptions,
+  context: RunContext,
+): Promise<PointCloud[]> {
   const readers = inputs.map(({ path }) => readableFormat(path));
   await checkFileOptions(options, { readers, writers });
-  const clouds = await eachInput(inputs, async (input) => {
+  return await eachInput(inputs, async (input) => {
     await stayResponsive(context.signal);
     return await openInput(input, options, context);
   });
+}
+
+async function decodedAhead(clouds: PointCloud[], context: RunContext): Promise<PointCloud[]> {
   const compressed = clouds.filter(isLaz);
   const points = compressed.reduce((sum, { header }) => sum + (header.expectedCount ?? 0), 0);
   if (compressed.length < 2 || points < LEAST_POINTS_FOR_WORKERS) return clouds;
@@ -49,8 +78,8 @@ function isLaz({ header, extents }: PointCloud): boolean {
   return !extents && header.origins[0]?.format === "las";
 }
 
-export function openInput(
-  { path, crs, headerOnly }: InputFile,
+export async function openInput(
+  { path, crs, headerOnly, copies }: InputFile,
   options: FileOptions,
   context: RunContext,
 ): Promise<PointCloud> {
@@ -59,5 +88,7 @@ export function openInput(
     ...headerOnly && { count: "0" },
   };
   const takesIndexed = crs !== undefined && SRS_OPTIONS.every((name) => !(name in given));
-  return openCloud(path, context, takesIndexed ? { ...given, default_srs: crs } : given);
+  const all = takesIndexed ? { ...given, default_srs: crs } : given;
+  const cloud = await openCloud(path, context, all);
+  return copies ? skippingCopies(cloud, copies) : cloud;
 }

@@ -3,15 +3,15 @@ import type { RunContext } from "../cloud/context.ts";
 import { UsageError } from "../cloud/errors.ts";
 import type { Settings } from "../decimate/options.ts";
 import { thinCloud, thinnedHeader } from "../decimate/thin_cloud.ts";
-import { openInputs } from "../delivery/open_inputs.ts";
-import { checkOutputs, makeFolder } from "../delivery/tile_folder.ts";
+import { openTogether } from "../delivery/open_inputs.ts";
+import { checkOutputs } from "../delivery/tile_folder.ts";
 import { planTiles } from "../delivery/tile_plan.ts";
 import { joinTiles, splitByTile } from "../delivery/tile_split.ts";
-import { fillTile } from "../delivery/tile_writer.ts";
 import { writeTiles } from "../delivery/write_tiles.ts";
 import { writableFormat } from "../formats/output.ts";
 import { formatOfPath } from "../formats/registry.ts";
 import type { FileJob, FilesSummary } from "./file_job.ts";
+import { readyFolder } from "./tile_job.ts";
 
 export async function thinTiles(
   { inputs, output, options, spared, spell }: FileJob,
@@ -28,7 +28,7 @@ export async function thinTiles(
   const writers = plan.tiles.filter((path) => formatOfPath(path)).map((path) =>
     writableFormat(path)
   );
-  const tiles = await openInputs(inputs, writers, options, context);
+  const tiles = await openTogether(inputs, writers, options, context);
   const { cloud, sizes } = await joinTiles(tiles);
   // A tile need not have the dimensions that the options name, so long as another has.
   const added = thinnedHeader(cloud.header, settings).dimensions.slice(
@@ -39,12 +39,7 @@ export async function thinTiles(
     dimensions: [...header.dimensions, ...added],
     expectedCount: undefined,
   }));
-  makeFolder(plan.folder, context);
-  {
-    // Before the work, so that a folder or an option which will not do fails at once.
-    await using trial = context.within({});
-    await fillTile(plan.tiles[0], headers[0], [], options, trial);
-  }
+  await readyFolder(plan, headers[0], options, context);
   const { summary, cloud: thinned } = await thinCloud(cloud, settings, context);
   if (!thinned) return summary;
   const streams = splitByTile(thinned.numbered(), sizes);

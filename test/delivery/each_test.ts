@@ -41,7 +41,8 @@ Deno.test("the summary says whether the count is shared, and short inputs are na
   const each = await thin("--each");
   assert.match(each.stdout, /^kept 140 of 2040 points, each input on its own, .*\(2 tiles\)\n$/);
   assert.match(each.stderr, /fewer than 100 points to choose from in in\/d.las\n/);
-  assert.match((await thin()).stdout, /^kept 100 of 2040 points, a count shared by all 2 inputs/);
+  // As one cloud, the points that d.las repeats count once.
+  assert.match((await thin()).stdout, /^kept 100 of 2000 points, a count shared by all 2 inputs/);
 });
 
 Deno.test("each refuses what it cannot do, and a bad input leaves no output", async () => {

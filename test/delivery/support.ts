@@ -29,3 +29,14 @@ export async function headerOf(path) {
 }
 
 export const namesIn = (folder) => [...Deno.readDirSync(folder)].map(({ name }) => name).sort();
+
+/** Writes columns of numbers, given as arrays of rows and the names of their values. */
+export async function writeRows(path, names, rows, options = {}) {
+  const types = { Withheld: Uint8Array, Classification: Uint8Array, Intensity: Uint16Array };
+  const batch = PointBatch.fromColumns(Object.fromEntries(
+    names.map((name, at) => [name, (types[name] ?? Float64Array).from(rows, (row) => row[at])]),
+  ));
+  const header = { dimensions: batch.layout.fields.map(dimensionOf), origins: [] };
+  await using context = testContext();
+  await writeCloud(path, { header, batches: () => [batch] }, context, options);
+}
