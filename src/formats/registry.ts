@@ -23,7 +23,12 @@ export const FORMATS: readonly Format[] = [
     reader: () => import("./las/reader.ts"),
     writer: () => import("./las/writer.ts"),
   },
-  { name: "e57", extensions: [".e57"], reader: () => import("./e57/reader.ts") },
+  {
+    name: "e57",
+    extensions: [".e57"],
+    reader: () => import("./e57/reader.ts"),
+    writer: () => import("./e57/writer.ts"),
+  },
   {
     name: "ply",
     extensions: [".ply"],

@@ -42,7 +42,7 @@ Deno.test("a mistake gives one clear line and the right exit code, and writes no
       ["thin notes.doc -o out.las --ratio 0.1", 1, /notes.doc: unknown format/],
       ["thin in.las -o none/out.las --ratio 0.1", 1, /none\/out.las: no such file or folder/],
       ["thin in.las -o out.las --ratio 0.1 --temp-dir none", 1, /in none: no such file or folder/],
-      ["thin in.las -o out.e57 --ratio 0.1", 2, /e57 files can only be read/],
+      ["thin in.las -o out.ptx --ratio 0.1", 2, /ptx files can only be read/],
       ["thin in.las -o link.las --ratio 0.1", 2, /would replace the input in.las/],
       ["thin in.las -o out.las --ratoi 0.1", 2, /did you mean "--ratio"/],
       [

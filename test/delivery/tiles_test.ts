@@ -107,7 +107,7 @@ Deno.test("a delivery that cannot go back as tiles is refused, and leaves nothin
       [["in"], "in", {}, /would replace the input/],
       [["in"], "link/index.vpc", {}, /would replace the input/],
       [["other"], "out/", {}, /scan.pts: pts files can only be read; give format/],
-      [["in"], "out/", { format: "e57" }, /format must be one of .*laz/],
+      [["in"], "out/", { format: "ptx" }, /format must be one of .*laz/],
       [["in"], "out.laz", { format: "laz" }, /format is for tiles/],
       [["in"], "out", {}, /end a folder for tiles with a slash/],
       [["in"], "other/A.las/", {}, /cannot write .*A.las/],

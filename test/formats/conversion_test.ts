@@ -8,6 +8,7 @@ import { SOURCE_WRITERS } from "./source_files.ts";
 import { assertNear, readWhole, writeWhole } from "./whole_cloud.ts";
 
 const WRITTEN = ["las", "laz", "ply", "pcd", "csv", "xyz", "parquet"];
+const TARGETS = [...WRITTEN, "e57"];
 const COLORS = ["Red", "Green", "Blue"];
 const LENGTH = 12;
 
@@ -78,7 +79,7 @@ for (const [seed, from] of [...WRITTEN, ...Object.keys(SOURCE_WRITERS)].entries(
       const top = 256 ** columns.Red.BYTES_PER_ELEMENT - 1;
       assertNear(shades(source, "Red"), [...columns.Red].map((red) => red / top), 1 / 255, "red");
 
-      for (const to of WRITTEN) {
+      for (const to of TARGETS) {
         const targetPath = scratch.path(`target.${to}`);
         const warnings = await convert(sourcePath, targetPath);
         try {

@@ -10,7 +10,7 @@ import { PoissonDiskError } from "../../cloud/errors.ts";
 import type { RecordField, Scan } from "./scan.ts";
 
 export const CARTESIAN = ["cartesianX", "cartesianY", "cartesianZ"];
-export const SPHERICAL = ["sphericalRange", "sphericalAzimuth", "sphericalElevation"];
+const SPHERICAL = ["sphericalRange", "sphericalAzimuth", "sphericalElevation"];
 export const INVALID_STATES = ["cartesianInvalidState", "sphericalInvalidState"];
 
 /** The fields that are stretched from their limits to the whole range of an integer. */

@@ -7,10 +7,10 @@ import { viewOf } from "../../cloud/field_codec.ts";
 import { readExactly } from "../../cloud/file_io.ts";
 import { crc32c } from "./checksum.ts";
 
-const SIGNATURE = "ASTM-E57";
-const HEADER_BYTES = 48;
-const PAGE_BYTES = 1024;
-const PAGE_PAYLOAD = PAGE_BYTES - 4;
+export const SIGNATURE = "ASTM-E57";
+export const HEADER_BYTES = 48;
+export const PAGE_BYTES = 1024;
+export const PAGE_PAYLOAD = PAGE_BYTES - 4;
 const BLOCK_PAGES = 128;
 const BLOCK_PAYLOAD = BLOCK_PAGES * PAGE_PAYLOAD;
 /** Every field walks the same packets, so the blocks that one batch spans are kept. */

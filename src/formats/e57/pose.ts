@@ -40,6 +40,16 @@ function rotationMatrix(quaternion: number[]): number[] | undefined {
   ].flat();
 }
 
+/** Takes vectors of the file's system back into the scan's, in place. */
+export function undoPose(vectors: Vectors, { rotation, translation }: Pose): void {
+  const back = {
+    rotation: rotation && [0, 3, 6, 1, 4, 7, 2, 5, 8].map((entry) => rotation[entry]),
+    translation: translation.map((shift) => -shift),
+  };
+  translate(vectors, back);
+  rotate(vectors, back);
+}
+
 /** Turns the vectors in place. */
 export function rotate([xs, ys, zs]: Vectors, { rotation }: Pose): void {
   if (!rotation) return;
@@ -77,5 +87,15 @@ export function sphericalToCartesian([first, second, third]: Vectors): void {
     first[point] = level * Math.cos(azimuth);
     second[point] = level * Math.sin(azimuth);
     third[point] = range * Math.sin(elevation);
+  }
+}
+
+/** Replaces x, y and z with range, azimuth and elevation. */
+export function cartesianToSpherical([first, second, third]: Vectors): void {
+  for (let point = 0; point < first.length; point++) {
+    const x = first[point], y = second[point], z = third[point];
+    first[point] = Math.hypot(x, y, z);
+    second[point] = Math.atan2(y, x);
+    third[point] = Math.atan2(z, Math.hypot(x, y));
   }
 }

@@ -4,9 +4,10 @@ import { viewOf } from "../../cloud/field_codec.ts";
 import { logicalOffset, type PagedFile, physicalOffset, uint64At } from "./paged_file.ts";
 import type { Scan } from "./scan.ts";
 
-const SECTION_HEADER_BYTES = 32;
-const POINTS_SECTION = 1;
-const [INDEX_PACKET, DATA_PACKET, EMPTY_PACKET] = [0, 1, 2];
+export const SECTION_HEADER_BYTES = 32;
+export const POINTS_SECTION = 1;
+export const DATA_PACKET = 1;
+const [INDEX_PACKET, EMPTY_PACKET] = [0, 2];
 /** Records of constants take no room, so the size of the file says nothing about their number. */
 const MOST_CONSTANT_RECORDS = 1 << 20;
 
