@@ -1,4 +1,4 @@
-/** The stage `filters.poissondisk`, which thins each view on its own. */
+/** The stage `filters.poissondisk`, which thins each view on its own, unless they end as tiles. */
 import type { PointBatch } from "../src/cloud/batch.ts";
 import { RunContext } from "../src/cloud/context.ts";
 import { UsageError } from "../src/cloud/errors.ts";
@@ -6,7 +6,7 @@ import { OPTION_RULES, parseOptions } from "../src/decimate/options.ts";
 import { thinCloud, thinnedHeader, type ThinSummary } from "../src/decimate/thin_cloud.ts";
 import type { StageMetadata } from "../src/pipeline/api.ts";
 import { Pause, type Stage, type Step } from "../src/pipeline/stage.ts";
-import type { View } from "../src/pipeline/views.ts";
+import { mergeViews, type View } from "../src/pipeline/views.ts";
 import { Where } from "../src/pipeline/where.ts";
 
 const OPTION_NAMES = Object.keys(OPTION_RULES);
@@ -33,13 +33,16 @@ export const POISSON_DISK: Stage = {
     });
     return {
       streamable: false,
-      connect(views): View[] {
+      connect(taken): View[] {
+        const views = setup.tiles ? [mergeViews(taken)] : taken;
         if (settings.store !== undefined && views.length > 1) {
           throw new UsageError("a store holds one view; put filters.merge before this stage");
         }
-        // Thinning itself lets points bypass it. They are set apart afterwards, as PDAL has them.
+        // Thinning itself lets points bypass it. They are set apart afterwards, as PDAL has them,
+        // except in tiles, which keep their order.
         const where = new Where(setup, views, settings.dimension !== undefined);
-        return where.apply(views.map((view) => thinned(view, views.length)));
+        const given = views.map((view) => thinned(view, views.length));
+        return setup.tiles ? given : where.apply(given);
       },
       report: () => metadataOf(summaries),
     };

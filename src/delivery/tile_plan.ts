@@ -26,19 +26,23 @@ export function isTiled(output: string): boolean {
     (!formatOfPath(output) && isFolder(output));
 }
 
-/** `format` is an extension, such as `laz`. `formatOption` is how the user spells that option. */
+/**
+ * `format` is an extension, such as `laz`, or gives one for each input. `formatOption` is how the
+ * user spells that option.
+ */
 export function planTiles(
   inputs: readonly InputFile[],
   output: string,
-  format?: string,
+  format?: string | ((input: string) => string | undefined),
   formatOption = "format",
 ): TilePlan {
   if (isUrl(output)) throw new UsageError(`cannot write ${shownName(output)}: outputs are local`);
-  const extension = format === undefined ? undefined : extensionOf(format, formatOption);
   const index = INDEX_EXTENSION.test(output) ? output : undefined;
   const folder = index ? dirname(index) : output;
   const owners = new Map<string, string>();
   const tiles = inputs.map(({ path }) => {
+    const type = typeof format === "function" ? format(path) : format;
+    const extension = type === undefined ? undefined : extensionOf(type, formatOption);
     const name = tileName(path, extension, formatOption);
     // Tiles get copied to disks that ignore letter case.
     const key = name.normalize().toLowerCase();

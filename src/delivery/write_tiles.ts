@@ -2,6 +2,7 @@
 import type { PointBatch } from "../cloud/batch.ts";
 import type { CloudHeader } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
+import type { PendingFile } from "../formats/pending_file.ts";
 import { publishTogether } from "../formats/publish.ts";
 import { formatOfPath } from "../formats/registry.ts";
 import { mapInOrder } from "../workers/in_order.ts";
@@ -30,10 +31,20 @@ export async function writeTiles(
   plan: TilePlan,
   contents: TileContents,
   options: FileOptions,
-  outer: RunContext,
+  context: RunContext,
 ): Promise<void> {
+  await publishTogether(await finishTiles(plan, contents, options, context), context);
+}
+
+/** The complete files, in the order in which to publish them. */
+export async function finishTiles(
+  plan: TilePlan,
+  contents: TileContents,
+  options: FileOptions,
+  outer: RunContext,
+): Promise<PendingFile[]> {
   const context = outer.within({});
-  const tiles = await finishedTiles(plan, contents, options, context);
+  const tiles = await pointFiles(plan, contents, options, context);
   const files = tiles.map(({ file }) => file);
   if (plan.index !== undefined) {
     const { writeIndex } = await import("./write_index.ts");
@@ -45,10 +56,10 @@ export async function writeTiles(
     // Last, so that an index never names a tile that is not there.
     files.push(await writeIndex(plan.index, indexed, contents.whole.crs, context));
   }
-  await publishTogether(files, context);
+  return files;
 }
 
-async function finishedTiles(
+async function pointFiles(
   { tiles: paths }: TilePlan,
   { headers, streams, whole }: TileContents,
   options: FileOptions,

@@ -2,8 +2,9 @@
 import { namesCrs, parseBox } from "../cloud/box.ts";
 import type { RunContext } from "../cloud/context.ts";
 import { isPattern, matchingPaths } from "../delivery/glob.ts";
+import type { InputFile } from "../delivery/input_file.ts";
 import { isIndex, listInputs, namesSeveral } from "../delivery/inputs.ts";
-import { COMMON_READER_OPTIONS } from "../formats/common_options.ts";
+import { COMMON_READER_OPTIONS, SRS_OPTIONS } from "../formats/common_options.ts";
 import { FORMATS } from "../formats/registry.ts";
 import { inferType, READER_OF_GROUP } from "./json/infer_type.ts";
 import { labelOf, type StageSpec } from "./json/stage_spec.ts";
@@ -40,31 +41,36 @@ export function readersOfGroup(
   context: RunContext,
 ): Promise<StageSpec[]> {
   return at(labelOf(spec), async () => {
-    const paths = await pathsOf(name, spec, context);
-    if (paths.length === 0) return [spec];
-    return paths.map((path) => ({
-      ...spec,
-      options: new Map(spec.options).set("filename", [path]),
-    }));
+    const files = await filesOf(name, spec, context);
+    if (files.length === 0) return [spec];
+    const isGivenCrs = SRS_OPTIONS.some((option) => spec.options.has(option));
+    return files.map(({ path, crs }) => {
+      const options = new Map(spec.options).set("filename", [path]);
+      if (crs !== undefined && !isGivenCrs) options.set("default_srs", [crs]);
+      return { ...spec, options };
+    });
   });
 }
 
-async function pathsOf(
+async function filesOf(
   name: string,
   { type, options }: StageSpec,
   context: RunContext,
-): Promise<string[]> {
+): Promise<InputFile[]> {
   const isOurs = FORMATS.some((format) => type === `readers.${format.name}`);
   if (isPattern(name) && !(isOurs && isIndex(name))) {
-    return await matchingPaths(name);
+    const paths = await matchingPaths(name);
+    return paths.length > 0 && isOurs
+      ? await listInputs([name], context)
+      : paths.map((path) => ({ path }));
   }
   // Some of PDAL's own readers take a folder or an index as their one input.
   if (!namesSeveral(name) || !(isOurs || name.startsWith("@"))) return [];
   const files = await listInputs([name], context);
   const bounds = type === "readers.copc" && options.get("bounds")?.join();
-  if (!bounds || namesCrs(bounds)) return files.map(({ path }) => path);
+  if (!bounds || namesCrs(bounds)) return files;
   const { indexedOutside } = await import("../delivery/within_bounds.ts");
   const box = parseBox(bounds);
   const needed = files.filter((file) => !indexedOutside(file, box));
-  return (needed.length > 0 ? needed : [files[0]]).map(({ path }) => path);
+  return needed.length > 0 ? needed : [files[0]];
 }

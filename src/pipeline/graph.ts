@@ -1,9 +1,12 @@
 /** Wires stages to their inputs, by PDAL's rules. */
 import type { RunContext } from "../cloud/context.ts";
 import { didYouMean } from "../cloud/spelling.ts";
+import { isTiled } from "../delivery/tile_plan.ts";
+import { FORMATS } from "../formats/registry.ts";
 import { isUrl } from "../remote/url.ts";
 import type { StageMetadata } from "./api.ts";
 import { readersOfGroup } from "./file_groups.ts";
+import { WRITER_OF_TILES } from "./json/infer_type.ts";
 import { labelOf, type StageSpec } from "./json/stage_spec.ts";
 import { mistakeAt } from "./place.ts";
 
@@ -20,6 +23,14 @@ export function isReader({ type }: StageSpec): boolean {
 
 export function isWriter({ type }: StageSpec): boolean {
   return type.startsWith("writers.");
+}
+
+/** Whether it is one of our writers, and names a folder or an index. */
+export function writesTiles(spec: StageSpec): boolean {
+  if (spec.type === WRITER_OF_TILES) return true;
+  const filename = filenameOf(spec);
+  return FORMATS.some(({ name, writer }) => writer && spec.type === `writers.${name}`) &&
+    filename !== undefined && !isRemote(filename) && isTiled(filename);
 }
 
 export function filenameOf({ options }: StageSpec): string | undefined {

@@ -4,6 +4,7 @@ import type { RunContext } from "../cloud/context.ts";
 import { fileError, UsageError } from "../cloud/errors.ts";
 import { pathKey, untilAborted } from "../cloud/file_io.ts";
 import type { FormatOptions, PointSink } from "../cloud/format.ts";
+import { checkOutputs } from "../delivery/tile_folder.ts";
 import { basename } from "../deps.ts";
 import { createSink } from "../formats/output.ts";
 import { PendingFile, refuseToReplace } from "../formats/pending_file.ts";
@@ -29,6 +30,16 @@ export class Outputs {
   claim(path: string): void {
     if (isDevice(path)) return;
     refuseToReplace(path, this.#inputs);
+    this.#note(path);
+  }
+
+  /** The same for many files, at a cost that does not grow with their number times the inputs'. */
+  claimAll(paths: readonly string[]): void {
+    checkOutputs(paths, this.#inputs);
+    for (const path of paths) this.#note(path);
+  }
+
+  #note(path: string): void {
     if (this.#claimed.has(pathKey(path))) {
       throw new UsageError(`cannot write ${path}: the pipeline writes it twice`);
     }

@@ -11,6 +11,7 @@ import { at, mistakeAt } from "./place.ts";
 import { PDAL_PROCESS_OPTIONS, resolveStage } from "./resolve.ts";
 import type { PipelineRun, Stage, Step } from "./stage.ts";
 import { StageOptions } from "./stage_options.ts";
+import { Intake } from "./tiles/intake.ts";
 import type { View } from "./views.ts";
 
 /** A built-in stage, or the stages of one call of PDAL. */
@@ -26,6 +27,7 @@ export interface PlannedStep {
 export interface Plan {
   readonly nodes: readonly StageNode[];
   readonly steps: readonly PlannedStep[];
+  readonly intake: Intake;
 }
 
 export async function planPipeline(
@@ -50,11 +52,12 @@ export async function planPipeline(
   checkWiring(nodes, run);
   await reserveFiles(nodes, run);
 
+  const intake = new Intake(nodes, (node) => stages.get(node) !== undefined, run.context);
   const groups = groupForPdal(nodes, (node) => !stages.get(node));
   const steps: PlannedStep[] = [];
   for (const node of nodes) {
     const [stage, group] = [stages.get(node), groups.get(node)];
-    if (stage) steps.push(await builtInStep(node, stage, run));
+    if (stage) steps.push(await builtInStep(node, stage, intake, run));
     else if (group) {
       const { PdalStep } = await import("./pdal/step.ts");
       const step = new PdalStep(group, pdal, run);
@@ -63,10 +66,10 @@ export async function planPipeline(
   }
   const views = new Map<StageNode, View[]>();
   for (const { step, label, inputs, output } of steps) {
-    const taken = inputs.flatMap((input) => views.get(input)!);
+    const taken = await intake.viewsFor({ inputs, output }, views, false);
     views.set(output, await at(label, () => step.connect(taken)));
   }
-  return { nodes, steps };
+  return { nodes, steps, intake };
 }
 
 function checkWiring(nodes: readonly StageNode[], { context }: PipelineRun): void {
@@ -97,7 +100,12 @@ async function reserveFiles(nodes: readonly StageNode[], { outputs }: PipelineRu
   }
 }
 
-async function builtInStep(node: StageNode, stage: Stage, run: PipelineRun): Promise<PlannedStep> {
+async function builtInStep(
+  node: StageNode,
+  stage: Stage,
+  intake: Intake,
+  run: PipelineRun,
+): Promise<PlannedStep> {
   const { spec, metadata, inputs, consumers } = node;
   const label = labelOf(spec);
   for (const name of PDAL_PROCESS_OPTIONS.filter((name) => spec.options.has(name))) {
@@ -105,6 +113,12 @@ async function builtInStep(node: StageNode, stage: Stage, run: PipelineRun): Pro
   }
   const options = new StageOptions(spec.options);
   Object.assign(metadata, options.joined(["user_data"]));
-  const setup = { options, metadata, passesOn: consumers.length > 0, run };
+  const setup = {
+    options,
+    metadata,
+    passesOn: consumers.length > 0,
+    tiles: intake.tilesOf(node),
+    run,
+  };
   return { step: await at(label, () => stage.configure(setup)), label, inputs, output: node };
 }

@@ -15,6 +15,7 @@ const loaders = new Map<string, StageLoader>([
   ["filters.range", async () => (await import("./stages/range.ts")).RANGE],
   ["filters.stats", async () => (await import("./stages/stats.ts")).STATS],
   ["writers.null", async () => (await import("./stages/writer.ts")).NULL_WRITER],
+  ["writers.tiles", async () => (await import("./stages/writer.ts")).TILE_WRITER],
 ]);
 
 for (const format of FORMATS) {

@@ -3,7 +3,7 @@ import { namesCrs } from "../cloud/box.ts";
 import { PoissonDiskError } from "../cloud/errors.ts";
 import { didYouMean } from "../cloud/spelling.ts";
 import { isUrl } from "../remote/url.ts";
-import { filenameOf, isReader, isRemote, isWriter } from "./graph.ts";
+import { filenameOf, isReader, isRemote, isWriter, writesTiles } from "./graph.ts";
 import { labelOf, STAGE_KEYS, type StageSpec } from "./json/stage_spec.ts";
 import { PDAL_OPTIONS, PDAL_STAGES } from "./pdal/catalog.ts";
 import type { Pdal } from "./pdal/program.ts";
@@ -24,6 +24,9 @@ export async function resolveStage(spec: StageSpec, pdal: Pdal): Promise<Stage |
   if (needy === undefined) return stage;
 
   const label = labelOf(spec);
+  if (writesTiles(spec)) {
+    throw mistakeAt(label, `${needy} needs PDAL, which cannot write tiles; name one file instead`);
+  }
   if (spec.type === "filters.shell" && Deno.env.get("PDAL_ALLOW_SHELL") === undefined) {
     throw mistakeAt(label, "it runs commands, so it needs the variable PDAL_ALLOW_SHELL to be set");
   }

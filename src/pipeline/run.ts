@@ -1,7 +1,6 @@
 /** Runs a pipeline. */
 import type { PointBatch } from "../cloud/batch.ts";
 import { RunContext } from "../cloud/context.ts";
-import { speltAlike } from "../crs/same.ts";
 import type { PipelineOptions, PipelineResult } from "./api.ts";
 import type { StageNode } from "./graph.ts";
 import { decodeText, readTextFile } from "./json/read_text.ts";
@@ -90,11 +89,11 @@ async function prepare(
   return { plan, run };
 }
 
-async function runSteps({ steps }: Plan, context: RunContext): Promise<"done" | "paused"> {
+async function runSteps({ steps, intake }: Plan, context: RunContext): Promise<"done" | "paused"> {
   const views = new Map<StageNode, View[]>();
   try {
     for (const { step, label, inputs, output } of steps) {
-      const taken = await speltAlike(inputs.flatMap((input) => views.get(input)!));
+      const taken = await intake.viewsFor({ inputs, output }, views, true);
       const given = (await at(label, () => step.execute?.(taken) ?? step.connect(taken)))
         .map((view) => withPlacedErrors(view, label));
       const uses = output.consumers.length;

@@ -3,13 +3,14 @@ import type { RunContext } from "../cloud/context.ts";
 import type { StageMetadata } from "./api.ts";
 import type { Outputs } from "./outputs.ts";
 import type { StageOptions } from "./stage_options.ts";
+import type { InputTile } from "./tiles/label.ts";
 import type { View } from "./views.ts";
 
 /** A kind of stage. */
 export interface Stage {
   /** The options that it honours, besides those that every stage has. */
   readonly options: readonly string[];
-  configure(setup: StageSetup): Step;
+  configure(setup: StageSetup): Step | Promise<Step>;
 }
 
 export interface StageSetup {
@@ -18,6 +19,8 @@ export interface StageSetup {
   readonly metadata: StageMetadata;
   /** Whether a later stage takes this one's points. */
   readonly passesOn: boolean;
+  /** If its points go on to a writer of tiles: the files that they come from. */
+  readonly tiles?: readonly InputTile[];
   readonly run: PipelineRun;
 }
 

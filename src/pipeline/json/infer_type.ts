@@ -2,6 +2,7 @@
 import { didYouMean } from "../../cloud/spelling.ts";
 import { isPattern } from "../../delivery/glob.ts";
 import { namesSeveral } from "../../delivery/inputs.ts";
+import { isTiled } from "../../delivery/tile_plan.ts";
 import { extname } from "../../deps.ts";
 import { formatOfInput } from "../../formats/input.ts";
 import { formatOfPath } from "../../formats/registry.ts";
@@ -14,6 +15,8 @@ type Role = "readers" | "writers";
 
 /** Stands in until the files that a name stands for have been listed. */
 export const READER_OF_GROUP = "readers.?";
+/** Writes each tile in the format of its input. */
+export const WRITER_OF_TILES = "writers.tiles";
 
 export function inferType(options: OptionValues, role: Role, place: string): string {
   const [filename] = options.get("filename") ?? [];
@@ -29,6 +32,7 @@ export function inferType(options: OptionValues, role: Role, place: string): str
   if (role === "readers" && isOurs && !extensionDecides && namesSeveral(path)) {
     return READER_OF_GROUP;
   }
+  if (role === "writers" && isOurs && !isUrl(path) && isTiled(path)) return WRITER_OF_TILES;
   if (name) return `${role}.${name}`;
   const advice = /^(readers|filters|writers)\.\w+$/.test(filename)
     ? `write a stage as {"type": "${filename}"}`

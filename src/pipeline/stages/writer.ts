@@ -3,11 +3,13 @@ import type { CloudHeader } from "../../cloud/cloud.ts";
 import { RunContext } from "../../cloud/context.ts";
 import { UsageError } from "../../cloud/errors.ts";
 import type { FormatOptions, PointSink } from "../../cloud/format.ts";
+import { isTiled } from "../../delivery/tile_plan.ts";
 import { basename, dirname, join } from "../../deps.ts";
 import type { Format } from "../../formats/registry.ts";
 import { isNumbered, Outputs } from "../outputs.ts";
 import type { Stage, StageSetup, Step } from "../stage.ts";
 import { required } from "../stage_options.ts";
+import { unlabelled } from "../tiles/label.ts";
 import { drain, mergeViews, repeatable, type View, viewWhere } from "../views.ts";
 import { Where, WHERE_OPTIONS } from "../where.ts";
 
@@ -17,12 +19,35 @@ export async function writerStage(format: Format): Promise<Stage> {
   const { OPTIONS } = await format.writer!();
   return {
     options: ["filename", ...OPTIONS, ...WHERE_OPTIONS],
-    configure(setup): Step {
-      const files = new FileWriter(setup, format, setup.options.joined(OPTIONS));
+    async configure(setup): Promise<Step> {
+      const options = setup.options.joined(OPTIONS);
+      if (namesTiles(setup)) return await tileStep(setup, format, options);
+      const files = new FileWriter(setup, format, options);
       const streamable = !files.numbered && !NOT_STREAMED_BY_PDAL.includes(format.name);
       return { ...writingStep(setup, files), streamable };
     },
   };
+}
+
+export const TILE_WRITER: Stage = {
+  options: ["filename", "format", ...WHERE_OPTIONS],
+  configure(setup): Promise<Step> {
+    if (namesTiles(setup)) return tileStep(setup);
+    throw new UsageError("filename must be a folder that ends with a slash, or a .vpc index");
+  },
+};
+
+function namesTiles({ options }: StageSetup): boolean {
+  return isTiled(required("filename", options.text("filename")));
+}
+
+async function tileStep(
+  setup: StageSetup,
+  format?: Format,
+  options?: FormatOptions,
+): Promise<Step> {
+  const { TileWriter } = await import("../tiles/tile_writer.ts");
+  return writingStep(setup, new TileWriter(setup, format, options));
 }
 
 export const NULL_WRITER: Stage = {
@@ -118,7 +143,8 @@ class FileWriter implements Writer {
     Object.assign(metadata, { filename: filenames, count });
   }
 
-  #viewsOfFiles(views: readonly View[]): readonly View[] {
+  #viewsOfFiles(taken: readonly View[]): readonly View[] {
+    const views = taken.map(unlabelled);
     if (this.numbered) return views;
     // A CRS given to the writer settles any difference between the views'.
     const relabelled = (view: View): View => ({
