@@ -109,6 +109,18 @@ export class Inputs {
     return paths;
   }
 
+  /** LAS on a grid of millimetres. `positionOf` takes a point's number, and gives its X, Y and Z. */
+  placed(name, points, positionOf) {
+    const scales = { scale_x: "0.001", scale_y: "0.001", scale_z: "0.001" };
+    return this.#once(`${name}-${points}.las`, () => {
+      const positions = Array.from({ length: points }, (_, point) => positionOf(point));
+      const [X, Y, Z] = [0, 1, 2].map((axis) => Float64Array.from(positions, (at) => at[axis]));
+      const dimensions = ["X", "Y", "Z"].map((name) => ({ name, type: "double" }));
+      const batches = () => [PointBatch.fromColumns({ X, Y, Z })];
+      return { header: { dimensions, origins: [] }, batches };
+    }, scales);
+  }
+
   /** The hall as a binary PLY of 62 floats a point, filled with noise, which does not compress. */
   splats(fullSize) {
     const points = this.sizeOf(fullSize);

@@ -5,13 +5,18 @@
  *
  * Without a section it runs those of `USUAL`. The folder keeps about 12 GB of inputs for the
  * next time. `--shrink 100` tries sections on a hundredth of the points.
+ *
+ * `delivery`, `scans` and `conversion` read the sample surveys in `../shared`. PDAL and
+ * `pdal_wrench` take part if they are on PATH, and lasR if the variable LASR names its program.
  */
 import { UsageError } from "../../src/cloud/errors.ts";
 import { cluster } from "./cluster.ts";
 import { copc } from "./copc.ts";
 import { benchmarkFormats } from "./formats.ts";
 import { phases } from "./phases.ts";
+import { conversion, delivery, scans } from "./real_work.ts";
 import { runBenchmark } from "./setup.ts";
+import { shapes } from "./shapes.ts";
 import {
   billion,
   cloudcompare,
@@ -24,7 +29,7 @@ import {
   threads,
 } from "./thinning.ts";
 
-const USUAL = { small, modes, laz, half, scale, memory };
+const USUAL = { delivery, scans, conversion, shapes, small, modes, laz, half, scale, memory };
 const SECTIONS = {
   ...USUAL,
   billion,

@@ -1,7 +1,6 @@
 /** Whole-process times and memory of `thin` on the simulated hall, beside its peers. */
 import { findOnPath, hasPdal } from "../support/environment.ts";
-import { job, pdalJob, thinJob } from "./jobs.ts";
-import { printTable, race } from "./measure.ts";
+import { job, pdalJob, printJobs, printRatio, thinJob } from "./jobs.ts";
 
 const POINTS = 2e7;
 const SPLATS = 1e6;
@@ -15,29 +14,6 @@ function radiusFor(inputs, points, share = "tenth") {
 }
 
 const sizeName = (inputs, points) => `${inputs.sizeOf(points) / 1e6} million`;
-
-/** Races the jobs, and prints their times also as multiples of the first one's. */
-async function printJobs(title, jobs) {
-  const results = await race(jobs);
-  const [[baseName, base]] = Object.entries(results);
-  const header = ["Run", "Kept", "Seconds", `× ${baseName}`, "Cores busy", "Main thread", "MB"];
-  const rows = Object.entries(results).map(([name, result]) => [
-    name,
-    result.kept.toLocaleString("en-US"),
-    result.seconds.toFixed(result.seconds < 10 ? 2 : 1),
-    (result.seconds / base.seconds).toFixed(2),
-    (result.cpu / result.seconds).toFixed(2),
-    `${(100 * result.mainCpu / result.cpu).toFixed(1)} %`,
-    result.megabytes.toFixed(0),
-    result.runs,
-  ]);
-  printTable(title, [...header, "Runs"], rows);
-  return results;
-}
-
-function printRatio(words, slower, faster) {
-  console.log(`\n${words}: ${(slower.seconds / faster.seconds).toFixed(2)}`);
-}
 
 /** PDAL alone and as QGIS runs it, though the cutting is not timed, and our two quick modes. */
 async function tenthJobs(inputs, points) {
