@@ -8,6 +8,9 @@ export const COPC_INFO_VLR = { userId: "copc", recordId: 1 };
 /** Holds every hierarchy page. It is usually an EVLR. */
 export const COPC_HIERARCHY_VLR = { userId: "copc", recordId: 1000 };
 
+export const LOST_ORDER = "COPC sorts its points into an octree, so the progressive order is " +
+  "lost; LAS and LAZ keep it";
+
 export const INFO_SIZE = 160;
 export const ENTRY_SIZE = 32;
 /** The `count` of an entry that points to another page, which lists that node again. */

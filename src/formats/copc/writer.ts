@@ -4,12 +4,10 @@ import type { RunContext } from "../../cloud/context.ts";
 import type { FormatOptions, PointSink, WriteTarget } from "../../cloud/format.ts";
 import { createWith, OPTIONS as LAS_OPTIONS } from "../las/writer.ts";
 import { parseWriterOptions } from "../las/writer_options.ts";
+import { LOST_ORDER } from "./format.ts";
 import { OctreeWriter } from "./octree/octree_writer.ts";
 
 const FIXED_BY_COPC = ["major_version", "minor_version", "dataformat_id", "format", "compression"];
-
-export const LOST_ORDER = "COPC sorts its points into an octree, so the progressive order is " +
-  "lost; its levels are evenly spread instead, and LAS or LAZ keeps the order";
 
 export const OPTIONS: readonly string[] = LAS_OPTIONS.filter((name) =>
   !FIXED_BY_COPC.includes(name)

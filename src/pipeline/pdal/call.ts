@@ -2,15 +2,18 @@
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { basename } from "../../deps.ts";
+import { LOST_ORDER } from "../../formats/copc/format.ts";
 import { standardLayout } from "../../formats/las/point_formats.ts";
 import type { StageMetadata } from "../api.ts";
-import { filenameOf, isRemote, isWriter, type StageNode } from "../graph.ts";
+import { filenameOf, isReader, isRemote, isWriter, type StageNode } from "../graph.ts";
 import { labelOf, type StageSpec } from "../json/stage_spec.ts";
 import { isDevice, isNumbered, type Outputs } from "../outputs.ts";
 import { errorAt } from "../place.ts";
 import { unknownOption } from "../resolve.ts";
-import { headerReaders, writerDefaults } from "./lossless.ts";
+import { headerReaders, readerDefaults, writerDefaults } from "./lossless.ts";
 import { readingStages, type SentView } from "./outbound.ts";
+import { movesPoints } from "./positions.ts";
+import { type PositionSurvey, preciseOptions, unavoidableRounding } from "./precision.ts";
 import type { Pdal, PdalOutcome, PdalStage } from "./program.ts";
 import { Staging } from "./staging.ts";
 
@@ -23,6 +26,8 @@ const LAS_CORE = [...standardLayout(0).fields.slice(3).map(({ name }) => name), 
 export class PdalCall {
   /** The files that carry the points, and then the user's stages. */
   readonly stages: PdalStage[] = [];
+  /** Warnings of what the writers cannot keep. */
+  readonly losses: string[] = [];
   readonly #nodeOfStage = new Map<PdalStage, StageNode>();
   readonly #staged: Staging[] = [];
 
@@ -31,6 +36,7 @@ export class PdalCall {
     readonly nodes: readonly StageNode[],
     readonly sent: readonly SentView[],
     header: CloudHeader,
+    positions: PositionSurvey,
     outputs: Outputs,
   ) {
     const specs = nodes.map(({ spec }) => spec);
@@ -44,9 +50,23 @@ export class PdalCall {
       const { spec } = node;
       // Left to itself, this writer would keep only the last view.
       if (spec.type === "writers.copc" && !isNumbered(filenameOf(spec))) this.stages.push(merge);
+      const before = specs.slice(0, index);
+      const survey = before.some((each) => isReader(each) || movesPoints(each))
+        ? undefined
+        : positions;
+      const loss = spec.type === "writers.copc" && header.isProgressive
+        ? LOST_ORDER
+        : unavoidableRounding(
+          spec,
+          header.dimensions.some(({ name }) => name === "GpsTime"),
+          survey,
+        );
+      if (loss) this.losses.push(`${filenameOf(spec)}: ${loss}`);
       const stage = {
-        ...writerDefaults(spec, specs.slice(0, index), header),
+        ...readerDefaults(spec, specs),
+        ...writerDefaults(spec, before, header),
         ...optionsOf(spec),
+        ...preciseOptions(spec, survey),
         ...this.#redirection(spec, outputs),
         type: spec.type,
       };

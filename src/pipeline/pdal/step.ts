@@ -79,6 +79,7 @@ export class PdalStep implements Step {
     );
     if (!outcome.success) throw await call.failure(outcome, this.pdal);
     for (const message of outcome.messages) context.warn(`PDAL: ${call.inUserTerms(message)}`);
+    for (const loss of call.losses) context.warn(loss);
     // Before any space is freed, which would hide that the disk was full.
     for (const { name } of Deno.readDirSync(folder)) {
       checkWritten(join(folder, name), "writers.las", join(folder, name));
@@ -116,10 +117,12 @@ export class PdalStep implements Step {
     const sent = sentDimensions(withoutText(header, "PDAL", this.run.context).dimensions);
     const { nodes } = this.group;
     const { context } = outputs;
-    const { watched, measured } = surveyGrids(nodes.map(({ spec }) => spec), carried, header);
+    const specs = nodes.map(({ spec }) => spec);
+    const { watched, positions, measured } = surveyGrids(specs, carried, header);
     const files: SentView[] = [];
     for (const view of watched) files.push(await sendView(view, sent, context));
-    return new PdalCall(nodes, files, measured((message) => context.warn(message)), outputs);
+    const gridded = measured((message) => context.warn(message));
+    return new PdalCall(nodes, files, gridded, positions, outputs);
   }
 
   /**
