@@ -84,8 +84,9 @@ export const loadScales = (): Promise<{
   scaleLinear(domain: [number, number], range: [number, number]): LinearScale;
 }> => import("npm:d3-scale@4.0.3");
 
-export const loadColorMaps = (): Promise<{ interpolateViridis(share: number): string }> =>
-  import("npm:d3-scale-chromatic@3.1.0");
+export const loadColorMaps = (): Promise<
+  Record<"interpolateViridis" | "interpolateInferno", (share: number) => string>
+> => import("npm:d3-scale-chromatic@3.1.0");
 
 export interface TerminalBar {
   start(total: number, value: number, payload: Record<string, string>): void;

@@ -1,11 +1,13 @@
 /** A measurement in words, for the terminal and for the page. */
 import type { CloudMeasurement } from "./measure_clouds.ts";
 import { diskRatio, type Quality } from "./measures.ts";
-import { formatNumber, formatShare } from "./page/markup.ts";
+import { formatNumber, formatShare } from "./numbers.ts";
 import { formatLength, type Unit } from "./unit.ts";
 
 export interface Figure {
   readonly key: keyof Quality;
+  /** What people see in place of a key that would mislead them. */
+  readonly label?: string;
   readonly name: string;
   readonly meaning: string;
   /** Which of the unit's names follows the number. */
@@ -31,7 +33,12 @@ export const FIGURES: readonly Figure[] = [
     unit: "length",
     meaning: "99.9 % of the input is this near a point. Lower is better.",
   },
-  { key: "rmse", name: "Unevenness", meaning: "Scatter of neighbour counts. Lower is better." },
+  {
+    key: "rmse",
+    label: "unevenness",
+    name: "Unevenness",
+    meaning: "Scatter of neighbour counts, in points. Lower is better.",
+  },
   { key: "r2", name: "Fit", meaning: "How well disc area predicts them. 1 is best." },
   {
     key: "radius",
@@ -41,15 +48,15 @@ export const FIGURES: readonly Figure[] = [
   },
   {
     key: "density",
-    name: "Density",
+    name: "Surface density",
     unit: "perArea",
-    meaning: "Points for their area, from that fit.",
+    meaning: "Points on the surfaces, from that fit.",
   },
   {
     key: "area",
-    name: "Covered area",
+    name: "Surface area",
     unit: "area",
-    meaning: "The surface that the points cover.",
+    meaning: "Of all surfaces, walls and leaves too: not the area in plan.",
   },
 ];
 

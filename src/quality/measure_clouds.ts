@@ -2,20 +2,24 @@
 import type { RunContext } from "../cloud/context.ts";
 import { stayResponsive } from "../cloud/file_io.ts";
 import { KdTree } from "../kernel/kd_tree.ts";
+import { type Deviation, DeviationMeter, type Gauge, surfaceGauge } from "./deviation.ts";
 import { gapStride, type Measurement, type Part, QualityMeter } from "./measures.ts";
 import { type DistanceQuery, distanceToRank } from "./neighbors.ts";
 import { positionsOf } from "./positions.ts";
 import { chooseProbes } from "./probes.ts";
 import { planRegions, type Region } from "./regions.ts";
-import type { SampledCloud } from "./sample.ts";
+import { HEIGHT, type SampledCloud } from "./sample.ts";
 import { NumberList } from "./statistics.ts";
 import { SubsetCheck } from "./subset.ts";
+import { terrainGauge } from "./terrain.ts";
 
 export interface CloudMeasurement extends Measurement {
   /** Whether each measured point is a source point, used no more often than the source has it. */
   readonly subset: boolean;
   /** The number of kept points in the regions that were measured. */
   readonly measured: number;
+  /** From the kept surface, or in plan from the triangulation. */
+  readonly deviation: Deviation;
 }
 
 export interface MeasureLimits {
@@ -29,6 +33,8 @@ const LIMITS: MeasureLimits = { room: 3e6, pointsRead: 4e8 };
 
 interface LoadedRegion extends Part, Region {
   readonly ownedCount: number;
+  /** As the tree's, but in plan with heights for Z. They last until the next region is loaded. */
+  readonly positions: Float64Array;
 }
 
 /** Reports its progress from 0.1 to 0.9, which leaves room for sampling and for drawing. */
@@ -62,17 +68,20 @@ export async function measureClouds(
   });
   let subset = true;
   const toSample = distanceToRank(new KdTree(kept.sample), 1);
+  const deviations = new DeviationMeter(share * source.count);
   await forEachPart(async (part) => {
     meter.addDiscs(part);
-    if (!await compareWithSource(source, part, toSample, meter)) subset = false;
+    const gauge = kept.isPlan ? await terrainGauge(part.positions) : surfaceGauge(part.tree);
+    const meters = { gauge, toSample, deviations, gaps: meter.gaps };
+    if (!await compareWithSource(source, part, meters)) subset = false;
   });
   context.progress("measuring", 0.9);
-  return { ...meter.finish(), subset, measured };
+  return { ...meter.finish(), subset, measured, deviation: deviations.finish() };
 }
 
 /** Points beyond the buffer's room, which only a heap of them in one cell can bring, are left out. */
 async function loadRegion(
-  { cloud }: SampledCloud,
+  { cloud, isPlan }: SampledCloud,
   region: Region,
   isProbe: (ordinal: number) => boolean,
   buffer: Float64Array,
@@ -80,31 +89,36 @@ async function loadRegion(
   let end = 0;
   let ownedCount = 0;
   let ordinal = 0;
-  const probes = new NumberList();
+  const [probes, keptHeights] = [new NumberList(), new NumberList()];
   for await (const batch of cloud.batches()) {
-    const positions = positionsOf(batch);
+    const positions = positionsOf(batch), heights = isPlan && batch.column(HEIGHT);
     for (let at = 0; at < positions.length && end < buffer.length; at += 3, ordinal++) {
       if (!region.reaches(positions, at)) continue;
       for (let axis = 0; axis < 3; axis++) buffer[end++] = positions[at + axis];
+      if (heights) keptHeights.push(heights[at / 3]);
       if (!region.owns(positions, at)) continue;
       ownedCount++;
       if (isProbe(ordinal)) probes.pushPoint(positions, at);
     }
   }
-  return {
-    ...region,
-    tree: new KdTree(buffer.subarray(0, end)),
-    probes: probes.values(),
-    ownedCount,
-  };
+  const positions = buffer.subarray(0, end), tree = new KdTree(positions);
+  keptHeights.values().forEach((height, point) => positions[3 * point + 2] = height);
+  return { ...region, tree, positions, probes: probes.values(), ownedCount };
 }
 
-/** Adds the region's gaps to the meter, and returns whether its kept points are a subset. */
+interface SourceMeters {
+  readonly gauge: Gauge;
+  readonly deviations: DeviationMeter;
+  /** To the nearest of the kept points' sample. */
+  readonly toSample: DistanceQuery;
+  readonly gaps: NumberList;
+}
+
+/** Adds the region's deviations and gaps, and returns whether its kept points are a subset. */
 async function compareWithSource(
   source: SampledCloud,
   part: LoadedRegion,
-  toKeptSample: DistanceQuery,
-  meter: QualityMeter,
+  { gauge, deviations, toSample, gaps }: SourceMeters,
 ): Promise<boolean> {
   const check = new SubsetCheck(part.tree.positions, source.sample);
   for (let at = 0; at < check.kept.length; at += 3) {
@@ -114,14 +128,17 @@ async function compareWithSource(
   const stride = gapStride(source.count);
   let ordinal = 0;
   for await (const batch of source.cloud.batches()) {
-    const positions = positionsOf(batch);
+    const positions = positionsOf(batch), heights = source.isPlan && batch.column(HEIGHT);
     for (let at = 0; at < positions.length; at += 3, ordinal++) {
       if (!part.reaches(positions, at)) continue;
       check.offer(positions, at);
-      if (ordinal % stride !== 0 || !part.owns(positions, at)) continue;
+      if (!part.owns(positions, at)) continue;
+      const height = heights ? heights[at / 3] : NaN;
+      deviations.add(positions, at, gauge(positions, at, part.clearance(positions, at), height));
+      if (ordinal % stride !== 0) continue;
       const gap = toPart(positions, at);
       // Past the rim the nearest point may be in another region, for which the sample stands in.
-      meter.gaps.push(gap <= part.rim ? gap : Math.min(gap, toKeptSample(positions, at)));
+      gaps.push(gap <= part.rim ? gap : Math.min(gap, toSample(positions, at)));
     }
   }
   return check.satisfied;

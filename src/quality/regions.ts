@@ -14,9 +14,16 @@ export interface Region {
   owns(positions: Float64Array, at: number): boolean;
   /** Whether the place is owned, or within the rim of one that is. */
   reaches(positions: Float64Array, at: number): boolean;
+  /** How far round an owned place everything is reached: the rim, and more within a cell. */
+  clearance(positions: Float64Array, at: number): number;
 }
 
-const EVERYWHERE: Region = { rim: Infinity, owns: () => true, reaches: () => true };
+const EVERYWHERE: Region = {
+  rim: Infinity,
+  owns: () => true,
+  reaches: () => true,
+  clearance: () => Infinity,
+};
 
 const CELL_EDGE_IN_RIMS = 24;
 /** The share of the room that a region's own points take on average. Rims and luck need the rest. */
@@ -32,7 +39,8 @@ export function planRegions(kept: SampledCloud, room: number): Region[] {
   const rim = 1.5 * roughDiscRadius(kept);
   const perEdge = 1 / (CELL_EDGE_IN_RIMS * rim);
   // The shift keeps floors and walls at round coordinates off the cells' faces.
-  const cellOf = (coordinate: number): number => Math.floor(coordinate * perEdge + 0.382);
+  const inCells = (coordinate: number): number => coordinate * perEdge + 0.382;
+  const cellOf = (coordinate: number): number => Math.floor(inCells(coordinate));
   const regionOf = (column: number, row: number, layer: number): number =>
     (scramble(column ^ scramble(row ^ scramble(layer))) >>> 1) % regionCount;
   return Array.from({ length: regionCount }, (_, region): Region => ({
@@ -40,6 +48,14 @@ export function planRegions(kept: SampledCloud, room: number): Region[] {
     owns: (positions, at) =>
       regionOf(cellOf(positions[at]), cellOf(positions[at + 1]), cellOf(positions[at + 2])) ===
         region,
+    clearance(positions, at): number {
+      let toFace = 0.5;
+      for (let axis = 0; axis < (kept.isPlan ? 2 : 3); axis++) {
+        const across = inCells(positions[at + axis]) - cellOf(positions[at + axis]);
+        toFace = Math.min(toFace, across, 1 - across);
+      }
+      return rim + toFace / perEdge;
+    },
     reaches(positions, at): boolean {
       const x = positions[at], y = positions[at + 1], z = positions[at + 2];
       const column = cellOf(x - rim), row = cellOf(y - rim), layer = cellOf(z - rim);

@@ -10,9 +10,12 @@ export interface SampledCloud {
   readonly count: number;
   /** Positions drawn evenly from them: all, if they are few. */
   readonly sample: Float64Array;
+  /** Whether every Z is 0, and the points' heights are in the dimension `HEIGHT`. */
+  readonly isPlan?: boolean;
 }
 
-const SAMPLE_POINTS = 250_000;
+export const HEIGHT = "Height";
+export const SAMPLE_POINTS = 250_000;
 
 /** Holds a fair sample of up to `room` of the points that it is offered. */
 export class Reservoir {

@@ -1,6 +1,6 @@
 /** The names of the unit in which a report gives lengths. */
-import type { LengthUnit } from "../cloud/crs.ts";
-import { formatNumber } from "./page/markup.ts";
+import { type LengthUnit, lengthUnit } from "../cloud/crs.ts";
+import { formatNumber } from "./numbers.ts";
 
 /** What follows a number of each kind. */
 export interface Unit {
@@ -19,6 +19,13 @@ export function namesOf(unit: LengthUnit | undefined): Unit {
   return { length, area, perArea: `per ${area}` };
 }
 
-export function formatLength(length: number, unit: Unit): string {
-  return `${formatNumber(length)} ${length === 1 && unit === UNKNOWN ? "unit" : unit.length}`;
+/** Density in plan is per square metre, as contracts have it, whenever the files' unit is known. */
+export function unitOfGround(unit: LengthUnit | undefined): Unit {
+  return namesOf(unit && lengthUnit(1));
+}
+
+export function formatLength(length: number, unit: Unit, digits?: number): string {
+  return `${formatNumber(length, digits)} ${
+    length === 1 && unit === UNKNOWN ? "unit" : unit.length
+  }`;
 }

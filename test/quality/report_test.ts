@@ -38,13 +38,20 @@ Deno.test("empty, tiny and coincident clouds get a page and null figures", async
   for (const [name, positions] of Object.entries(clouds)) {
     await write(scratch.path(`${name}.ply`), cloudOf(positions));
   }
-  for (const pair of ["none none", "four none", "none one", "one one", "four four", "heap heap"]) {
-    const names = pair.split(" ");
+  const pairs = ["none none", "four none", "none one", "one one", "four four", "heap heap"];
+  for (const pair of pairs.flatMap((pair) => [`${pair} 3d`, `${pair} 2d`])) {
+    const names = pair.split(" "), distance = names.pop();
     const files = names.map((name) => scratch.path(`${name}.ply`));
-    const figures = JSON.parse(await report([...files, "--json", "-o", scratch.path("page.html")]));
+    const figures = JSON.parse(
+      await report([...files, "--json", "-o", scratch.path("page.html"), "--distance", distance]),
+    );
     assert.deepEqual([figures.count, figures.density], [clouds[names[1]].length / 3, null]);
     const page = Deno.readTextFileSync(scratch.path("page.html")).replaceAll(/base64,[^"]*/g, "");
-    assert.doesNotMatch(page, /NaN|Infinity|∞|undefined/, pair);
+    assert.doesNotMatch(
+      page + await report([...files, "--distance", distance]),
+      /NaN|Infinity|∞|undefined/,
+      pair,
+    );
   }
 });
 
@@ -113,9 +120,20 @@ Deno.test("the page shows its pictures and charts in Chromium", { ignore: !CHROM
       overflows: page.documentElement.scrollWidth > page.documentElement.clientWidth,
     };
   });
-  const headings = ["Density", "Close-up", "Spacing", "Neighbours against area", "Convergence"];
+  const headings = [
+    "Fidelity",
+    "Evenness",
+    "Density",
+    "Close-up",
+    "Spacing",
+    "Neighbours against area",
+    "Convergence",
+  ];
   assert.deepEqual(seen.headings, headings);
   assert.deepEqual(seen.atFirst, [
+    "Deviation: Oblique",
+    "Deviation: Side",
+    "Deviation: Plan",
     "Before: Oblique",
     "After: Oblique",
     "A random pick of as many: Oblique",
@@ -123,8 +141,8 @@ Deno.test("the page shows its pictures and charts in Chromium", { ignore: !CHROM
     "After: Typical",
     "A random pick of as many: Typical",
   ]);
-  assert.deepEqual(seen.afterClick.slice(0, 2), ["Before: Plan", "After: Plan"]);
-  assert.deepEqual(seen.decoded, Array(18).fill(true));
+  assert.deepEqual(seen.afterClick.slice(3, 5), ["Before: Plan", "After: Plan"]);
+  assert.deepEqual(seen.decoded, Array(21).fill(true));
   assert.deepEqual([seen.outside, seen.charts, seen.overflows], [0, 3, false]);
   assert(seen.bands[0] > seen.bands[1] && seen.bands[1] > seen.bands[2] && seen.bands[2] > 0);
   assert(seen.text.includes(name) && seen.text.includes("800 of 8,000 points kept"));

@@ -1,4 +1,5 @@
-import { run } from "../../src/cli/commands/report.ts";
+import { run as runInfo } from "../../src/cli/commands/info.ts";
+import { run as runReport } from "../../src/cli/commands/report.ts";
 import { PointBatch } from "../../src/cloud/batch.ts";
 import { writeCloud } from "../../src/formats/output.ts";
 import { columnsOf } from "../../src/quality/positions.ts";
@@ -44,8 +45,11 @@ export async function write(path, cloud) {
   return path;
 }
 
-/** Runs the command in this process, and gives what it prints. */
-export async function report(args, hooks = { onWarning() {} }) {
+export const report = (args, hooks) => printedBy(runReport, args, hooks);
+export const info = (args, hooks) => printedBy(runInfo, args, hooks);
+
+/** Runs a command in this process. */
+async function printedBy(run, args, hooks = { onWarning() {} }) {
   const { log } = console;
   let printed;
   console.log = (text) => printed = text;

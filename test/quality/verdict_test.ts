@@ -30,7 +30,7 @@ Deno.test("the verdict sets the closest pair against the holes", async () => {
   const even = await reportOn({});
   assertNear(even, { disk: 3 / Math.SQRT2 }, 1e-5);
   assert.deepEqual([even.poisson_disk, even.unit], [true, null]);
-  assert.match(even.text, /^This is a Poisson-disk set\. .*\(3 units\).*\(1\.414 units\)/);
+  assert.match(even.text, /^This is a Poisson-disk set\. .*\(3 units\).*\(1\.414 units\)/m);
 
   const crowded = await reportOn({ isKept: (point) => isThird(point) || point === 1 });
   assert.equal(crowded.poisson_disk, false);

@@ -2,7 +2,7 @@
 import { type LinearScale, loadScales } from "../../deps.ts";
 import { type Content, type Markup, markup } from "./markup.ts";
 
-const { scaleLinear } = await loadScales();
+export const { scaleLinear } = await loadScales();
 
 const WIDTH = 540;
 const HEIGHT = 330;

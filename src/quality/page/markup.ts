@@ -1,5 +1,6 @@
-/** HTML and SVG from templates in which every plain value is escaped, and numbers for people. */
+/** HTML and SVG from templates in which every plain value is escaped. */
 import { loadHtmlEscape } from "../../deps.ts";
+import { formatNumber } from "../numbers.ts";
 
 const { escape } = await loadHtmlEscape();
 
@@ -21,16 +22,18 @@ function sourceOf(content: Content): string {
   return content === false || content === undefined ? "" : escape(String(content));
 }
 
-/** Whole numbers in full and others to `digits` significant digits. NaN is a dash. */
-export function formatNumber(value: number, digits = 4): string {
-  if (Number.isNaN(value)) return "–";
-  const inFull = Number.isInteger(value) || Math.abs(value) >= 10 ** digits;
-  return value.toLocaleString(
-    "en-US",
-    inFull ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits },
-  );
+export function section(title: string, note: string, body: Content): Markup {
+  return markup`<section><h2>${title}</h2><p class="note">${note}</p>${body}</section>`;
 }
 
-export function formatShare(part: number, whole: number): string {
-  return `${formatNumber(100 * part / whole, 3)} %`;
+/** One figure of a list of the class `figures`. */
+export function card(
+  name: Content,
+  value: number,
+  unit: string | undefined,
+  meaning: string,
+): Markup {
+  const suffix = unit && !Number.isNaN(value) && markup` <span>${unit}</span>`;
+  return markup`<div><dt>${name}</dt>
+    <dd><b>${formatNumber(value)}${suffix}</b><small>${meaning}</small></dd></div>`;
 }

@@ -1,24 +1,24 @@
 /** The report as one HTML file that needs no script and no network. */
 import { crsName } from "../../cloud/crs.ts";
 import { basename } from "../../deps.ts";
+import type { Assessment } from "../assessment.ts";
 import { describeCount, describeSampling, describeSubset, FIGURES, judge } from "../findings.ts";
 import type { Frame } from "../frame.ts";
-import type { CloudMeasurement } from "../measure_clouds.ts";
+import { formatNumber } from "../numbers.ts";
 import { type Comparison, drawComparisons } from "../pictures/comparisons.ts";
-import type { SampledCloud } from "../sample.ts";
+import { unitOfGround } from "../unit.ts";
 import { convergenceChart, neighborChart, type Round, spacingHistogram } from "./charts.ts";
+import { classSection, fidelitySection } from "./fidelity.ts";
 import { densityLegend, gallery } from "./gallery.ts";
-import { type Content, formatNumber, type Markup, markup } from "./markup.ts";
+import { card, type Markup, markup, section } from "./markup.ts";
 import { STYLE } from "./style.ts";
 
-export interface Report {
-  readonly sourcePath: string;
-  readonly keptPath: string;
-  readonly source: SampledCloud;
-  readonly kept: SampledCloud;
-  /** In which both clouds are. */
-  readonly frame: Frame;
-  readonly measurement: CloudMeasurement;
+export interface Report extends Assessment {
+  /** The inputs and the result, as the user named them. */
+  readonly sourceName: string;
+  readonly keptName: string;
+  /** What narrowed both, such as an expression, by a heading for it. */
+  readonly selection: Readonly<Record<string, string | undefined>>;
   /** Given only with a store. */
   readonly rounds?: readonly Round[];
 }
@@ -38,6 +38,9 @@ export async function renderPage(report: Report): Promise<string> {
   const { source, kept, measurement, rounds, frame, frame: { unit } } = report;
   const pictures = await drawComparisons(source, kept, measurement);
   const sections = [
+    await fidelitySection(report),
+    evenness(report),
+    classSection(report),
     section(
       "Density",
       "All on one colour scale. An even result is one colour wherever the input had enough points. A random pick stays as uneven as the input.",
@@ -77,42 +80,68 @@ export async function renderPage(report: Report): Promise<string> {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
   content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<title>Thinning report: ${basename(report.keptPath)}</title>
+<title>Thinning report: ${basename(report.keptName)}</title>
 <style>${STYLE}</style></head>
 <body>${summary(report)}${sections}</body></html>
 `.source;
 }
 
-function section(title: string, note: string, body: Content): Markup {
-  return markup`<section><h2>${title}</h2><p class="note">${note}</p>${body}</section>`;
-}
-
-function summary({ sourcePath, keptPath, source, kept, measurement, frame }: Report): Markup {
+function summary({ sourceName, keptName, selection, source, kept, measurement }: Report): Markup {
   const crs = kept.cloud.header.crs ?? source.cloud.header.crs;
   const sampling = describeSampling(measurement);
-  const verdict = judge(measurement, frame.unit);
-  const figures = FIGURES.map(({ key, name, meaning, unit }) => {
-    const value = measurement.quality[key];
-    const suffix = unit && !Number.isNaN(value) && markup` <span>${frame.unit[unit]}</span>`;
-    return markup`<div><dt>${name} <code>${key}</code></dt>
-      <dd><b>${formatNumber(value)}${suffix}</b><small>${meaning}</small></dd></div>`;
-  });
+  const facts = { Before: sourceName, After: keptName, ...selection, CRS: crs && crsName(crs) };
   return markup`<h1>Thinning report</h1>
-    <dl class="files"><dt>Before</dt><dd>${sourcePath}</dd><dt>After</dt><dd>${keptPath}</dd>
-      ${crs && markup`<dt>CRS</dt><dd>${crsName(crs)}</dd>`}</dl>
-    <p class="${verdict.isPoissonDisk ? "good" : "warning"}">
-      <b>${verdict.headline}</b> ${verdict.reason}</p>
+    <dl class="files">${
+    Object.entries(facts).map(([name, fact]) => fact && markup`<dt>${name}</dt><dd>${fact}</dd>`)
+  }</dl>
     <p class="${measurement.subset ? "good" : "warning"}">
       <b>${describeCount(kept.count, source.count)}</b> ${describeSubset(measurement)}</p>
-    ${sampling && markup`<p class="warning">${sampling}</p>`}
-    <dl class="figures">${figures}</dl>
-    <p class="note">${frame.describe()} Compare figures only between results of
-      one count from one input.</p>`;
+    ${sampling && markup`<p class="warning">${sampling}</p>`}`;
+}
+
+function evenness(report: Report): Markup {
+  const { measurement, frame } = report;
+  const verdict = judge(measurement, frame.unit);
+  const inPlan = planCards(report);
+  const figures = FIGURES.filter(({ key }) =>
+    inPlan.length === 0 || (key !== "density" && key !== "area")
+  )
+    .map(({ key, label, name, meaning, unit }) => {
+      const heading = [name, !label && markup` <code>${key}</code>`];
+      return card(heading, measurement.quality[key], unit && frame.unit[unit], meaning);
+    });
+  return section(
+    "Evenness",
+    `${frame.describe()} Compare figures only between results of one count from one input.`,
+    markup`<p class="${verdict.isPoissonDisk ? "good" : "warning"}">
+      <b>${verdict.headline}</b> ${verdict.reason}</p>
+    <dl class="figures">${figures}${inPlan}</dl>`,
+  );
+}
+
+/** For airborne data these take the place of the surfaces' area and density. */
+function planCards({ source, kept, planArea, isAirborne, frame }: Report): Markup[] {
+  if (!isAirborne || Number.isNaN(planArea)) return [];
+  const { area, perArea } = unitOfGround(frame.lengthUnit);
+  return [
+    card(
+      "Density in plan, before",
+      source.count / planArea,
+      perArea,
+      "Input points on the ground that they cover.",
+    ),
+    card(
+      "Density in plan, after",
+      kept.count / planArea,
+      perArea,
+      "Kept points on the same ground.",
+    ),
+    card("Area in plan", planArea, area, "The ground that the input covers."),
+  ];
 }
 
 function describePlace({ view: { centre, span } }: Comparison, frame: Frame): Markup {
-  const decimals = Math.min(12, Math.max(0, 3 - Math.floor(Math.log10(span))));
-  return markup`<p class="note">The centre is at ${frame.describePlace(centre, decimals)}.</p>`;
+  return markup`<p class="note">The centre is at ${frame.describePlace(centre, span)}.</p>`;
 }
 
 function convergence(rounds: readonly Round[]): Markup {

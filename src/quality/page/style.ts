@@ -18,7 +18,7 @@ dd { margin: 0; overflow-wrap: anywhere }
 .good, .warning { padding: 8px 14px; border-left: 4px solid; border-radius: 4px }
 .good { border-color: #1f8a4c; background: #eaf6ee }
 .warning { border-color: #c77700; background: #fff5e3 }
-.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(260px, 1fr)); gap: 10px;
+.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(235px, 1fr)); gap: 10px;
   margin: 14px 0 8px }
 .figures div { padding: 10px 14px; background: #f3f5f8; border-radius: 6px }
 .figures b { display: block; font-size: 23px; font-weight: 600 }
@@ -40,6 +40,11 @@ figcaption, .scale-bar { position: absolute; left: 10px; background: #11161fd9 }
 figcaption { top: 10px; padding: 1px 10px; border-radius: 4px; font-weight: 600 }
 .scale-bar { bottom: 10px; border-bottom: 3px solid; font-size: 12px; text-align: center;
   white-space: nowrap }
+.worst { position: absolute; width: 22px; height: 22px; margin: -11px; border: 2px solid #fff;
+  border-radius: 50%; box-shadow: 0 0 0 1px #11161f }
+.note i { display: inline-block; width: 10px; height: 10px; border-radius: 50% }
+.classes { max-width: 560px }
+.classes :first-child:is(td, th) { text-align: left }
 .ramp { position: relative; width: min(640px, 90%); height: 12px; margin: 12px auto 26px }
 .ramp span { position: absolute; top: 17px; font-size: 12px; transform: translateX(-50%) }
 .ramp span::before { content: ""; position: absolute; left: 50%; top: -5px; height: 5px;

@@ -31,7 +31,7 @@ export interface Comparisons {
 }
 
 export const PICTURE_SIZE = { width: 720, height: 600 } as const;
-const OBLIQUE: Vector = [-0.45, -0.75, 0.62];
+export const OBLIQUE: Vector = [-0.45, -0.75, 0.62];
 export const DOT_COLOR: Rgb = [150, 214, 255];
 
 const ASPECT = PICTURE_SIZE.width / PICTURE_SIZE.height;

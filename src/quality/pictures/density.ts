@@ -5,7 +5,7 @@ import { distanceToRank } from "../neighbors.ts";
 import { filterPositions } from "../positions.ts";
 import type { SampledCloud } from "../sample.ts";
 import { NumberList, quantile } from "../statistics.ts";
-import { MOST_COLORS, type Panel, type Rgb } from "./renderer.ts";
+import { colorRamp, type Panel, type Rgb } from "./renderer.ts";
 import type { View } from "./view.ts";
 
 /** Points of a cloud, with the whole cloud's points per unit of area at each. */
@@ -69,10 +69,7 @@ export async function densityScale(maps: readonly DensityMap[]): Promise<Density
   const [low, high] = ends.length > 0 ? [Math.min(...ends), Math.max(...ends)] : [1, 1];
   const widening = Math.sqrt(Math.max(1, LEAST_CONTRAST * low / high));
   const { interpolateViridis } = await loadColorMaps();
-  const colors = Array.from({ length: MOST_COLORS }, (_, step) => {
-    const hex = interpolateViridis(DARKEST + (1 - DARKEST) * step / (MOST_COLORS - 1));
-    return [1, 3, 5].map((start) => parseInt(hex.slice(start, start + 2), 16));
-  });
+  const colors = colorRamp(interpolateViridis, DARKEST);
   return { low: low / widening, high: high * widening, colors };
 }
 

@@ -13,6 +13,8 @@ export interface Panel {
   radiusOf(point: number): number;
   /** A point's index in the picture's colours: the first by default. */
   colorOf?(point: number): number;
+  /** A point of higher rank hides one of lower. By default the nearer does. */
+  rankOf?(point: number): number;
   /** Lights the discs as one surface, which shows its shape. */
   readonly relief?: boolean;
 }
@@ -52,6 +54,18 @@ export async function renderPng({ panels, width, height, colors }: Picture): Pro
   return (await loadPng()).encode(image, { zlib: { level: 7 } });
 }
 
+/** `count` colours of one of d3's maps, from the share `darkest` of it to its end. */
+export function colorRamp(
+  map: (share: number) => string,
+  darkest: number,
+  count = MOST_COLORS,
+): Rgb[] {
+  return Array.from({ length: count }, (_, step) => {
+    const hex = map(darkest + (1 - darkest) * step / (count - 1));
+    return [1, 3, 5].map((start) => parseInt(hex.slice(start, start + 2), 16));
+  });
+}
+
 function tonesOf(color: Rgb): Rgb[] {
   return Array.from(
     { length: TONES },
@@ -76,14 +90,14 @@ class Canvas {
   }
 
   /** Returns each pixel's index in the palette. */
-  draw({ positions, view, radiusOf, colorOf, relief }: Panel): Uint8Array {
+  draw({ positions, view, radiusOf, colorOf, rankOf, relief }: Panel): Uint8Array {
     const scale = this.width / view.span;
     const projected = project(positions, view);
     for (let point = 0; 3 * point < projected.length; point++) {
       this.#drawDisc(
         this.width / 2 + scale * projected[3 * point],
         this.height / 2 - scale * projected[3 * point + 1],
-        scale * projected[3 * point + 2],
+        rankOf?.(point) ?? scale * projected[3 * point + 2],
         radiusOf(point),
         colorOf?.(point) ?? 0,
       );

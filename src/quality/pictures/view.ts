@@ -1,7 +1,7 @@
 /** Parallel projections of a cloud. */
 import { columnsOf, filterPositions } from "../positions.ts";
 import type { Vector } from "../scenes.ts";
-import { quantile } from "../statistics.ts";
+import { mean, quantile } from "../statistics.ts";
 
 export interface View {
   /** The place at the middle of the picture. */
@@ -64,6 +64,16 @@ export function viewFacing(
       Math.hypot(...centre.map((middle, axis) => positions[3 * point + axis] - middle)) <= reach,
   );
   return { centre, toViewer: facingDirection(near), span };
+}
+
+/** The level direction from which some points look widest, which faces a wall. It is from the south. */
+export function sideDirection(positions: Float64Array): Vector {
+  const { X, Y } = columnsOf(positions);
+  const [east, north] = [mean(X), mean(Y)];
+  const skew = mean(X.map((x, point) => (x - east) * (Y[point] - north)));
+  const excess = mean(X.map((x, point) => (x - east) ** 2 - (Y[point] - north) ** 2));
+  const longest = Math.atan2(2 * skew, excess) / 2;
+  return [Math.sin(longest), -Math.cos(longest), 0];
 }
 
 /** The direction in which some points spread least, which faces the surface that they lie on. */
