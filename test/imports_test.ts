@@ -5,6 +5,7 @@ import { ROOT } from "./support/environment.ts";
 
 /** A folder may import from those on later lines only. */
 const LEVELS = [
+  ["plugin/python"],
   ["mod.ts"],
   ["src/cli"],
   ["src/cluster"],
