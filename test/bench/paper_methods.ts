@@ -22,7 +22,7 @@ const COLUMNS = {
   p01: ["p01 ↑", 4],
   gap: ["gap ↓", 4],
   r2: ["R² ↑", 3],
-  rmse: ["rmse ↓", 3],
+  rmse: ["unevenness ↓", 3],
   density: ["points/m²", 1],
   area: ["area (m²)", 1],
 } as const;

@@ -1,8 +1,9 @@
 /**
- * Prints Markdown tables of evenness: beside real PDAL, and beside the paper's rivals.
+ * Prints Markdown tables: fidelity on a noisy facade and evenness, both beside real PDAL, and
+ * evenness beside the paper's rivals.
  *
- *     deno task bench:quality [SCAN.laz RADIUS]... [--only pdal|paper] [--runs 3] [--folder FOLDER]
- *                             [--scene cube|hall] [--points N] [--seed N]
+ *     deno task bench:quality [SCAN.laz RADIUS]... [--only fidelity|pdal|paper] [--runs 3]
+ *                             [--folder FOLDER] [--scene cube|hall] [--points N] [--seed N]
  *
  * A named scan, in LAS or LAZ, joins the simulated ones beside PDAL, which thins it at RADIUS.
  */
@@ -10,6 +11,7 @@ import { UsageError } from "../../src/cloud/errors.ts";
 import { basename } from "../../src/deps.ts";
 import { exists, hasPdal } from "../support/environment.ts";
 import { compareWithPdal } from "./beside_pdal.ts";
+import { compareFidelity } from "./fidelity.ts";
 import { compareMethods } from "./paper_methods.ts";
 import { runBenchmark, wholeFlag } from "./setup.ts";
 
@@ -44,15 +46,19 @@ async function simulatedScan(inputs, scene, points = SIMULATED[scene].points, se
 }
 
 await runBenchmark(["only", "scene", "points", "seed"], (operands, flags) => {
-  const parts = chosen(flags, "only", ["pdal", "paper"]);
+  const parts = chosen(flags, "only", ["fidelity", "pdal", "paper"]);
   const scenes = chosen(flags, "scene", Object.keys(SIMULATED));
   const [points, seed = 1] = [wholeFlag(flags, "points"), wholeFlag(flags, "seed")];
   const named = namedScans(operands);
   const isBesidePdal = hasPdal && parts.includes("pdal");
   if (!isBesidePdal && (named.length > 0 || flags.only === "pdal")) {
-    throw new UsageError(hasPdal ? "--only paper takes no scans" : "pdal is not on PATH");
+    throw new UsageError(hasPdal ? `--only ${flags.only} takes no scans` : "pdal is not on PATH");
+  }
+  if (flags.only === "fidelity" && flags.scene) {
+    throw new UsageError("--only fidelity takes no --scene: it is measured on the facade");
   }
   return async (inputs) => {
+    if (parts.includes("fidelity") && !flags.scene) await compareFidelity(points, seed);
     if (isBesidePdal) {
       const scans = [];
       for (const scene of scenes) scans.push(await simulatedScan(inputs, scene, points, seed));
