@@ -53,6 +53,8 @@ export const loadAwsSigner = (): Promise<typeof import("npm:aws4fetch@1.0.20")> 
 
 export const loadZlib = (): Promise<typeof import("node:zlib")> => import("node:zlib");
 
+export const loadZip = (): Promise<typeof import("npm:fflate@0.8.4")> => import("npm:fflate@0.8.4");
+
 export const loadSerializer = (): Promise<typeof import("node:v8")> => import("node:v8");
 
 export const loadSqlite = (): Promise<typeof import("node:sqlite")> => import("node:sqlite");
