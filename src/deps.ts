@@ -51,6 +51,12 @@ export const loadDelaunator = (): Promise<typeof import("npm:delaunator@5.1.0")>
 export const loadAwsSigner = (): Promise<typeof import("npm:aws4fetch@1.0.20")> =>
   import("npm:aws4fetch@1.0.20");
 
+export const loadPredicates = (): Promise<typeof import("npm:robust-predicates@3.0.3")> =>
+  import("npm:robust-predicates@3.0.3");
+
+export const loadQueue = async (): Promise<typeof import("npm:flatqueue@3.1.0").default> =>
+  (await import("npm:flatqueue@3.1.0")).default;
+
 export const loadZlib = (): Promise<typeof import("node:zlib")> => import("node:zlib");
 
 export const loadZip = (): Promise<typeof import("npm:fflate@0.8.4")> => import("npm:fflate@0.8.4");
