@@ -11,7 +11,7 @@ import { planRegions, type Region } from "./regions.ts";
 import { HEIGHT, type SampledCloud } from "./sample.ts";
 import { NumberList } from "./statistics.ts";
 import { SubsetCheck } from "./subset.ts";
-import { terrainGauge } from "./terrain.ts";
+import { terrainGauge, WideCorners } from "./terrain.ts";
 
 export interface CloudMeasurement extends Measurement {
   /** Whether each measured point is a source point, used no more often than the source has it. */
@@ -62,8 +62,10 @@ export async function measureClouds(
     }
   };
   let measured = 0;
-  await forEachPart((part) => {
+  const wide = kept.isPlan && !only && share === 1 ? new WideCorners(room / 2) : undefined;
+  await forEachPart(async (part) => {
     meter.addSpacings(part);
+    await wide?.add(part);
     measured += part.ownedCount;
   });
   let subset = true;
@@ -71,7 +73,9 @@ export async function measureClouds(
   const deviations = new DeviationMeter(share * source.count);
   await forEachPart(async (part) => {
     meter.addDiscs(part);
-    const gauge = kept.isPlan ? await terrainGauge(part.positions) : surfaceGauge(part.tree);
+    const gauge = kept.isPlan
+      ? await (wide?.gaugeFor(part) ?? terrainGauge(part.positions))
+      : surfaceGauge(part.tree);
     const meters = { gauge, toSample, deviations, gaps: meter.gaps };
     if (!await compareWithSource(source, part, meters)) subset = false;
   });

@@ -133,3 +133,19 @@ Deno.test("both deviations agree with SciPy's", { ignore: !hasOracle }, async ()
     assertNear(deviation, expected, 1e-3);
   }
 });
+
+Deno.test("any choice from a lattice, with repeated points, gives a plane no error", async () => {
+  const random = seededRandom(3);
+  for (const [step, origin] of [[0.01, 5e6], [0.1, 0], [1e-7, 60], [3, -7]]) {
+    const ground = moved(
+      squareLattice(20, 1),
+      ([x, y]) => [origin + step * (x + y), origin + step * (x - y), x - 2 * y],
+    );
+    for (const share of [0.02, 0.3, 1]) {
+      const chosen = Array.from({ length: 400 * share }, () => Math.floor(400 * random()));
+      const gauge = await terrainGauge(selectPositions(ground, [...chosen, 0, 19, 380, 399]));
+      const { max, outside } = measureDeviation(ground, gauge);
+      assert(max < 1e-5 && outside === 0, `${[step, share]}: ${max}, ${outside} outside`);
+    }
+  }
+});

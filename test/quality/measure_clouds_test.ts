@@ -1,7 +1,9 @@
+import { Frame } from "../../src/quality/frame.ts";
 import { measureClouds } from "../../src/quality/measure_clouds.ts";
 import { measureQuality } from "../../src/quality/measures.ts";
 import { describeSampling } from "../../src/quality/findings.ts";
-import { readPositions, selectPositions } from "../../src/quality/positions.ts";
+import { filterPositions, readPositions, selectPositions } from "../../src/quality/positions.ts";
+import { seededRandom } from "../../src/quality/random.ts";
 import { planRegions } from "../../src/quality/regions.ts";
 import { sampleCloud } from "../../src/quality/sample.ts";
 import { simulateScan } from "../../src/quality/simulator.ts";
@@ -29,7 +31,9 @@ Deno.test("streaming the source gives the figures of measuring in memory", async
 
 Deno.test("a result too large to hold gives the same figures region by region", async () => {
   const limits = { room: Math.floor(0.9 * exact.count), pointsRead: Infinity };
-  const { quality, subset, measured } = await measure(scan, thinned, limits);
+  const { quality, subset, measured, deviation } = await measure(scan, thinned, limits);
+  const { rms, p99, max } = (await measure(scan, thinned)).deviation;
+  assertNear(deviation, { rms, p99, max, measured: 80_000 }, 1e-3);
   assertNear(quality, exact, 1e-9);
   assert.deepEqual([quality.min, subset, measured], [exact.min, true, exact.count]);
 });
@@ -40,6 +44,39 @@ Deno.test("when only some regions are measured, the figures are close and say so
   assertNear(measurement.quality, exact, 0.1);
   assert(measurement.subset && measurement.measured < 0.9 * exact.count);
   assert.match(describeSampling(measurement), /sampled regions/);
+});
+
+Deno.test("vertical errors are the same region by region, across a lake and along the border", async () => {
+  const random = seededRandom(7);
+  const ground = Float64Array.from(
+    Array.from({ length: 60_000 }, () => [1500 * random(), 60 * random()])
+      .filter(([x, y]) => Math.hypot((x - 700) / 10, y - 30) > 26)
+      .flatMap(([x, y]) => [x, y, Math.sin(x / 3) + y / 9]),
+  );
+  const frame = await Frame.of(ground, undefined, true);
+  // Far fewer are kept in the east, where triangles outgrow a region's rim.
+  const thin = filterPositions(
+    ground,
+    (point) => point % (ground[3 * point] < 1100 ? 3 : 400) === 0,
+  );
+  const [source, kept] = [ground, thin].map((sample) =>
+    frame.sampled(cloudOf(sample), { sample, count: sample.length / 3 })
+  );
+  await using context = testContext();
+  const deviationWith = async (limits) => {
+    const { map: _, ...figures } = (await measureClouds(source, kept, context, limits)).deviation;
+    return figures;
+  };
+  const { worst, ...whole } = await deviationWith();
+  assert(whole.outside > 0 && whole.measured + whole.outside === source.count);
+  const room = Math.floor(0.9 * kept.count);
+  assertNear(await deviationWith({ room, pointsRead: Infinity }), whole, 1e-9);
+  assert(worst[0] > 1000);
+
+  const sampled = await deviationWith({ room, pointsRead: 2 * source.count });
+  assert(
+    sampled.measured < whole.measured && sampled.max <= whole.max + 1e-9 && sampled.outside === 0,
+  );
 });
 
 Deno.test("a place has one owner, which reaches all that lies within the rim of it", async () => {

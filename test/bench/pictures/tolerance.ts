@@ -5,13 +5,15 @@
 import { thinFiles } from "../../../mod.ts";
 import { PointBatch } from "../../../src/cloud/batch.ts";
 import { POSITION } from "../../../src/cloud/dimensions.ts";
+import { loadColorMaps } from "../../../src/deps.ts";
 import { openCloud } from "../../../src/formats/input.ts";
 import { writeCloud } from "../../../src/formats/output.ts";
 import { measureDeviation } from "../../../src/quality/deviation.ts";
 import { DOT_COLOR } from "../../../src/quality/pictures/comparisons.ts";
-import type { Panel } from "../../../src/quality/pictures/renderer.ts";
+import { colorRamp, MOST_COLORS, type Panel } from "../../../src/quality/pictures/renderer.ts";
 import type { View } from "../../../src/quality/pictures/view.ts";
 import { columnsOf, filterPositions, readPositions } from "../../../src/quality/positions.ts";
+import { quantile } from "../../../src/quality/statistics.ts";
 import { terrainGauge } from "../../../src/quality/terrain.ts";
 import { scratchFolder, testContext } from "../../support/environment.ts";
 import { farmland, FARMLAND_SIZE } from "../farmland.ts";
@@ -20,21 +22,22 @@ import { ACCENT, save } from "./save.ts";
 const POINTS = 300_000;
 const TOLERANCE = 0.1;
 const [WIDTH, DEPTH] = FARMLAND_SIZE;
-const PLAN: View = { centre: [WIDTH / 2, DEPTH / 2, 0], toViewer: [0, 0, 1], span: WIDTH };
+const PLAN: View = { centre: [WIDTH / 2, DEPTH / 2, 0], toViewer: [0, 0, 1], span: 1.05 * WIDTH };
 /** The relief is drawn this many times as high. */
 const STRETCH = 5;
-const [DOT, MISSED, RELIEF] = [0, 1, 2];
+const [DOT, MISSED, LOWEST] = [0, 1, 2];
 
 const ground = farmland(POINTS);
 using scratch = scratchFolder();
 await using context = testContext();
-const [input, output] = [scratch.path("ground.ply"), scratch.path("thin.ply")];
+const input = scratch.path("ground.ply");
 await writeCloud(input, {
   header: { dimensions: POSITION.map((name) => ({ name, type: "double" })), origins: [] },
   batches: () => ReadableStream.from([PointBatch.fromColumns(columnsOf(ground))]),
 }, context);
 
 async function thin(options: object): Promise<Float64Array> {
+  const output = scratch.path(`${Object.keys(options)}.ply`);
   await thinFiles(input, output, { ...options, distance: "2d" });
   return await readPositions(await openCloud(output, context));
 }
@@ -56,11 +59,16 @@ async function panelOf(name: string, kept: Float64Array): Promise<Panel> {
   };
 }
 
+const tints = colorRamp((await loadColorMaps()).interpolateViridis, 0.25, MOST_COLORS - LOWEST);
+const heights = columnsOf(ground).Z.sort();
+const [low, high] = [heights[0], quantile(heights, 0.998)];
 const relief: Panel = {
   positions: ground.map((value, at) => at % 3 === 2 ? STRETCH * value : value),
   view: PLAN,
   radiusOf: () => 1.2,
-  colorOf: () => RELIEF,
+  colorOf: (point) =>
+    LOWEST +
+    Math.round((tints.length - 1) * Math.min(1, (ground[3 * point + 2] - low) / (high - low))),
   relief: true,
 };
 const within = await thin({ tolerance: TOLERANCE });
@@ -68,5 +76,5 @@ const even = await thin({ count: within.length / 3 });
 await save(
   "tolerance.png",
   [relief, await panelOf("even", even), await panelOf("tolerance", within)],
-  [DOT_COLOR, ACCENT, [190, 200, 185]],
+  [DOT_COLOR, ACCENT, ...tints],
 );
