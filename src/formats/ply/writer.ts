@@ -5,6 +5,7 @@ import { UsageError } from "../../cloud/errors.ts";
 import { writeFully } from "../../cloud/file_io.ts";
 import type { FormatOptions, PointSink, WriteTarget } from "../../cloud/format.ts";
 import { packedLayout } from "../../cloud/layout.ts";
+import { shellWord } from "../../cloud/shell_word.ts";
 import { gatheringSink, printableLayout, spacedColumns } from "../tabular/gathered.ts";
 import {
   choiceOption,
@@ -120,10 +121,9 @@ function warnOfDeepColor(columns: readonly OutputColumn[], warn: (change: string
   if (!columns.some(isDeep)) return;
   const dims = columns.map((column) => isDeep(column) ? `${column.name}=uint8` : column.name)
     .join();
-  const quote = /^[\w,=]+$/.test(dims) ? "" : '"';
   warn(
     "has 16-bit colour, which CloudCompare and other viewers misread; for 8 bits use " +
-      `--writers.ply.dims=${quote}${dims}${quote}`,
+      `--writers.ply.dims=${shellWord(dims)}`,
   );
 }
 

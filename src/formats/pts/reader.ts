@@ -4,6 +4,7 @@ import type { RunContext } from "../../cloud/context.ts";
 import { POSITION } from "../../cloud/dimensions.ts";
 import type { FormatOptions } from "../../cloud/format.ts";
 import { splitCells, withoutEmptyEnd } from "../tabular/cells.ts";
+import { warnOfColumns } from "../tabular/column_doubts.ts";
 import { surplusWarning } from "../tabular/declared.ts";
 import { fileCloud } from "../tabular/file_cloud.ts";
 import { HINT_OPTIONS, parseHints } from "../tabular/hints.ts";
@@ -30,6 +31,7 @@ export async function open(
   if (sniffed.names.length === 0 && firstCount === undefined) throw noRowsError(sniffed);
   const named = sniffed.names.length > 0 ? sniffed : { ...sniffed, names: POSITION };
   const survey = await surveyTable(named, named.names, context.signal);
+  await warnOfColumns(named, survey, options, context);
   const { names, textBytes } = await findTextColumns({ ...named, body }, survey, [], context);
   const intensity = planIntensity(names, survey.ranges, false);
   const rows = (scanner: RowScanner): NextRow => {

@@ -50,14 +50,13 @@ export function guessColumns(sampled: readonly SampledColumn[], expectsIntensity
   const left = [...names.keys()].filter((column) => column >= leading && !names[column]);
   if (left.length === 1) names[left[0]] = "Intensity";
 
-  const [x, y] = columns.slice(leading).map(middleSize);
-  const seemsSwapped = x >= 1e6 && x < 1e7 && y >= 1e5 && y < 1e6 && !isGeocentric(columns);
+  const seemsSwapped = seemsNorthingFirst(columns.slice(leading).map(middleSize));
   const mayBeNumbered = isCounter(sampled[0]) && !hasNormalFirst &&
     (columns.length > 3 || !sampled[1].isWrittenWhole) &&
     columns[0].every((value, row) => value === columns[0][0] + row);
   const isLeicaOrder = expectsIntensity && left.length === 1 && left[0] === 3;
   const isKnown = isLeicaOrder || (left.length === 0 && colorStarts.length <= 1);
-  return { names, isSure: isKnown && !seemsSwapped && !mayBeNumbered, seemsSwapped, leading };
+  return { names, isSure: isKnown && !mayBeNumbered, seemsSwapped, leading };
 }
 
 function isWhole(values: Values): boolean {
@@ -99,8 +98,13 @@ function middleSize(values: Values): number {
   return sizes[sizes.length >> 1];
 }
 
-function isGeocentric(columns: readonly Values[]): boolean {
-  return Math.abs(Math.hypot(...columns.slice(0, 3).map(middleSize)) - 6.37e6) < 3e4;
+/** Given the sizes of the coordinates. On most map grids a northing has 7 digits and an easting 6. */
+export function seemsNorthingFirst([x, y, z = 0]: readonly number[]): boolean {
+  return x >= 1e6 && x < 1e7 && y >= 1e5 && y < 1e6 && !isGeocentric([x, y, z]);
+}
+
+function isGeocentric([x, y, z]: readonly number[]): boolean {
+  return Math.abs(Math.hypot(x, y, z) - 6.37e6) < 3e4;
 }
 
 /** No height is as large as a map grid's coordinates: a time or a number has pushed them along. */
@@ -108,7 +112,7 @@ function columnsBeforeMapGrid(columns: readonly Values[]): number {
   const sizes = columns.map(middleSize);
   const [first] = columns;
   const rises = first.every((value, row) => row === 0 || value >= first[row - 1]);
-  if (!(sizes[2] >= 1e5) || !(rises || sizes[0] < 1e4) || isGeocentric(columns)) return 0;
+  if (!(sizes[2] >= 1e5) || !(rises || sizes[0] < 1e4) || isGeocentric(sizes)) return 0;
   const startsGrid = (start: number): boolean =>
     sizes[start] >= 1e5 && sizes[start + 1] >= 1e5 && sizes[start + 2] < 1e4;
   return [1, 2].find(startsGrid) ?? 0;

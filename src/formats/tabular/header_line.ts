@@ -1,5 +1,6 @@
 /** A line of column names, as people write it. */
-import { isStandardName, POSITION } from "../../cloud/dimensions.ts";
+import { canonicalName, isStandardName, POSITION } from "../../cloud/dimensions.ts";
+import { type Axis, AXIS_WORDS, isDepth, meansAxis, saysAxis } from "./axis_words.ts";
 import { splitCells, withoutEmptyEnd } from "./cells.ts";
 import { SEPARATORS } from "./dialect.ts";
 import { excerpt } from "./line_source.ts";
@@ -11,8 +12,6 @@ export interface HeaderReading {
   readonly names: readonly string[];
 }
 
-type Axis = typeof POSITION[number];
-
 function spellingsOf(axis: string, index: number): string[] {
   const words = ["coordinate", "coord", "koordinate", "position", "pos", "point", "cartesian"];
   const units = ["m", "mm", "cm", "ft"];
@@ -23,33 +22,12 @@ function spellingsOf(axis: string, index: number): string[] {
   ];
 }
 
-const words = (text: string): string[] => text.split(" ");
-
 const ALIASES = {
-  X: [...spellingsOf("x", 0), ...words("easting eastings eastingm east rechtswert ostwert ost e")]
-    .concat(words("este longitude lon long lng")),
-  Y: [...spellingsOf("y", 1), ...words("northing northings northingm north hochwert nordwert")]
-    .concat(words("nord norte n latitude lat")),
-  Z: [...spellingsOf("z", 2), ...words("elevation elevationm elev el height heightm altitude alt")]
-    .concat(words("höhe hoehe cota hoogte level reducedlevel rl h")),
+  X: [...spellingsOf("x", 0), ...AXIS_WORDS.X],
+  Y: [...spellingsOf("y", 1), ...AXIS_WORDS.Y],
+  Z: [...spellingsOf("z", 2), ...AXIS_WORDS.Z],
   Intensity: ["i"],
 };
-
-/** These mean a coordinate beside any word but those of `NO_POSITION`. */
-const SURE_WORDS = /^(eastings?|northings?|rechtswert|hochwert|l(ong|at)itude|elev(ation)?)$/;
-const NO_POSITION = RegExp(
-  "^(d|s|sd|std|stdev|dev|deviation|sigma|rms|err|error|acc|accuracy|precision|prec|delta|diff|" +
-    "difference|residual|offset|shift|false|min|max|angle|mask|velocity|antenna|base|origin)$",
-);
-/** The other words of an axis need one of these, since `Target Height` is no Z. */
-const QUALIFIER = RegExp(
-  "^(local|grid|ground|map|site|plant|world|global|national|project|projected|proj|state|plane|" +
-    "utm|gk|mga|itm|bng|os|osgb|rd|lv|wgs|etrs|nad|navd|ngvd|gda|ahd|odn|ü|nn|nhn|msl|ecef|gps|gnss|" +
-    "ortho|orthometric|ellipsoid|ellipsoidal|ellip|surface|terrain|measured|adjusted|final|" +
-    "coord|coordinate|point|pt|position|pos|value|in|m|metres|meters|ft|feet|us|deg|dd|\\d+)$",
-);
-const DEPTH = /^(depths?|tiefe|sounding|profondeur|profundidad|diepte)$/;
-const MOST_WORDS = 5;
 
 /**
  * The ways to read a line as column names that include X and Y, the likeliest first. A header may
@@ -65,19 +43,64 @@ export function readingsOfHeader(text: string, separator: string): HeaderReading
   return [separator, ...SEPARATORS]
     .flatMap((each) => each === " " ? spaced : [splitCells(line, each)])
     .map((cells) => withoutEmptyEnd(cells).map((cell) => cell.replaceAll("\u00a0", " ")))
-    .map((labels) => ({ labels, names: withQualifiedAxes(dimensionNames(labels, ALIASES)) }))
+    .map((labels) => ({ labels, names: namesOf(labels) }))
     .filter(({ names }) => names.includes("X") && names.includes("Y"));
 }
 
+/** In many countries X is the northing, so where the words say so, they outrank the letters. */
+function namesOf(labels: readonly string[]): string[] {
+  const names = withQualifiedAxes(dimensionNames(labels, ALIASES));
+  const [first, second] = ["X", "Y"].map((axis) => labels[names.indexOf(axis)] ?? "");
+  const agrees = saysAxis(first, "X") || saysAxis(second, "Y");
+  return !agrees && (saysAxis(first, "Y") || saysAxis(second, "X")) ? swapped(names) : names;
+}
+
+export function swapped(names: readonly string[]): string[] {
+  return names.map((name) => name === "X" ? "Y" : name === "Y" ? "X" : name);
+}
+
+/** Whether words, and not only the letters X and Y, say which coordinate points east. */
+export function statesDirections({ labels, names }: HeaderReading): boolean {
+  return (["X", "Y"] as const).some((axis) => saysAxis(labels[names.indexOf(axis)], axis));
+}
+
+/**
+ * Receivers export columns for a map grid even when they have none. Where the columns of X and Y,
+ * or that of Z, are `empty`, this takes others that can stand for them.
+ */
+export function withFilledAxes(reading: HeaderReading, empty: readonly number[]): HeaderReading {
+  const { labels } = reading;
+  const filled = namesOf(labels.map((label, column) => empty.includes(column) ? "" : label));
+  const names = [...reading.names];
+  for (const axes of [["X", "Y"], ["Z"]]) {
+    if (!axes.every((axis) => empty.includes(names.indexOf(axis)) && filled.includes(axis))) {
+      continue;
+    }
+    for (const axis of axes) {
+      const column = names.indexOf(axis);
+      names[column] = isStandardName(labels[column]) ? "" : labels[column];
+      names[filled.indexOf(axis)] = axis;
+    }
+  }
+  return { ...reading, names };
+}
+
 /** What is not sure about a reading, in words. */
-export function doubtsOfHeader({ labels, names }: HeaderReading): string[] {
+export function doubtsOfHeader(
+  { labels, names }: HeaderReading,
+  empty: readonly number[],
+): string[] {
   return POSITION.flatMap((axis) => {
     const label = labels[names.indexOf(axis)];
-    if (label === undefined || isStandardName(label)) return [];
+    if (label === undefined || canonicalName(label) === axis) return [];
     const taken = `${excerpt(label)} is taken as ${axis}`;
+    if (isStandardName(label)) return `${taken}, to go with the other column's name`;
     if (isDepth(label)) return `${taken}, with its sign as it is`;
-    const rival = names.find((name) => !isStandardName(name) && meansAxis(name, axis));
-    return rival === undefined ? [] : `${taken}, not ${excerpt(rival)}`;
+    const rival = labels.findIndex((label, column) =>
+      !isStandardName(names[column]) && meansAxis(label, axis)
+    );
+    if (rival < 0) return [];
+    return `${taken}, not ${empty.includes(rival) ? "the empty " : ""}${excerpt(labels[rival])}`;
   });
 }
 
@@ -91,26 +114,4 @@ function withQualifiedAxes(names: string[]): string[] {
   for (const axis of POSITION) claim(axis, (label) => meansAxis(label, axis));
   claim("Z", isDepth);
   return names;
-}
-
-function wordsOf(label: string): string[] {
-  if (/[,;|\t]/.test(label)) return [];
-  const found = label.replace(/[([][^()[\]]*[)\]]/g, "").replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " ")
-    .toLowerCase().match(/\p{L}+|\d+/gu) ?? [];
-  return found.length > MOST_WORDS ? [] : found;
-}
-
-function meansAxis(label: string, axis: Axis): boolean {
-  const all = wordsOf(label);
-  return all.some((word, index) => {
-    if (word !== axis.toLowerCase() && !ALIASES[axis].includes(word)) return false;
-    const others = all.toSpliced(index, 1);
-    if (SURE_WORDS.test(word)) return !others.some((other) => NO_POSITION.test(other));
-    return others.every((other) => QUALIFIER.test(other));
-  });
-}
-
-function isDepth(label: string): boolean {
-  const all = wordsOf(label);
-  return all.some((word) => DEPTH.test(word)) && !all.some((word) => NO_POSITION.test(word));
 }

@@ -4,20 +4,27 @@ import { POSITION } from "../../cloud/dimensions.ts";
 import { PoissonDiskError, UsageError } from "../../cloud/errors.ts";
 import { isComment } from "./cells.ts";
 import { commonest, detectDialect, joinQuotedLines } from "./dialect.ts";
-import { type HeaderReading, readingsOfHeader } from "./header_line.ts";
+import { type HeaderReading, readingsOfHeader, statesDirections } from "./header_line.ts";
 import type { Hints } from "./hints.ts";
 import { excerpt, lineError, LineSource, SAMPLE_LINES, type Storage } from "./line_source.ts";
-import { guessedColumns, headerFlag, namedColumns, unnamed } from "./name_columns.ts";
+import {
+  type Columns,
+  guessedColumns,
+  headerFlag,
+  namedColumns,
+  NORTHING_FIRST,
+  unnamed,
+} from "./name_columns.ts";
 import { holdsPoint, type Row, rowOf } from "./sample_rows.ts";
 import type { RowPlace } from "./table.ts";
 
-export interface SniffedTable extends RowPlace {
+export interface SniffedTable extends RowPlace, Columns {
   readonly stage: Hints["stage"];
   readonly storage: Storage;
-  /** Each column's dimension name. There are none if there are no rows and no header. */
-  readonly names: readonly string[];
   /** What the header calls the columns, if there is one. */
   readonly labels: readonly string[];
+  /** Whether the user, the header's words or the extension say which coordinate points east. */
+  readonly statesDirections: boolean;
   /** The lines above the first row. */
   readonly preamble: readonly Row[];
   /** The line among them that names the columns. */
@@ -69,8 +76,10 @@ export function sniffTable(path: string, hints: Hints, context: RunContext): Sam
   for (const { number, text } of header?.row ? [] : preamble.filter(holdsPoint)) {
     if (!isComment(text)) warn(`line ${number}, ${excerpt(text)}, is taken for a title`);
   }
-  const naming = { stage: hints.stage, dialect, body, warn };
-  const guess = (): string[] => typical ? guessedColumns(typical, preamble.at(-1), naming) : [];
+  const [isGiven, isNorthingFirst] = [hints.header !== undefined, NORTHING_FIRST.test(path)];
+  const naming = { stage: hints.stage, dialect, body, isNorthingFirst, warn };
+  const guess = (): Columns =>
+    typical ? guessedColumns(typical, preamble.at(-1), naming) : { names: [] };
   return {
     path,
     dialect,
@@ -78,8 +87,9 @@ export function sniffTable(path: string, hints: Hints, context: RunContext): Sam
     codePage: hints.codePage,
     storage: source.storage,
     headerLines: rows[start] ? rows[start].number - 1 : source.line,
-    names: header ? namedColumns(header, naming) : guess(),
+    ...header ? { names: namedColumns(header, isGiven, naming) } : guess(),
     labels: header?.labels ?? [],
+    statesDirections: header ? isGiven || statesDirections(header) : isNorthingFirst,
     preamble,
     headerRow: header?.row,
     body,

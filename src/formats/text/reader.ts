@@ -3,6 +3,7 @@ import type { PointCloud } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
 import { UsageError } from "../../cloud/errors.ts";
 import type { FormatOptions } from "../../cloud/format.ts";
+import { warnOfColumns } from "../tabular/column_doubts.ts";
 import { fileCloud } from "../tabular/file_cloud.ts";
 import { HINT_OPTIONS, parseHints } from "../tabular/hints.ts";
 import { excerpt } from "../tabular/line_source.ts";
@@ -36,6 +37,7 @@ export async function open(
   const { body, ...sniffed } = sniffTable(path, parseHints("text", options), context);
   if (sniffed.names.length === 0) throw noRowsError(sniffed);
   const survey = await surveyTable(sniffed, sniffed.names, context.signal);
+  await warnOfColumns(sniffed, survey, options, context);
   const heights = survey.ranges[sniffed.names.indexOf("Z")];
   const doubt = heights && options.nodata === undefined && doubtOfHeights(heights);
   if (doubt) context.warn(`${path}: ${doubt}`);

@@ -2,6 +2,7 @@
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import type { FormatOptions } from "../../cloud/format.ts";
 import { extname } from "../../deps.ts";
+import { NORTHING_FIRST } from "../tabular/name_columns.ts";
 import { switchOption } from "../tabular/options.ts";
 import { detailsOfAll, type OutputColumn } from "../tabular/output_columns.ts";
 import type { PrintedColumn } from "../tabular/row_printer.ts";
@@ -16,7 +17,10 @@ export interface Census {
   readonly isFlat: boolean;
 }
 
-/** The inputs' forms, if the output is to follow them: `.csv` and `.tsv` promise a separator. */
+/**
+ * The inputs' forms, if the output is to follow them: `.csv` and `.tsv` promise a separator, and
+ * `.nez` an order of the axes.
+ */
 export function formsToFollow(
   header: CloudHeader,
   path: string,
@@ -24,8 +28,10 @@ export function formsToFollow(
 ): TextForm[] {
   const extensionOf = (path: string): string => extname(path.replace(/\.gz$/i, "")).toLowerCase();
   const extension = extensionOf(path);
+  const { origins } = header;
   const converts = /^\.[ct]sv$/.test(extension) &&
-    !header.origins.some((origin) => extensionOf(origin.path) === extension);
+      !origins.some((origin) => extensionOf(origin.path) === extension) ||
+    origins.some((origin) => NORTHING_FIRST.test(origin.path) !== NORTHING_FIRST.test(path));
   return converts || options.order !== undefined ? [] : detailsOfAll<TextForm>(header, "text");
 }
 

@@ -1,9 +1,10 @@
 /** What becomes of the rows of a text file that are not like the others. */
 import type { RunContext } from "../../cloud/context.ts";
 import { isStandardName, POSITION } from "../../cloud/dimensions.ts";
+import { PoissonDiskError } from "../../cloud/errors.ts";
 import { isWord, parseCell } from "../tabular/cells.ts";
 import { excerpt, lineError } from "../tabular/line_source.ts";
-import { headerFlag } from "../tabular/name_columns.ts";
+import { headerFlag, unnamed } from "../tabular/name_columns.ts";
 import { isColor } from "../tabular/ranges.ts";
 import { END_OF_FILE, type RowScanner } from "../tabular/row_scanner.ts";
 import type { SniffedTable } from "../tabular/sniff.ts";
@@ -46,6 +47,7 @@ export function textRows(
   const commented = new Tally("the row is no point");
   const blanks = new Tally("it is 0 in formats other than text");
   const marks = new Tally("it is read as NaN, unless you use --readers.text.nodata=none");
+  let unfilled = axes;
   let points = 0;
   let summaries = 0;
   scanner.expectColumns(names, texts);
@@ -113,6 +115,7 @@ export function textRows(
   function notePoint(): void {
     points++;
     totals.add(cells);
+    if (unfilled.length > 0) unfilled = unfilled.filter((at) => scanner.textBytes(at).length === 0);
     if (z >= 0 && isNoData(cells[z])) {
       marks.add(source.line, () => `the height ${scanner.cellText(z)} marks a missing one`);
       cells[z] = NaN;
@@ -132,6 +135,7 @@ export function textRows(
           `columns, which you can name as in ${headerFlag("text", names)}`,
       );
     }
+    if (points > 0 && unfilled.length > 0) throw noValuesError(unfilled, names);
     for (const tally of [strays, words, hashes, commented, blanks, marks]) {
       if (tally.count > 0) context.warn(`${path}: ${tally.summary()}`);
     }
@@ -150,4 +154,14 @@ export function textRows(
     finish();
     return false;
   };
+}
+
+/** Every row would be dropped, since the columns of these coordinates are empty. */
+function noValuesError(columns: readonly number[], names: readonly string[]): PoissonDiskError {
+  const axes = columns.map((column) => names[column]).join(" or ");
+  const flat = names.map((name, column) => name === "Z" ? unnamed(column) : name);
+  const advice = axes === "Z"
+    ? `to read the points as flat, use ${headerFlag("text", flat)}`
+    : `if other columns hold them, move the names in ${headerFlag("text", names)}`;
+  return new PoissonDiskError(`no row has a value for ${axes}; ${advice}`);
 }

@@ -6,6 +6,7 @@ import { writeFully } from "../../cloud/file_io.ts";
 import type { FormatOptions, PointSink, WriteTarget } from "../../cloud/format.ts";
 import { findField, packedLayout } from "../../cloud/layout.ts";
 import { gatheringSink } from "../tabular/gathered.ts";
+import { NORTHING_FIRST } from "../tabular/name_columns.ts";
 import { choiceOption, listOption, parsePrecision, switchOption } from "../tabular/options.ts";
 import { chooseColumns, type OutputColumn, warnOfLostCrs } from "../tabular/output_columns.ts";
 import { heldForRun, openOutput } from "../tabular/output_file.ts";
@@ -42,10 +43,11 @@ export function create(
     const [, name = entry, ownDecimals] = /^(.*):\s*(-?\d+)\s*$/.exec(entry) ?? [];
     return { name, decimals: parsePrecision(ownDecimals) };
   });
+  const leadsWithNorthing = requests.length === 0 && NORTHING_FIRST.test(target.name);
   const columns = chooseColumns(
     header,
-    requests,
-    switchOption(options, "keep_unspecified"),
+    leadsWithNorthing ? [{ name: "Y" }] : requests,
+    switchOption(options, "keep_unspecified") || leadsWithNorthing,
     decimals,
   );
   const isGeoJson = choiceOption(options, "format", { csv: false, geojson: true });
