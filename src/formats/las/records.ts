@@ -3,8 +3,9 @@ import { PointBatch, repack } from "../../cloud/batch.ts";
 import { POSITION, sameEncoding } from "../../cloud/dimensions.ts";
 import { encodeField, viewOf } from "../../cloud/field_codec.ts";
 import { shiftTimes } from "../../cloud/gps_time.ts";
-import { findField, type Layout, sameLayout } from "../../cloud/layout.ts";
+import { type Field, findField, type Layout, sameLayout } from "../../cloud/layout.ts";
 import type { RecordPlan } from "./record_plan.ts";
+import { stepsBetween } from "./survey.ts";
 
 export const RETURNS_AT = 14;
 
@@ -28,10 +29,26 @@ function regridded(batch: PointBatch, layout: Layout): PointBatch | undefined {
   if (!sameLayout(rest(batch.layout), rest(layout))) return undefined;
   const bytes = new Uint8Array(batch.bytes);
   for (const field of layout.fields.slice(0, POSITION.length)) {
-    if (sameEncoding(findField(batch.layout, field.name)!, field)) continue;
+    const given = findField(batch.layout, field.name)!;
+    if (sameEncoding(given, field) || shifted(viewOf(bytes), layout.recordSize, given, field)) {
+      continue;
+    }
     encodeField(viewOf(bytes), layout.recordSize, field, batch.column(field.name));
   }
   return new PointBatch(layout, bytes);
+}
+
+/** Moves stored coordinates to a grid that is whole steps away. False if it is not, or one overflows. */
+function shifted(records: DataView, recordSize: number, from: Field, to: Field): boolean {
+  const { scale = 1, offset = 0 } = to, end = records.byteLength;
+  const steps = stepsBetween({ scale, offset }, from.offset ?? 0);
+  if (steps === undefined || from.scale !== to.scale) return false;
+  for (let at = to.byteOffset; at < end; at += recordSize) {
+    const stored = records.getInt32(at, true) + steps;
+    if (stored !== (stored | 0)) return false;
+    records.setInt32(at, stored, true);
+  }
+  return true;
 }
 
 /** LAS counts returns from 1, so a point without them is the first and last of its pulse. */

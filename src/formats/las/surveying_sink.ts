@@ -5,7 +5,7 @@ import { type Dimension, isInteger, POSITION } from "../../cloud/dimensions.ts";
 import { extentBatches, Spool } from "../../cloud/extents.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
 import type { PointSink } from "../../cloud/format.ts";
-import { ADJUSTED_TIME } from "../../cloud/gps_time.ts";
+import { ADJUSTED_TIME, commonTimeBase } from "../../cloud/gps_time.ts";
 import { findField, type Layout } from "../../cloud/layout.ts";
 import { AxisSurvey } from "./grid_choice.ts";
 import { fitsEveryFormat, type Misfit, squeeze, valueRange } from "./misfits.ts";
@@ -30,6 +30,7 @@ export class SurveyingSink implements PointSink {
   readonly #values: ValueSurvey[];
   readonly #times = new ValueSurvey("GpsTime", []);
   readonly #angles = new ValueSurvey("ScanAngleRank", [{ scale: ANGLE_STEP, offset: 0 }]);
+  readonly #knowsTimeBase: boolean;
   #dropped = 0;
 
   constructor(
@@ -40,6 +41,8 @@ export class SurveyingSink implements PointSink {
   ) {
     const spool = this.#spool = new Spool(context.tempPath("las.spool"));
     context.defer(() => spool[Symbol.dispose]());
+    this.#knowsTimeBase =
+      (commonTimeBase(job.cloud.origins) ?? job.settings.identity.globalEncoding) !== undefined;
     this.#axes = POSITION.map((name) =>
       new AxisSurvey(name, job.cloud.origins, job.settings.stageName)
     );
@@ -52,9 +55,8 @@ export class SurveyingSink implements PointSink {
     const placed = withFinitePositions(batch);
     this.#dropped += batch.length - placed.length;
     const doubtful = this.#values.filter(({ name }) => !fitsEveryFormat(placed.layout, name));
-    for (const survey of [...this.#axes, ...doubtful, this.#times, this.#angles]) {
-      survey.add(placed);
-    }
+    for (const survey of [...this.#axes, ...doubtful, this.#angles]) survey.add(placed);
+    if (!this.#knowsTimeBase) this.#times.add(placed);
     this.#spool.append(placed);
   }
 
@@ -90,8 +92,7 @@ export class SurveyingSink implements PointSink {
   #withTimeBase(plan: RecordPlan): RecordPlan {
     const isInWeek = this.#times.lowest >= 0 && this.#times.highest <= WEEK_SECONDS;
     const { settings, warn } = this.job;
-    if (isInWeek || (plan.timeBase ?? settings.identity.globalEncoding) !== undefined) return plan;
-    if (!findField(plan.layout, this.#times.name)) return plan;
+    if (this.#knowsTimeBase || isInWeek || !findField(plan.layout, this.#times.name)) return plan;
     warn(
       "GpsTime does not fit in a week, so it is labelled adjusted standard GPS time; " +
         `${flagOf(settings, "global_encoding=0")} labels it week time`,

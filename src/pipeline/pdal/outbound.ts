@@ -4,7 +4,7 @@ import type { RunContext } from "../../cloud/context.ts";
 import { type Dimension, isScaled, isVisible, POSITION } from "../../cloud/dimensions.ts";
 import { fileError } from "../../cloud/errors.ts";
 import { viewOf } from "../../cloud/field_codec.ts";
-import { writeFully } from "../../cloud/file_io.ts";
+import { writeAside } from "../../cloud/file_io.ts";
 import { appendField, type Layout } from "../../cloud/layout.ts";
 import { wholeText } from "../../crs/text.ts";
 import { describeExtra, extraBytesVlrs, MOST_NAME_BYTES } from "../../formats/las/descriptors.ts";
@@ -110,21 +110,21 @@ export async function sendView(
   );
   const filename = context.tempPath(`to-pdal.${carrier.format}`);
   using file = Deno.createSync(filename);
-  const write = (bytes: Uint8Array): void => {
+  const write = async (bytes: Uint8Array): Promise<void> => {
     try {
-      writeFully(file, bytes);
+      await writeAside(file, bytes);
     } catch (error) {
       throw fileError("write", filename, error);
     }
   };
   let count = 0;
-  write(carrier.header(dimensions, layout.recordSize, count));
+  await write(carrier.header(dimensions, layout.recordSize, count));
   for await (const batch of view.batches()) {
-    write(repack(batch, layout).bytes);
+    await write(repack(batch, layout).bytes);
     count += batch.length;
   }
   file.seekSync(0, Deno.SeekMode.Start);
-  write(carrier.header(dimensions, layout.recordSize, count));
+  await write(carrier.header(dimensions, layout.recordSize, count));
   const type = `readers.${carrier.format}`;
   return { reader: { type, filename, override_srs: await wholeText(view.header.crs) }, count };
 }
