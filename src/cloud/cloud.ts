@@ -4,6 +4,8 @@ import type { Crs } from "./crs.ts";
 import type { Dimension } from "./dimensions.ts";
 import type { Layout } from "./layout.ts";
 
+export const PEEK: unique symbol = Symbol("peek");
+
 export interface CloudHeader {
   /** Every dimension that a batch may carry. */
   readonly dimensions: readonly Dimension[];
@@ -29,6 +31,8 @@ export interface Origin {
   readonly timeBase?: TimeBase;
   /** Whether it names no vertical datum, and was given that of the files beside it. */
   readonly lacksHeightDatum?: boolean;
+  /** Reads the file's first batch on its own. As a symbol, it is left out when a header is saved. */
+  readonly [PEEK]?: () => Promise<PointBatch | undefined>;
   /** Private to the format. */
   readonly details?: unknown;
 }
@@ -55,8 +59,6 @@ export interface PointCloud {
   readonly header: CloudHeader;
   /** The points in order. Readers can be asked again; other clouds promise one reading only. */
   batches(): AsyncIterable<PointBatch>;
-  /** The first batch, if there is one. Given by readers, where it does not disturb `batches`. */
-  peek?(): Promise<PointBatch | undefined>;
   /** Given only when these records are exactly what `batches` yields. */
   readonly extents?: readonly Extent[];
 }

@@ -1,6 +1,6 @@
 /** Brings 8-bit colour in 16-bit fields to the range of the inputs beside it. No header tells. */
 import { PointBatch } from "./batch.ts";
-import type { PointCloud } from "./cloud.ts";
+import { PEEK, type PointCloud } from "./cloud.ts";
 import { COLOR } from "./dimensions.ts";
 import { readExtent, subExtent } from "./extents.ts";
 import { encodeField, viewOf } from "./field_codec.ts";
@@ -69,7 +69,8 @@ export class ColorRanges {
     for (const cloud of this.clouds) {
       if (this.#full) return;
       const hasColor = cloud.header.dimensions.some(({ name }) => name === COLOR[0]);
-      const batch = hasColor && !this.#brightest.has(cloud) && await cloud.peek?.();
+      const batch = hasColor && !this.#brightest.has(cloud) &&
+        await cloud.header.origins[0]?.[PEEK]?.();
       if (batch) this.#add(cloud, batch);
     }
   }

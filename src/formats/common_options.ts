@@ -1,6 +1,6 @@
 /** The options that every reader takes, whatever its format. */
 import type { PointBatch } from "../cloud/batch.ts";
-import type { Extent, PointCloud } from "../cloud/cloud.ts";
+import { type Extent, PEEK, type PointCloud } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
 import type { Crs } from "../cloud/crs.ts";
 import { UsageError } from "../cloud/errors.ts";
@@ -41,16 +41,15 @@ export async function withCommonOptions(
 }
 
 function peekable(cloud: PointCloud): PointCloud {
-  return {
-    ...cloud,
-    async peek(): Promise<PointBatch | undefined> {
-      try {
-        for await (const batch of cloud.batches()) return batch;
-      } catch {
-        // Reading it in earnest fails in the same way, and names the file.
-      }
-    },
+  const peek = async (): Promise<PointBatch | undefined> => {
+    try {
+      for await (const batch of cloud.batches()) return batch;
+    } catch {
+      // Reading it in earnest fails in the same way, and names the file.
+    }
   };
+  const origins = cloud.header.origins.map((origin) => ({ ...origin, [PEEK]: peek }));
+  return { ...cloud, header: { ...cloud.header, origins } };
 }
 
 /** Thousands of tiles are given one system, which is looked up once. */
