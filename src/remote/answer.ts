@@ -37,13 +37,13 @@ export function sameVersion(first: Version, later: Version): boolean {
 export function answerOf({ status, headers }: Response): Answer | undefined {
   const header = (name: string): string | undefined => headers.get(name) ?? undefined;
   const range = header("content-range") ?? "";
-  const answer = (start: number, end?: number, size = end): Answer => ({
+  const answer = (start: number, end?: number, size?: number): Answer => ({
     version: { etag: header("etag"), modified: header("last-modified"), size },
     start,
     end,
     encoding: header("content-encoding")?.toLowerCase() ?? "identity",
   });
-  if (status === 416 && /^bytes \*\/0$/.test(range)) return answer(0, 0);
+  if (status === 416 && /^bytes \*\/0$/.test(range)) return answer(0, 0, 0);
   if (status !== 200 && status !== 206) return undefined;
   const [first, last, size] = /^bytes[ =](\d+)-(\d+)\/(\d+)$/i.exec(range)?.slice(1).map(Number) ??
     [];
@@ -51,9 +51,11 @@ export function answerOf({ status, headers }: Response): Answer | undefined {
     // Some servers repeat the end that was asked for, though the file ends before it.
     return answer(first, Math.min(last + 1, size), size);
   }
+  const [from, to] = /^bytes[ =](\d+)-(\d+)\/\*$/i.exec(range)?.slice(1).map(Number) ?? [];
+  if (from <= to + 1) return answer(from, to + 1);
   if (status === 206) throw new PoissonDiskError("the server sent a part without saying which");
   const length = header("content-length");
-  return answer(0, length === undefined ? undefined : Number(length));
+  return length === undefined ? answer(0) : answer(0, Number(length), Number(length));
 }
 
 /** Of the server's own words only S3's error code is quoted: the rest may repeat the request. */

@@ -19,12 +19,15 @@ export interface AwsSettings {
 
 type Variables = (name: string) => string | undefined;
 type Section = Map<string, string>;
+type Sections = Map<string, Section>;
 
 export function awsSettings(variables: Variables = (name) => Deno.env.get(name)): AwsSettings {
   const variable: Variables = (name) => variables(name)?.trim() || undefined;
   const isOn = (name: string): boolean => !/^(no|false|off|0)$/i.test(variable(name) ?? "no");
   const named = variable("AWS_PROFILE") ?? variable("AWS_DEFAULT_PROFILE");
-  const profile = readProfile(named ?? "default", variable);
+  const config = readSections("AWS_CONFIG_FILE", "config", variable);
+  const credentials = readSections("AWS_SHARED_CREDENTIALS_FILE", "credentials", variable);
+  const profile = profileIn(config, credentials, named ?? "default");
 
   function findKeys(): AwsKeys | undefined {
     const keys = keysIn(variable, "the environment");
@@ -37,7 +40,7 @@ export function awsSettings(variables: Variables = (name) => Deno.env.get(name))
     region: variable("AWS_REGION") ?? variable("AWS_DEFAULT_REGION") ?? profile?.get("region") ??
       "us-east-1",
     endpoint: variable("AWS_ENDPOINT_URL_S3") ?? variable("AWS_ENDPOINT_URL") ??
-      profile?.get("s3.endpoint_url") ?? profile?.get("endpoint_url"),
+      endpointOf(profile, config),
     requesterPays: isOn("AWS_REQUESTER_PAYS"),
   };
 }
@@ -56,19 +59,27 @@ function keysIn(variable: Variables, place: string): AwsKeys | undefined {
   return { accessKeyId, secretAccessKey, sessionToken };
 }
 
+/** A section that is missing is an error, since the request would else go to Amazon. */
+function endpointOf(profile: Section | undefined, config: Sections): string | undefined {
+  const name = profile?.get("services"), services = config.get(`services ${name}`);
+  if (name !== undefined && !services) {
+    throw new PoissonDiskError(`the AWS profile names [services ${name}], which its file lacks`);
+  }
+  return services?.get("s3.endpoint_url") ?? profile?.get("s3.endpoint_url") ??
+    profile?.get("endpoint_url");
+}
+
 /** The profile's settings from both files. Those of `credentials` win. */
-function readProfile(name: string, variable: Variables): Section | undefined {
-  const home = variable(Deno.build.os === "windows" ? "USERPROFILE" : "HOME");
-  const sectionsOf = (override: string, file: string): Map<string, Section> => {
-    const path = variable(override) ?? (home && join(home, ".aws", file));
-    return parseSections(path ? readIfPresent(path) : "");
-  };
-  const config = sectionsOf("AWS_CONFIG_FILE", "config");
-  const found = [
-    config.get(`profile ${name}`) ?? config.get(name),
-    sectionsOf("AWS_SHARED_CREDENTIALS_FILE", "credentials").get(name),
-  ].filter((section) => section !== undefined);
+function profileIn(config: Sections, credentials: Sections, name: string): Section | undefined {
+  const found = [config.get(`profile ${name}`) ?? config.get(name), credentials.get(name)]
+    .filter((section) => section !== undefined);
   return found.length > 0 ? new Map(found.flatMap((section) => [...section])) : undefined;
+}
+
+function readSections(override: string, file: string, variable: Variables): Sections {
+  const home = variable(Deno.build.os === "windows" ? "USERPROFILE" : "HOME");
+  const path = variable(override) ?? (home && join(home, ".aws", file));
+  return parseSections(path ? readIfPresent(path) : "");
 }
 
 function readIfPresent(path: string): string {
@@ -82,7 +93,7 @@ function readIfPresent(path: string): string {
 }
 
 /** AWS's kind of INI file. A setting indented under `s3 =` is named `s3.setting`. */
-function parseSections(text: string): Map<string, Section> {
+function parseSections(text: string): Sections {
   const sections = new Map<string, Section>();
   let section: Section = new Map();
   let group = "";

@@ -14,34 +14,59 @@ const FIRST_BYTES = 4096;
 const PIECE_BYTES = 8 << 20;
 const REQUESTS_AT_ONCE = 6;
 
-const filesOfRuns = new WeakMap<RunContext, Map<string, Promise<RangedFile>>>();
+export interface Opened {
+  readonly file: RangedFile;
+  /** Where the redirects ended. */
+  readonly lastUrl: string;
+}
+
+const filesOfRuns = new WeakMap<RunContext, Map<string, Promise<Opened>>>();
 
 /** A run has one copy of each URL, however often it opens it. Errors give the cause alone. */
-export function openRemote(
+export async function openRemote(
   url: string,
   context: RunContext,
   patience: Patience = PATIENCE,
 ): Promise<RangedFile> {
+  return (await openWithin(Infinity, url, context, patience)).file;
+}
+
+/** The same for a file of which no more than `mostBytes` may arrive. */
+export function openWithin(
+  mostBytes: number,
+  url: string,
+  context: RunContext,
+  patience: Patience = PATIENCE,
+): Promise<Opened> {
   if (!filesOfRuns.has(context)) filesOfRuns.set(context, new Map());
   const files = filesOfRuns.get(context)!;
-  if (!files.has(url)) files.set(url, connect(url, context, patience));
+  if (!files.has(url)) files.set(url, connect(url, context, patience, mostBytes));
   return files.get(url)!;
 }
 
-async function connect(url: string, context: RunContext, patience: Patience): Promise<RangedFile> {
+async function connect(
+  url: string,
+  context: RunContext,
+  patience: Patience,
+  mostBytes: number,
+): Promise<Opened> {
   const address = isS3Url(url) ? (await import("./s3.ts")).s3Address(url) : httpAddress(url);
   // Some readers go by the extension.
   const name = `download${/(\.\w{1,16}){1,2}$/.exec(shownName(url))?.[0] ?? ""}`;
   const stopper = new AbortController();
   const signal = AbortSignal.any([context.signal, stopper.signal]);
-  const download = new Download(address, context.tempPath(name), patience, signal);
+  const download = new Download(address, context.tempPath(name), patience, signal, mostBytes);
   const file = new RemoteFile(download, stopper);
   context.defer(() => file.close());
   await file.fetch({ start: 0, end: FIRST_BYTES });
-  const isNamedPacked = download.encoding === "gzip" && /\.gz$/i.test(name);
-  if (download.encoding === "identity" || isNamedPacked) return file;
+  const { encoding, lastUrl } = download;
+  const isNamedPacked = encoding === "gzip" && /\.gz$/i.test(name);
+  if (encoding === "identity" || isNamedPacked) return { file, lastUrl };
   // Ranges then count the packed bytes, so no part is of use alone.
-  return await unpacked(await fetchWhole(file), download.encoding, context.tempPath(name));
+  return {
+    file: await unpacked(await fetchWhole(file), encoding, context.tempPath(name)),
+    lastUrl,
+  };
 }
 
 async function unpacked(packed: string, encoding: string, path: string): Promise<RangedFile> {

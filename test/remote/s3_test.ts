@@ -179,6 +179,20 @@ Deno.test("settings come from the variables first, and then from ~/.aws", () => 
   assert.throws(() => settings({ ...KEYS, AWS_SESSION_TOKEN: "a\nb" }), /TOKEN in the env.*text$/);
 });
 
+Deno.test("a profile's services section gives the endpoint", () => {
+  using home = scratchFolder();
+  Deno.writeTextFileSync(
+    home.path("config"),
+    "[default]\nservices = own\nendpoint_url = all\n[profile lost]\nservices = gone\n" +
+      "[services own]\ns3 =\n  endpoint_url = s3\nsts =\n  endpoint_url = sts\n",
+  );
+  const endpoint = (given) =>
+    awsSettings((name) => ({ AWS_CONFIG_FILE: home.path("config"), ...given })[name]).endpoint;
+  assert.equal(endpoint({}), "s3");
+  assert.equal(endpoint({ AWS_ENDPOINT_URL: "variable" }), "variable");
+  assert.throws(() => endpoint({ AWS_PROFILE: "lost" }), /\[services gone\], which its file lacks/);
+});
+
 Deno.test("the address of an object is computed as Amazon lays it out", () => {
   const urlOf = (text, region = "eu-west-3", endpoint) =>
     objectUrl(text, { region, endpoint }).href;

@@ -4,7 +4,7 @@ import { withoutSecrets } from "../../src/cloud/errors.ts";
 import { fetchWhole } from "../../src/cloud/ranged_file.ts";
 import { seededRandom } from "../../src/quality/random.ts";
 import { PATIENCE } from "../../src/remote/patience.ts";
-import { openRemote } from "../../src/remote/remote_file.ts";
+import { openRemote, openWithin } from "../../src/remote/remote_file.ts";
 import { inPieces, SpanSet } from "../../src/remote/spans.ts";
 import { shownName } from "../../src/remote/url.ts";
 import { assert, fc } from "../deps.ts";
@@ -31,7 +31,7 @@ Deno.test("a transfer resumes at the missing byte", async (t) => {
     "cuts before the first byte": ({ number }) => number % 3 < 2 && { cutAfter: 0 },
     "rate limits and failures": ({ number }) => ({ status: [429, 503, 0, 500, 502, 408][number] }),
     "a weak tag": () => ({ headers: { etag: 'W/"1"' }, cutAfter: 30_000 }),
-    "no tag": () => ({ headers: { etag: null }, cutAfter: 30_000 }),
+    "a date for a tag": () => ({ headers: { etag: null, "last-modified": "1" }, cutAfter: 30_000 }),
     "a wrong type": () => ({ headers: { "content-type": "text/html" } }),
     "no ranges": () => ({ ignoresRange: true }),
     "no ranges or length": () => ({ ignoresRange: true, headers: { "content-length": null } }),
@@ -44,6 +44,50 @@ Deno.test("a transfer resumes at the missing byte", async (t) => {
       assert.ok(server.requests.every(({ method }) => method === "GET"));
     });
   }
+});
+
+Deno.test("without a tag or a date, bytes that overlap show whether the file is the same", async () => {
+  const headers = { etag: null }, other = FILE.map((byte) => byte ^ 1);
+  await using steady = await serve(() => ({ headers, cutAfter: 3000 }));
+  assert.deepEqual(await download(steady.url("a.bin")), FILE);
+  for (const ignoresRange of [false, true]) {
+    await using replaced = await serve(({ number }) =>
+      number < 2 ? { headers, cutAfter: 9000 } : { headers, file: other, ignoresRange }
+    );
+    await assert.rejects(download(replaced.url("a.bin")), /changed on the server/);
+  }
+  await using replaced = await serve(({ number }) => ({ headers, file: number ? other : FILE }));
+  await using context = testContext();
+  const file = await openRemote(replaced.url("a.bin"), context, HASTE);
+  await assert.rejects(file.fetch({ start: 30_000, end: 31_000 }), /changed on the server/);
+});
+
+Deno.test("ranges that leave the size open are read to the end", async () => {
+  for (
+    const [size, most, etag] of [[9, 1e6, '"1"'], [4096, 1e6, null], [50_000, 7000, '"1"'], [
+      50_000,
+      1e6,
+      null,
+    ]]
+  ) {
+    await using server = await serve(({ headers: { range } }) => {
+      const [first, last] = range.slice(6).split("-").map((end) => end ? Number(end) : Infinity);
+      const end = Math.min(size, last + 1, first + most);
+      if (first >= size) return { status: 416 };
+      const headers = { etag, "content-range": `bytes ${first}-${end - 1}/*` };
+      return { status: 206, headers, body: FILE.slice(first, end) };
+    });
+    assert.deepEqual(await download(server.url("a.bin")), FILE.slice(0, size));
+  }
+});
+
+Deno.test("a reply is cut off at the limit that its reader sets", async () => {
+  await using server = await serve(() => ({
+    ignoresRange: true,
+    headers: { "content-length": null },
+  }));
+  await using context = testContext();
+  await assert.rejects(openWithin(20_000, server.url("a.bin"), context), /over the limit/);
 });
 
 Deno.test("a stalled transfer resumes", async () => {
