@@ -41,6 +41,7 @@ async function pack(destination: string, scratch: string): Promise<string> {
   const code = (await Deno.readTextFile(entry)).replace(/^#!.*\n/, "");
   await Deno.writeTextFile(entry, SHEBANG + code, { mode: 0o755 });
 
+  await Deno.mkdir(destination, { recursive: true });
   const tarball = resolve(destination, `poissondisk-${manifest.version}.tgz`);
   await runOrThrow("tar", "-czf", tarball, "-C", scratch, "package");
   return tarball;

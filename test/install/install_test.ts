@@ -113,9 +113,13 @@ Deno.test("the main job runs with its workers, however the project is obtained",
     ignore: !findOnPath("npm"),
     async fn() {
       const user = newUser(scratch, "package");
-      const packed = await runProgram(Deno.execPath(), ["task", "pack", user.path()], {
-        cwd: ROOT,
-      });
+      const packed = await runProgram(
+        Deno.execPath(),
+        ["task", "pack", user.path("new", "folder")],
+        {
+          cwd: ROOT,
+        },
+      );
       assert.equal(packed.code, 0, packed.stderr);
       await Deno.writeTextFile(user.path("package.json"), "{}");
       const quick = ["--prefer-offline", "--no-audit", "--no-fund"];
