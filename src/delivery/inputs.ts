@@ -1,17 +1,19 @@
 /** Turns what a user typed into a list of files: the one place that knows the kinds of input. */
 import type { RunContext } from "../cloud/context.ts";
 import { PoissonDiskError } from "../cloud/errors.ts";
+import { fileIdentity } from "../cloud/file_identity.ts";
 import { resolve } from "../deps.ts";
+import { isEpt } from "../formats/input.ts";
 import { isUrl, shownName } from "../remote/url.ts";
 import { exists, isFolder, isPattern, matchingPaths } from "./glob.ts";
 import { type InputFile, someOf } from "./input_file.ts";
 
-export const INDEX_EXTENSION = /\.vpc$/i;
+export const INDEX_EXTENSION = /\.vp[cz]$/i;
 
-/** Whether a name is that of a `.vpc`, of other STAC items, or of a STAC API's list of them. */
+/** Whether a name is that of a `.vpc` or `.vpz`, of other STAC items, or of a STAC API's list of them. */
 export function isIndex(name: string): boolean {
   const shown = shownName(name);
-  return INDEX_EXTENSION.test(shown) || /(?<!ept)\.(geo)?json$/i.test(shown) ||
+  return INDEX_EXTENSION.test(shown) || (/\.(geo)?json$/i.test(shown) && !isEpt(name)) ||
     (isUrl(name) && /\/(items|search)$/.test(shown));
 }
 
@@ -26,25 +28,25 @@ export function listIn(name: string): string | undefined {
 }
 
 /**
- * The files that the names stand for, in order. None is opened. A file is listed once, unless it
- * was typed twice.
+ * The files that the names stand for, in order. A file is listed once, also if
+ * links lead to it, unless one name for it was typed twice.
  */
 export async function listInputs(
   names: readonly string[],
   context: RunContext,
 ): Promise<InputFile[]> {
   const inputs: InputFile[] = [];
-  const [typed, found] = [new Set<string>(), new Set<string>()];
+  /** By file: the path that was typed for it, or null if a folder or the like led to it. */
+  const seen = new Map<string, string | null>();
   const repeated: string[] = [];
   for (const name of names) {
     for (const file of await filesOf(name, context)) {
-      const [key, isTyped] = [
-        isUrl(file.path) ? file.path : resolve(file.path),
-        file.path === name,
-      ];
-      if (found.has(key) || (typed.has(key) && !isTyped)) repeated.push(shownName(file.path));
-      else inputs.push(file);
-      (isTyped ? typed : found).add(key);
+      const isLocal = !isUrl(file.path), identity = isLocal ? fileIdentity(file.path) : file.path;
+      const typed = file.path !== name ? null : isLocal ? resolve(name) : name;
+      const isWanted = !seen.has(identity) || (typed !== null && seen.get(identity) === typed);
+      if (isWanted) inputs.push(file);
+      else repeated.push(shownName(file.path));
+      seen.getOrInsert(identity, typed);
     }
   }
   if (repeated.length > 0) context.warn(`named more than once, and read once: ${someOf(repeated)}`);
@@ -53,6 +55,7 @@ export async function listInputs(
 
 async function filesOf(name: string, context: RunContext): Promise<InputFile[]> {
   const list = listIn(name);
+  const warn = (message: string): void => context.warn(`${name}: ${message}`);
   if (list !== undefined) {
     const { namesInList, urlsInList } = await import("./list_file.ts");
     const names = isUrl(list) ? await urlsInList(list, context) : namesInList(list);
@@ -61,11 +64,12 @@ async function filesOf(name: string, context: RunContext): Promise<InputFile[]> 
   if (isPattern(name)) {
     const matches = await matchingPaths(name);
     if (matches.length === 0) throw new PoissonDiskError(`no file matches ${name}`);
-    return await filesOfEach(matches, context);
+    const { withoutDerived } = await import("./companions.ts");
+    return await filesOfEach(await withoutDerived(matches, warn), context);
   }
   if (isFolder(name)) {
-    const warn = (message: string): void => context.warn(message);
-    return (await import("./folder.ts")).pointFilesIn(name, warn).map((path) => ({ path }));
+    const { pointFilesIn } = await import("./folder.ts");
+    return (await pointFilesIn(name, warn)).map((path) => ({ path }));
   }
   if (isIndex(name)) return (await import("./read_index.ts")).readIndex(name, context);
   return [{ path: name }];

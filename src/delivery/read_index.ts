@@ -1,107 +1,88 @@
-/** Reads a virtual point cloud (`.vpc`): a collection of STAC items, one for each tile. */
+/** Reads a virtual point cloud (`.vpc` or `.vpz`): a collection of STAC items, one for each tile. */
 import type { RunContext } from "../cloud/context.ts";
-import { causeOf, fileError } from "../cloud/errors.ts";
+import { fileError } from "../cloud/errors.ts";
 import { dirname, fileURLToPath, isAbsolute, join } from "../deps.ts";
 import { isUrl, shownName } from "../remote/url.ts";
+import { withoutDerived, withoutNotes } from "./companions.ts";
 import { exists } from "./glob.ts";
-import type { Bounds, InputFile } from "./input_file.ts";
-import { readText } from "./read_text.ts";
+import { parseByItem } from "./index_items.ts";
+import type { InputFile, Warn } from "./input_file.ts";
+import { checkFileCount, checkTextSize, decodeText, readListing } from "./read_text.ts";
+import { filesOfItem, type Members, membersOf } from "./stac_item.ts";
+import { unzippedIndex } from "./zipped_index.ts";
 
-type Members = Readonly<Record<string, unknown>>;
+const MOST_PAGES = 1000;
 
-/** A STAC API gives its items in pages, each with a link to the next. */
+/** A STAC API gives its items in pages, each with a link to the next. The limits hold for all together. */
 export async function readIndex(path: string, context: RunContext): Promise<InputFile[]> {
-  const tiles: InputFile[][] = [];
+  const items: InputFile[][] = [];
+  let size = 0, files = 0;
   // A set, so that pages which lead in a circle end.
   const pages = new Set([path]);
   for (const page of pages) {
     try {
-      const { text, locate } = await openPage(page, context);
-      const collection = membersOf(parseJson(text));
-      tiles.push(tilesIn(collection, locate));
-      const next = nextLink(collection);
+      const { bytes, locate } = await openPage(page, context);
+      const index = await unzippedIndex(bytes);
+      checkTextSize(size += index.length);
+      const next = readPage(decodeText(index), (item) => {
+        const own = filesOfItem(item).map((file) => ({ ...file, path: locate(file.path) }));
+        if (own.length === 0) {
+          throw new Error(`item ${items.length + 1} has no data asset with an href`);
+        }
+        checkFileCount(files += own.length);
+        items.push(own);
+      });
       if (next === undefined) continue;
       if (isUrl(page) || !isUrl(locate(next))) pages.add(locate(next));
       else context.warn(`${page} is one page of a longer list; only its own items are read`);
+      if (pages.size > MOST_PAGES) {
+        throw new Error(
+          `it goes on beyond the limit of ${MOST_PAGES} pages; ` +
+            "ask for a smaller area, or for more items on a page with limit=",
+        );
+      }
     } catch (error) {
       throw fileError("read", shownName(page), error);
     }
   }
-  const all = tiles.flat();
-  if (all.length === 0) throw fileError("read", shownName(path), new Error("it lists no file"));
-  return all;
+  if (files === 0) throw fileError("read", shownName(path), new Error("it lists no file"));
+  const warn = (message: string): void => context.warn(`${shownName(path)}: ${message}`);
+  for (const [number, item] of items.entries()) {
+    if (item.length > 1) items[number] = await tilesAmong(item, warn);
+  }
+  return items.flat();
 }
 
-/** Turns a link into a path or a URL. */
-type Locate = (href: string) => string;
+/** An item may offer one tile in several forms. */
+async function tilesAmong(assets: readonly InputFile[], warn: Warn): Promise<InputFile[]> {
+  const tiles = new Set(
+    await withoutDerived(withoutNotes(assets.map(({ path }) => path), warn), warn),
+  );
+  return assets.filter(({ path }) => tiles.has(path));
+}
 
+/** `locate` turns a link into a path or a URL. */
 async function openPage(
   page: string,
   context: RunContext,
-): Promise<{ text: string; locate: Locate }> {
+): Promise<{ bytes: Uint8Array; locate: (href: string) => string }> {
   if (!isUrl(page)) {
-    return { text: readText(page), locate: (href) => pathOfLink(href, dirname(page)) };
+    return { bytes: readListing(page), locate: (href) => pathOfLink(href, dirname(page)) };
   }
-  const { fetchText, urlOfLink } = await import("./remote_listing.ts");
-  return { text: await fetchText(page, context), locate: (href) => urlOfLink(href, page) };
+  const { fetchListing, urlOfLink } = await import("./remote_listing.ts");
+  const { bytes, base } = await fetchListing(page, context);
+  return { bytes, locate: (href) => urlOfLink(href, base) };
 }
 
-function nextLink({ type, links }: Members): string | undefined {
-  if (type !== "FeatureCollection") return undefined;
-  const next = [links].flat().map(membersOf).find(({ rel }) => rel === "next");
-  return typeof next?.href === "string" ? next.href : undefined;
-}
-
-function tilesIn(collection: Members, locate: Locate): InputFile[] {
-  const features = collection.type === "Feature" ? [collection] : collection.features;
-  if (!/^Feature(Collection)?$/.test(`${collection.type}`) || !Array.isArray(features)) {
+/** Returns the link to the next page. */
+function readPage(text: string, onItem: (item: unknown) => void): string | undefined {
+  const page: Members = membersOf(parseByItem(text, onItem));
+  if (page.type === "Feature") return void onItem(page);
+  if (page.type !== "FeatureCollection" || !Array.isArray(page.features)) {
     throw new Error("it is no virtual point cloud: expected a FeatureCollection with features");
   }
-  return features.map((item, index) => {
-    const href = dataLink(membersOf(membersOf(item).assets));
-    if (href === undefined) throw new Error(`item ${index + 1} has no data asset with an href`);
-    return { path: locate(href), ...describedBy(membersOf(membersOf(item).properties)) };
-  });
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new Error(`it is not JSON: ${causeOf(error)}`);
-  }
-}
-
-function membersOf(value: unknown): Members {
-  return typeof value === "object" && value !== null ? value as Members : {};
-}
-
-/** An overview, which many items share, is a thinned copy and not a tile. */
-function dataLink(assets: Members): string | undefined {
-  const linked = Object.entries(assets).flatMap(([key, asset]) => {
-    const { href, roles } = membersOf(asset);
-    return typeof href === "string" && href ? [{ key, href, roles: [roles ?? []].flat() }] : [];
-  }).filter(({ roles }) => !roles.includes("overview"));
-  return (linked.find(({ key, roles }) => key === "data" || roles.includes("data")) ??
-    linked.find(({ roles }) => roles.length === 0))?.href;
-}
-
-function describedBy(properties: Members): Omit<InputFile, "path"> {
-  const { "pc:count": count, "proj:epsg": epsg } = properties;
-  const bounds = boundsOf(properties["proj:bbox"]);
-  const crs = [properties["proj:wkt2"], properties["proj:code"], epsg && `EPSG:${epsg}`]
-    .find((text): text is string => typeof text === "string" && text !== "");
-  return {
-    ...bounds && { bounds },
-    ...Number.isInteger(count) && { count: count as number },
-    ...crs && { crs },
-  };
-}
-
-function boundsOf(box: unknown): Bounds | undefined {
-  if (!Array.isArray(box) || ![4, 6].includes(box.length)) return undefined;
-  if (!box.every(Number.isFinite)) return undefined;
-  return { min: box.slice(0, box.length / 2), max: box.slice(box.length / 2) };
+  const next = [page.links].flat().map(membersOf).find(({ rel }) => rel === "next");
+  return typeof next?.href === "string" ? next.href : undefined;
 }
 
 /** PDAL wrench writes links as plain paths, with `\` on Windows. Other tools escape them as URLs. */

@@ -1,21 +1,28 @@
 import { fileError } from "../cloud/errors.ts";
 
-const MOST_BYTES = 400e6;
+export const MOST_LISTING_BYTES = 400e6;
+const MOST_LISTED_FILES = 1e6;
 
 /** A list or an index. */
-export function readText(path: string): string {
+export function readListing(path: string): Uint8Array {
   try {
     const { isFile, size } = Deno.statSync(path);
     if (!isFile) throw new Error("it is not a regular file");
     checkTextSize(size);
-    return decodeText(Deno.readFileSync(path));
+    return Deno.readFileSync(path);
   } catch (error) {
     throw fileError("read", path, error);
   }
 }
 
 export function checkTextSize(size: number): void {
-  if (size > MOST_BYTES) throw new Error(`it is over the limit of ${MOST_BYTES / 1e6}MB`);
+  if (size <= MOST_LISTING_BYTES) return;
+  throw new Error(`it is over the limit of ${MOST_LISTING_BYTES / 1e6}MB`);
+}
+
+export function checkFileCount(count: number): void {
+  if (count <= MOST_LISTED_FILES) return;
+  throw new Error(`it lists more than the limit of ${MOST_LISTED_FILES} files`);
 }
 
 /** UTF-8, or UTF-16 with a mark, which is how PowerShell's `>` writes. */

@@ -2,18 +2,29 @@
 import type { RunContext } from "../cloud/context.ts";
 import { fileError } from "../cloud/errors.ts";
 import { fetchWhole } from "../cloud/ranged_file.ts";
-import { openRemote } from "../remote/remote_file.ts";
+import { openWithin } from "../remote/remote_file.ts";
 import { isS3Url, isUrl, shownName } from "../remote/url.ts";
-import { checkTextSize, decodeText } from "./read_text.ts";
+import { checkTextSize, MOST_LISTING_BYTES } from "./read_text.ts";
 
-export async function fetchText(url: string, context: RunContext): Promise<string> {
+/** `base` is what its links are relative to: where the redirects ended. */
+export async function fetchListing(
+  url: string,
+  context: RunContext,
+): Promise<{ bytes: Uint8Array; base: string }> {
   try {
-    const file = await openRemote(url, context);
+    const { file, lastUrl } = await openWithin(MOST_LISTING_BYTES, url, context);
     checkTextSize(file.size);
-    return decodeText(Deno.readFileSync(await fetchWhole(file)));
+    const bytes = Deno.readFileSync(await fetchWhole(file));
+    return { bytes, base: isS3Url(url) ? url : withLoginOf(url, lastUrl) };
   } catch (error) {
     throw fileError("read", shownName(url), error);
   }
+}
+
+/** A user name and password stay within their origin. */
+function withLoginOf(first: string, last: string): string {
+  const [{ origin, username, password }, url] = [new URL(first), new URL(last)];
+  return (url.origin === origin ? Object.assign(url, { username, password }) : url).href;
 }
 
 /**

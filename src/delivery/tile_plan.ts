@@ -14,7 +14,7 @@ export interface TilePlan {
   readonly folder: string;
   /** One for each input, in the inputs' order. */
   readonly tiles: readonly string[];
-  /** The `.vpc` file, if one is wanted. */
+  /** The `.vpc` or `.vpz` file, if one is wanted. */
   readonly index?: string;
 }
 

@@ -1,5 +1,5 @@
 /**
- * Writes a virtual point cloud (`.vpc`). PDAL wrench and QGIS are stricter than its specification:
+ * Writes a virtual point cloud (`.vpc` or `.vpz`). PDAL wrench and QGIS are stricter than its specification:
  * they need STAC 1.0.0, links that start with `./`, a geometry, and `proj:wkt2` even if empty.
  */
 import type { CloudHeader } from "../cloud/cloud.ts";
@@ -17,6 +17,7 @@ import { PendingFile } from "../formats/pending_file.ts";
 import { formatOfPath } from "../formats/registry.ts";
 import type { Bounds } from "./input_file.ts";
 import type { TileFacts } from "./tile_writer.ts";
+import { ZIPPED_INDEX, zippedIndex } from "./zipped_index.ts";
 
 const STAC_EXTENSIONS = [
   "https://stac-extensions.github.io/pointcloud/v1.0.0/schema.json",
@@ -53,6 +54,9 @@ export async function writeIndex(
       write(`${number > 0 ? "," : ""}\n${JSON.stringify(item)}`);
     }
     write("\n]}\n");
+    if (ZIPPED_INDEX.test(path)) {
+      Deno.writeFileSync(pending.path, await zippedIndex(Deno.readFileSync(pending.path), path));
+    }
   } catch (error) {
     context.signal.throwIfAborted();
     throw fileError("write", path, error);

@@ -17,9 +17,21 @@ export function formatOfInput(path: string): Format | undefined {
   return formatOfPath(shownName(path).replace(GZIPPED, ""));
 }
 
+/** Whether a name is that of an Entwine Point Tile dataset. */
+export function isEpt(path: string): boolean {
+  return /(^|[/\\])ept\.json$|^ept:\/\//i.test(shownName(path));
+}
+
 /** The format that reads `path`. Throws, naming the file, if it is missing or there is none. */
 export function readableFormat(path: string, format = formatOfInput(path)): Format {
   try {
+    if (!format && isEpt(path)) {
+      throw new Error(
+        "it is an Entwine Point Tile (EPT) dataset, which is read through PDAL: name it in a " +
+          "pipeline, as the filename of readers.ept before filters.poissondisk, " +
+          "or convert it first with pdal translate",
+      );
+    }
     if (!isUrl(path)) requireFile(path);
     else if (!format && /\/$|\*/.test(shownName(path))) {
       throw new Error("a folder on a server cannot be listed; give its files in a list or a .vpc");

@@ -1,6 +1,7 @@
 /** Guards for output files: complete or absent, and never in place of an input. */
 import type { RunContext } from "../cloud/context.ts";
 import { attempt, fileError, UsageError } from "../cloud/errors.ts";
+import { fileIdentity } from "../cloud/file_identity.ts";
 import { pathKey } from "../cloud/file_io.ts";
 import { PartialFile } from "../cloud/partial_file.ts";
 import { dirname, resolve } from "../deps.ts";
@@ -35,7 +36,7 @@ export class PendingFile {
 
 /** The file that an output at `path` would replace. Throws if that is no ordinary file. */
 export function replacedBy(path: string): Deno.FileInfo | undefined {
-  const existing = statIfPresent(path, "write");
+  const existing = statIfPresent(path);
   if (existing?.isDirectory) throw new Error("it is a folder");
   if (existing && !existing.isFile) throw new Error("it is a pipe or a device, not a file");
   return existing;
@@ -50,27 +51,20 @@ function endOfLinks(path: string): string {
 
 /** Throws if `output` is one of `inputs`, also through a link or in another letter case. */
 export function refuseToReplace(output: string, inputs: readonly string[]): void {
-  const existing = statIfPresent(output, "write");
-  const key = pathKey(output);
-  const input = inputs.find((input) => {
-    if (isUrl(input)) return false;
-    if (pathKey(input) === key) return true;
-    const other = existing && statIfPresent(input, "read");
-    if (!other) return false;
-    return existing.ino
-      ? other.ino === existing.ino && other.dev === existing.dev
-      : pathKey(Deno.realPathSync(input)) === pathKey(Deno.realPathSync(output));
-  });
+  const key = pathKey(output), identity = statIfPresent(output) && fileIdentity(output);
+  const input = inputs.find((input) =>
+    !isUrl(input) && (pathKey(input) === key || (identity && fileIdentity(input) === identity))
+  );
   if (input !== undefined) {
     throw new UsageError(`cannot write ${output}: it would replace the input ${input}`);
   }
 }
 
-function statIfPresent(path: string, action: "read" | "write"): Deno.FileInfo | undefined {
+function statIfPresent(path: string): Deno.FileInfo | undefined {
   try {
     return Deno.statSync(path);
   } catch (error) {
     if (error instanceof Deno.errors.NotFound) return undefined;
-    throw fileError(action, path, error);
+    throw fileError("write", path, error);
   }
 }
