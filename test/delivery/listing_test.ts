@@ -166,7 +166,7 @@ Deno.test("an index that is huge, or never ends, is refused at a limit", async (
   assert.equal(server.requests.length, 1000);
 });
 
-Deno.test("an item at a time gives what parsing the whole does", () => {
+Deno.test("an item at a time gives what parsing the whole does", async () => {
   const tricky = fc.oneof(fc.jsonValue(), fc.constantFrom('"]},\\', "features", { features: [1] }));
   const parts = [tricky, fc.array(tricky), tricky, fc.nat(2)];
   const property = fc.property(...parts, (before, features, after, indent) => {
@@ -174,7 +174,7 @@ Deno.test("an item at a time gives what parsing the whole does", () => {
     const rest = parseByItem(text, (item) => items.push(item));
     assert.deepEqual({ ...rest, features: items }, JSON.parse(text));
   });
-  fc.assert(property, { seed: 1 });
+  await fc.assert(property, { seed: 1 });
 });
 
 Deno.test("files differ though their inode numbers are too large to tell apart", () => {

@@ -14,8 +14,11 @@ export interface Scheduler {
   /** How many tasks a step gets, if the user does not say. */
   readonly usualTasks: number;
   start(array: TaskArray, tasks: readonly number[]): Promise<void>;
-  /** The tasks that were started since `cancel`, and that wait or run. */
-  active(): Promise<Set<number>>;
+  /**
+   * The tasks that were started since `cancel`, and that wait or run; some may have ended lately.
+   * `isEnding` says that all their work is done, so that they are about to end.
+   */
+  active(isEnding?: boolean): Promise<Set<number>>;
   /** Resolves when it is worth looking again. */
   pause(): Promise<void>;
   logOf(array: TaskArray, task: number): string;
@@ -66,7 +69,7 @@ export async function seeThrough(
       await untilAborted(scheduler.pause(), signal);
     }
     const end = performance.now() + GRACE_MILLISECONDS;
-    while ((await scheduler.active()).size > 0 && performance.now() < end) {
+    while ((await scheduler.active(true)).size > 0 && performance.now() < end) {
       await untilAborted(scheduler.pause(), signal);
     }
   } finally {
@@ -95,13 +98,20 @@ export function taskCommand({ work, step }: TaskArray): string[] {
   return [Deno.execPath(), ...script, "task", work.path, step];
 }
 
-/** Words as a line for `sh`, in which none has a meaning. */
+/** Words as one line for `sh`, in which none has a meaning, not even a line break. */
 export function shellLine(words: readonly string[]): string {
-  return words.map((word) =>
-    /^[\w/.:=@-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`
-  ).join(" ");
+  const quoted = (word: string): string =>
+    `'${word.replaceAll("'", `'\\''`)}'`.replaceAll("\n", `'"$lf"'`).replaceAll("\r", `'"$cr"'`);
+  const line = words.map((word) => /^[\w/.:=@-]+$/.test(word) ? word : quoted(word)).join(" ");
+  return words.some((word) => /[\n\r]/.test(word)) ? LINE_BREAKS + line : line;
 }
 
-export function sleep(milliseconds: number): Promise<void> {
-  return new Promise((resume) => setTimeout(resume, milliseconds));
+/** Sets `lf` and `cr`. The shell would strip a line feed that ended the output of printf. */
+const LINE_BREAKS = "lf=$(printf '\\n.'); lf=${lf%.}; cr=$(printf '\\r'); ";
+
+/** Throws as soon as `signal` stops the run. */
+export async function sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {
+  const { promise, resolve } = Promise.withResolvers<void>();
+  const timer = setTimeout(resolve, milliseconds);
+  await untilAborted(promise, signal).finally(() => clearTimeout(timer));
 }

@@ -2,25 +2,15 @@
 import type { RunContext } from "../../cloud/context.ts";
 import { causeOf, PoissonDiskError } from "../../cloud/errors.ts";
 import { type Scheduler, shellLine, sleep, type TaskArray, taskCommand } from "./scheduler.ts";
+import { runCommand, type SlurmCommand, wentUnanswered } from "./slurm_command.ts";
+import { PACE, type Pace, SlurmQueue } from "./slurm_queue.ts";
+
+export type { SlurmCommand };
 
 const USUAL_TASKS = 256;
-/** The controller is asked ever less often as a step goes on. */
-const LEAST_PAUSE = 250, MOST_PAUSE = 15_000, PAUSE_SHARE = 0.05;
-/** A controller that does not answer for this long is given up. */
-const PATIENCE_MILLISECONDS = 600_000;
-const ENDED =
-  /^(COMPLET|CANCELLED|FAILED|TIMEOUT|NODE_FAIL|PREEMPTED|BOOT_FAIL|DEADLINE|OUT_OF_MEM)/;
-/** Slurm holds a job that a node failed to launch, and would never start it again. */
-const STUCK = /launch failed|JobHoldMaxRequeue/i;
-const NEVER_STARTS =
-  /^(Partition(Time|Node)Limit|PartitionConfig|BadConstraints|Invalid|\w+PerJob)/;
-
-/** Runs one of Slurm's commands and gives its output. */
-export type SlurmCommand = (
-  program: string,
-  args: readonly string[],
-  input?: string,
-) => Promise<string>;
+/** Of the time that a step has taken so far. */
+const PAUSE_SHARE = 0.05;
+const MOST_SUBMISSIONS = 6;
 
 export interface SlurmSettings {
   /** Of all the run's jobs. */
@@ -32,9 +22,7 @@ export interface SlurmSettings {
 
 export class SlurmScheduler implements Scheduler {
   readonly usualTasks = USUAL_TASKS;
-  /** By job: the number of the task at its index 0. */
-  readonly #offsets = new Map<string, number>();
-  #since = performance.now();
+  readonly #queue: SlurmQueue;
   /** Also before any is known: an earlier driver, or an sbatch that was interrupted, may have left some. */
   #mayHaveJobs = true;
 
@@ -42,7 +30,10 @@ export class SlurmScheduler implements Scheduler {
     private readonly settings: SlurmSettings,
     private readonly context: RunContext,
     private readonly command: SlurmCommand = runCommand,
-  ) {}
+    private readonly pace: Pace = PACE,
+  ) {
+    this.#queue = new SlurmQueue(settings.name, context, command, pace);
+  }
 
   /** The most tasks in one array. It throws if there is no Slurm to ask. */
   static async arraySize(command = runCommand): Promise<number> {
@@ -57,13 +48,12 @@ export class SlurmScheduler implements Scheduler {
 
   async start(array: TaskArray, tasks: readonly number[]): Promise<void> {
     const { name, sbatch, threads, arraySize } = this.settings;
-    if (!this.#mayHaveJobs) this.#since = performance.now();
     this.#mayHaveJobs = true;
     for (const [offset, some] of Map.groupBy(tasks, (task) => task - task % arraySize)) {
-      const script = `#!/bin/sh\nexec ${shellLine(taskCommand(array))} ` +
+      const script = `#!/bin/sh\n${shellLine(["exec", ...taskCommand(array)])} ` +
         `"$((SLURM_ARRAY_TASK_ID + ${offset}))" ${array.count}\n`;
       const logs = array.work.pathOf(array.step, "logs").replaceAll("%", "%%");
-      const answer = await this.command("sbatch", [
+      const job = await this.#submit([
         "--requeue",
         ...threads === undefined ? [] : [`--cpus-per-task=${threads}`],
         `--comment=${array.step}`,
@@ -75,30 +65,18 @@ export class SlurmScheduler implements Scheduler {
         `--output=${logs}/${logName(offset, "%a")}`,
         "--open-mode=append",
       ], script);
-      const job = /^(\d+)(;.*)?$/m.exec(answer)?.[1];
-      if (!job) throw new PoissonDiskError(`sbatch gave no job number, but said: ${answer.trim()}`);
-      this.#offsets.set(job, offset);
+      this.#queue.add(job, offset, some);
     }
   }
 
-  async active(): Promise<Set<number>> {
-    const active = new Set<number>();
-    if (this.#offsets.size === 0) return active;
-    for (const line of (await this.#queue()).split("\n")) {
-      const [job, index, state, reason] = line.trim().split("|");
-      if (!this.#offsets.has(job) || ENDED.test(state)) continue;
-      if (NEVER_STARTS.test(reason)) {
-        this.context.warn(`Slurm may never start job ${job}: ${reason}`);
-      }
-      if (STUCK.test(reason)) await this.command("scancel", [`${job}_${index}`]);
-      else active.add(this.#offsets.get(job)! + Number(index));
-    }
-    return active;
+  active(isEnding = false): Promise<Set<number>> {
+    return this.#queue.active(isEnding);
   }
 
+  /** This paces the looks at the work folder. The queue is read far less often. */
   pause(): Promise<void> {
-    const share = PAUSE_SHARE * (performance.now() - this.#since);
-    return sleep(Math.min(MOST_PAUSE, Math.max(LEAST_PAUSE, share)));
+    const { leastPause, mostPause } = this.pace;
+    return sleep(Math.min(mostPause, Math.max(leastPause, PAUSE_SHARE * this.#queue.age)));
   }
 
   logOf({ work, step }: TaskArray, task: number): string {
@@ -108,7 +86,7 @@ export class SlurmScheduler implements Scheduler {
 
   async cancel(): Promise<void> {
     if (!this.#mayHaveJobs) return;
-    this.#offsets.clear();
+    this.#queue.clear();
     this.#mayHaveJobs = false;
     const byName = `--name=${this.settings.name}`;
     await this.command("scancel", [byName]).catch((error) =>
@@ -116,16 +94,21 @@ export class SlurmScheduler implements Scheduler {
     );
   }
 
-  async #queue(): Promise<string> {
-    const args = ["--noheader", "--all", "--array", "--states=all", "--format=%F|%K|%T|%r"];
-    for (const end = performance.now() + PATIENCE_MILLISECONDS;; await this.pause()) {
+  /** Returns the job's number. A controller that gave no answer may have taken the job all the same. */
+  async #submit(args: readonly string[], script: string): Promise<string> {
+    for (let tries = 1;; tries++) {
       try {
-        return await this.command("squeue", [...args, `--name=${this.settings.name}`]);
+        const answer = await this.command("sbatch", args, script);
+        const job = /^(\d+)(;.*)?$/m.exec(answer)?.[1];
+        if (job) return job;
+        throw new PoissonDiskError(`sbatch gave no job number, but said: ${answer.trim()}`);
       } catch (error) {
-        this.context.signal.throwIfAborted();
-        if (performance.now() > end) throw error;
+        if (!wentUnanswered(error) || tries === MOST_SUBMISSIONS) throw error;
         this.context.warn(`${causeOf(error)}; trying again`);
       }
+      await sleep(this.pace.leastPoll * 2 ** (tries - 1), this.context.signal);
+      const taken = await this.#queue.unknownJob();
+      if (taken !== undefined) return taken;
     }
   }
 }
@@ -141,27 +124,3 @@ function asRanges(numbers: readonly number[]): string {
     return follows ? isFollowed ? "" : `-${number}` : `,${number}`;
   }).join("").slice(1);
 }
-
-const runCommand: SlurmCommand = async (program, args, input = "") => {
-  let child: Deno.ChildProcess;
-  try {
-    child = new Deno.Command(program, {
-      args: [...args],
-      stdin: "piped",
-      stdout: "piped",
-      stderr: "piped",
-    }).spawn();
-  } catch (error) {
-    const cause = error instanceof Deno.errors.NotFound
-      ? "it is not on PATH; is this a node of the cluster?"
-      : causeOf(error);
-    throw new PoissonDiskError(`cannot run Slurm's ${program}: ${cause}`);
-  }
-  // A command that refuses its arguments reads no input, and says why below.
-  await new Blob([input]).stream().pipeTo(child.stdin).catch(() => {});
-  const { success, stdout, stderr } = await child.output();
-  if (success) return new TextDecoder().decode(stdout);
-  const said = new TextDecoder().decode(stderr).trim().split("\n");
-  const cause = said.map((line) => line.replace(/^\w+: (error: )?/, "")).join("; ");
-  throw new PoissonDiskError(`${program} failed: ${cause}`);
-};
