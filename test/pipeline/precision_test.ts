@@ -81,3 +81,22 @@ withPdal("PDAL's LAS writer takes over no statistics of the input", async () => 
     assert.deepEqual([userIds.includes("qgis"), userIds.includes("own")], [false, true]);
   }
 });
+
+withPdal(
+  "LAS files that PDAL reads keep their grid, or their precision if grids differ",
+  async () => {
+    using space = await workspace();
+    const files = { fine: [1e-4, 512_000], twin: [1e-4, 512_000], coarse: [1e-3, 511_000] };
+    for (const [name, [scale, offset]] of Object.entries(files)) {
+      const records = recordsAt(0, [[1234, 1, 1]]);
+      Deno.writeFileSync(space.path(`${name}.las`), lasBytes({ records, scale, offset }));
+    }
+    for (const [other, x] of [["twin", 512_000.1234], ["coarse", 511_001.234]]) {
+      const readers = ["fine", other].map((name) => ({ filename: `@${name}.las`, fix_dims: true }));
+      await space.run([...readers, { filename: "@out.las", pdal_metadata: true }]);
+      const { header, columns: { X } } = await space.read("out.las");
+      assert.ok(Math.abs(X[0] - 512_000.1234) < 1e-6 && Math.abs(X[1] - x) < 1e-6, `${X}`);
+      assert.equal(header.dimensions[0].scale === 1e-4, other === "twin");
+    }
+  },
+);

@@ -30,6 +30,8 @@ export interface FilePlan {
 /** Which tile of which tiling the file is, and its counts and bounds before it got a buffer. */
 const LASTOOLS_TILE_VLR = { userId: "LAStools", recordId: 10 };
 const LASTOOLS_ORIGINAL_VLR = { userId: "LAStools", recordId: 20 };
+/** LASzip's way of putting LAS 1.4 into an older file, with counts that override the header's. */
+const COMPATIBILITY_VLR = { userId: "lascompatible", recordId: 22204 };
 
 export async function planFile(job: WriteJob, record: RecordPlan): Promise<FilePlan> {
   const { sources, settings } = job;
@@ -69,6 +71,13 @@ export async function planFile(job: WriteJob, record: RecordPlan): Promise<FileP
 
 /** Warns of a record that the output's points would make false. */
 function staysTrue(vlr: VlrKind, { cloud, sources, warn }: WriteJob, record: RecordPlan): boolean {
+  if (isKind(vlr, COMPATIBILITY_VLR)) {
+    warn(
+      "LASzip's record of LAS 1.4 compatibility mode counts the input's points, and is left out; " +
+        "the fields of LAS 1.4 stay in extra bytes",
+    );
+    return false;
+  }
   // The inputs' own grids are only written where no point can have moved.
   const isSameTile = cloud.origins.length === 1 && record.grids === sources[0].header.grids;
   const isFalse = isKind(vlr, LASTOOLS_ORIGINAL_VLR) ||

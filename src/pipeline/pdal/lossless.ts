@@ -10,7 +10,7 @@ import { isReader } from "../graph.ts";
 import type { StageSpec } from "../json/stage_spec.ts";
 import { StageOptions } from "../stage_options.ts";
 import type { View } from "../views.ts";
-import { movesPoints, readsLas } from "./positions.ts";
+import { movesPoints, readOneGrid } from "./positions.ts";
 import { needsSurvey, PositionSurvey } from "./precision.ts";
 import type { PdalStage } from "./program.ts";
 
@@ -35,14 +35,15 @@ export function writerDefaults(
   const options = new StageOptions(spec.options);
   if (!writesLas(spec)) return {};
   const moved = before.some(movesPoints);
+  const hasOneGrid = readOneGrid(before);
   const forward = spec.options.has("forward") ? options.list("forward") : [
     // A forwarded point format might not exist in a version that the options ask for.
     ...spec.options.has("minor_version") ? ["global_encoding"] : ["header"],
     "vlr",
-    ...before.some(readsLas) && !moved ? ["scale", "offset"] : [],
+    ...hasOneGrid && !moved ? ["scale", "offset"] : [],
   ];
   // Where PDAL has no grid to forward, or several, it falls back on centimetres from zero.
-  const leavesGridToPdal = before.some(readsLas) || (moved && header.origins.some(lasSourceOf));
+  const leavesGridToPdal = hasOneGrid || (moved && header.origins.some(lasSourceOf));
   const defaults: Record<string, string> = { extra_dims: "all", forward: forward.join(",") };
   for (const axis of POSITION) {
     const grid = moved ? undefined : header.dimensions.find(({ name }) => name === axis);

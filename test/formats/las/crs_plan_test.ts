@@ -102,7 +102,8 @@ Deno.test("indexes and statistics of the input's points are left out", async () 
     0,
     "x",
   ]];
-  const cloud = await bench.make(withPoints({ format: 6, evlrs }));
+  const vlrs = [["lascompatible", 22204, "counts"]];
+  const cloud = await bench.make(withPoints({ format: 6, vlrs, evlrs }));
   for (const name of ["out.las", "out.copc.laz"]) {
     const kept = (await bench.write(name, cloud)).vlrs.map(({ userId }) => userId);
     assert.deepEqual(kept.filter((userId) => !/^(copc|laszip encoded)$/.test(userId)), ["own"]);
