@@ -4,6 +4,7 @@ import { RunContext } from "../src/cloud/context.ts";
 import { UsageError } from "../src/cloud/errors.ts";
 import { OPTION_RULES, parseOptions } from "../src/decimate/options.ts";
 import { thinCloud, thinnedHeader, type ThinSummary } from "../src/decimate/thin_cloud.ts";
+import { passingCopies } from "../src/delivery/buffers/read_around.ts";
 import type { StageMetadata } from "../src/pipeline/api.ts";
 import { Pause, type Stage, type Step } from "../src/pipeline/stage.ts";
 import { mergeViews, type View } from "../src/pipeline/views.ts";
@@ -25,7 +26,7 @@ export const POISSON_DISK: Stage = {
       header: thinnedHeader(view.header, settings),
       async *batches(): AsyncIterable<PointBatch> {
         await using own = viewContext(context, summaries.length, viewCount);
-        const { summary, cloud } = await thinCloud(view, settings, own);
+        const { summary, cloud } = await thinCloud(view, passingCopies(settings, view.header), own);
         summaries.push(summary);
         if (!cloud) throw new Pause();
         yield* cloud.batches();

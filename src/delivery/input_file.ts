@@ -1,6 +1,6 @@
 import { isUrl } from "../remote/url.ts";
 import { mapInOrder } from "../workers/in_order.ts";
-import type { SpareCopies } from "./buffers/skip_copies.ts";
+import type { SpareCopies } from "./buffers/read_around.ts";
 
 export interface Bounds {
   /** `[x, y, z]`, or `[x, y]` from an index that gives no heights. */

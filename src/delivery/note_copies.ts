@@ -23,6 +23,6 @@ export async function withCopiesNoted<Input extends InputFile>(
     Deno.mkdirSync(folder, { recursive: true });
     return join(folder, `${input}.copies`);
   };
-  const spare = await spareCopiesOf(clouds, false, pathFor, context);
+  const spare = await spareCopiesOf(clouds, {}, pathFor, context);
   return inputs.map((input, at) => spare.has(at) ? { ...input, copies: spare.get(at) } : input);
 }

@@ -7,21 +7,26 @@ import { speltAlike } from "../crs/same.ts";
 import { SRS_OPTIONS } from "../formats/common_options.ts";
 import { openCloud, readableFormat } from "../formats/input.ts";
 import type { Format } from "../formats/registry.ts";
-import { skippingCopies } from "./buffers/skip_copies.ts";
+import { skippingCopies } from "./buffers/read_around.ts";
 import { eachInput, type InputFile } from "./input_file.ts";
 import { checkFileOptions, type FileOptions, optionsFor } from "./overrides.ts";
 
 /** Fewer points are decoded before workers would have started. */
 const LEAST_POINTS_FOR_WORKERS = 300_000;
 
-/** The inputs as one cloud. `writers` are the formats that the run writes. */
+/**
+ * The inputs as one cloud. `writers` are the formats that the run writes. A point that several
+ * files hold counts once, unless the run `keepsEveryRecord`.
+ */
 export async function openMerged(
   inputs: readonly InputFile[],
   writers: readonly Format[],
   options: FileOptions,
   context: RunContext,
+  keepsEveryRecord = false,
 ): Promise<PointCloud> {
-  const clouds = await openTogether(inputs, writers, options, context);
+  const open = keepsEveryRecord ? openInputs : openTogether;
+  const clouds = await open(inputs, writers, options, context);
   // What merging would mix matters only if it is written.
   return mergeClouds(await speltAlike(clouds), writers.length > 0 ? context : undefined);
 }
@@ -37,12 +42,16 @@ export async function openInputs(
   return await decodedAhead(await openEach(inputs, writers, options, context), context);
 }
 
-/** The same for the parts of one cloud: a point that several files hold is in only one of them. */
+/**
+ * The same for the parts of one cloud: a point that several files hold is in only one of them. With
+ * `keepsCopies` it stays in the others too, under `COPY_FLAG`.
+ */
 export async function openTogether(
   inputs: readonly InputFile[],
   writers: readonly Format[],
   options: FileOptions,
   outer: RunContext,
+  keepsCopies = false,
 ): Promise<PointCloud[]> {
   const context = outer.within({});
   const clouds = await openEach(inputs, writers, options, context);
@@ -50,7 +59,8 @@ export async function openTogether(
   // Files in different systems are refused before any point is read to compare them.
   mergeHeaders((await speltAlike(clouds)).map(({ header }) => header));
   const { withoutBuffers } = await import("./buffers/buffers.ts");
-  return await decodedAhead(await withoutBuffers(clouds, writers.length > 0, context), context);
+  const use = { willSpool: writers.length > 0, keepsCopies };
+  return await decodedAhead(await withoutBuffers(clouds, use, context), context);
 }
 
 async function openEach(

@@ -1,6 +1,5 @@
 /** Takes a field that was only carried along out of the records again. */
 import { emptyBatch, type PointBatch } from "../cloud/batch.ts";
-import type { PointCloud } from "../cloud/cloud.ts";
 import { widthOf } from "../cloud/dimensions.ts";
 import { copyStrided, type Strided, viewOf } from "../cloud/field_codec.ts";
 import { type Field, findField } from "../cloud/layout.ts";
@@ -24,14 +23,4 @@ export function withoutField(batch: PointBatch, name: string): PointBatch {
   copyStrided(at(batch, 0), at(narrower, 0), start, length);
   copyStrided(at(batch, start + width), at(narrower, start), recordSize - start, length);
   return narrower;
-}
-
-export function cloudWithoutField(cloud: PointCloud, name: string): PointCloud {
-  const dimensions = cloud.header.dimensions.filter((dimension) => dimension.name !== name);
-  return {
-    header: { ...cloud.header, dimensions },
-    async *batches(): AsyncIterable<PointBatch> {
-      for await (const batch of cloud.batches()) yield withoutField(batch, name);
-    },
-  };
 }

@@ -1,12 +1,15 @@
 /** Thins tiles as one cloud, and gives each its own survivors back. */
+import type { NumberedBatch } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
 import { UsageError } from "../cloud/errors.ts";
 import type { Settings } from "../decimate/options.ts";
 import { thinCloud, thinnedHeader } from "../decimate/thin_cloud.ts";
+import { COPY_FLAG, onlyMarks, passingCopies } from "../delivery/buffers/read_around.ts";
 import { openTogether } from "../delivery/open_inputs.ts";
 import { checkOutputs } from "../delivery/tile_folder.ts";
 import { planTiles } from "../delivery/tile_plan.ts";
 import { joinTiles, splitByTile } from "../delivery/tile_split.ts";
+import { withoutField } from "../delivery/without_field.ts";
 import { writeTiles } from "../delivery/write_tiles.ts";
 import { writableFormat } from "../formats/output.ts";
 import { formatOfPath } from "../formats/registry.ts";
@@ -28,7 +31,7 @@ export async function thinTiles(
   const writers = plan.tiles.filter((path) => formatOfPath(path)).map((path) =>
     writableFormat(path)
   );
-  const tiles = await openTogether(inputs, writers, options, context);
+  const tiles = await openTogether(inputs, writers, options, context, onlyMarks(settings));
   const { cloud, sizes } = await joinTiles(tiles);
   // A tile need not have the dimensions that the options name, so long as another has.
   const added = thinnedHeader(cloud.header, settings).dimensions.slice(
@@ -36,13 +39,21 @@ export async function thinTiles(
   );
   const headers = tiles.map(({ header }) => ({
     ...header,
-    dimensions: [...header.dimensions, ...added],
+    dimensions: [...header.dimensions.filter(({ name }) => name !== COPY_FLAG), ...added],
     expectedCount: undefined,
   }));
   await readyFolder(plan, headers[0], options, context);
-  const { summary, cloud: thinned } = await thinCloud(cloud, settings, context);
+  const { summary, cloud: thinned } = await thinCloud(
+    cloud,
+    passingCopies(settings, cloud.header),
+    context,
+  );
   if (!thinned) return summary;
-  const streams = splitByTile(thinned.numbered(), sizes);
+  const streams = splitByTile(unflagged(thinned.numbered()), sizes);
   await writeTiles(plan, { headers, streams, whole: thinned.header }, options, context);
   return { ...summary, tiles: plan.tiles };
+}
+
+async function* unflagged(records: AsyncIterable<NumberedBatch>): AsyncIterable<NumberedBatch> {
+  for await (const { batch, ids } of records) yield { batch: withoutField(batch, COPY_FLAG), ids };
 }

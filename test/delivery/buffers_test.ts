@@ -1,4 +1,4 @@
-import { thinFiles } from "../../mod.ts";
+import { runPipeline, thinFiles } from "../../mod.ts";
 import { Bins } from "../../src/delivery/buffers/bins.ts";
 import { withoutBuffers } from "../../src/delivery/buffers/buffers.ts";
 import { withCopiesNoted } from "../../src/delivery/note_copies.ts";
@@ -42,6 +42,26 @@ for (const [kind, { type = "las", ...layout }] of Object.entries(KINDS)) {
     assert.equal((await thinFiles(inputs, scratch.path("one.las"), options)).input, 6000);
   });
 }
+
+Deno.test("a run that only marks keeps the buffers, and marks each point in its own tile", async () => {
+  using scratch = scratchFolder();
+  const inputs = await bufferedTiles(scratch.path("in"), groundRows(4000), "las");
+  const options = { count: 400, dimension: "Kept", where: "Classification == 2 || Z > 100" };
+  const { tiles } = await thinFiles(inputs, scratch.path("out/"), { ...options, onWarning() {} });
+  const stages = [...inputs, { type: "filters.poissondisk", ...options }, scratch.path("piped/")];
+  await runPipeline(stages, { onWarning() {} });
+  let marked = 0;
+  for (const [tile, path] of tiles.entries()) {
+    assert.deepEqual(await readRows(path), await readRows(inputs[tile]));
+    const chosen = (await readRows(path, ["X", "Y", "Kept"])).filter((row) => row[2] === 1);
+    assert.ok(chosen.length > 70 && chosen.every((row) => liesInSquare(row, tile)));
+    marked += chosen.length;
+    const bytes = Deno.readFileSync(path);
+    assert.doesNotMatch(new TextDecoder().decode(bytes), /PoissonDiskCopy/);
+    assert.deepEqual(Deno.readFileSync(scratch.path(`piped/t${tile}.las`)), bytes);
+  }
+  assert.equal(marked, 400);
+});
 
 Deno.test("the flag outranks the depth, and a buffer without its neighbour stays", async () => {
   using scratch = scratchFolder();
@@ -91,7 +111,7 @@ Deno.test("no point is read of tiles that only touch", async () => {
     const { header } = await openCloud(scratch.path(`${number}.laz`), context);
     clouds.push({ header, batches: () => assert.fail("a tile was read") });
   }
-  assert.equal((await withoutBuffers(clouds, true, context)).length, 3);
+  assert.equal((await withoutBuffers(clouds, { willSpool: true }, context)).length, 3);
 });
 
 Deno.test("noted copies are left out by whoever opens a tile, also in a large survey", async () => {

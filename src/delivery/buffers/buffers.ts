@@ -5,10 +5,11 @@
 import type { PointCloud } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
 import { pathKey } from "../../cloud/file_io.ts";
+import { someOf } from "../input_file.ts";
 import { DecodedOnce } from "./decoded_once.ts";
 import type { Tile } from "./match.ts";
 import { measuredBox, overlapping, type PlanBox, statedBox } from "./plan_box.ts";
-import { skippingCopies, type SpareCopies } from "./skip_copies.ts";
+import { flaggingCopies, skippingCopies, type SpareCopies } from "./read_around.ts";
 
 /** These hold a scanner's stations, which overlap without being copies. */
 const STATION_FORMATS = ["e57", "ptx"];
@@ -20,39 +21,58 @@ interface NumberedTile extends Tile {
   readonly input: number;
 }
 
-/**
- * The same clouds, one for each file, with every point in only one of them. `willSpool` says that
- * the caller puts their records into a temporary file anyway. What is decoded here is then kept for
- * it, and so it costs little to measure the files that state no box.
- */
+export interface Use {
+  /**
+   * Whether the caller puts the records into a temporary file anyway. What is decoded here is then
+   * kept for it, and so it costs little to measure the files that state no box.
+   */
+  readonly willSpool?: boolean;
+  /** Whether the copies stay, with a flag. */
+  readonly keepsCopies?: boolean;
+}
+
+/** The same clouds, one for each file, with every point counting in only one of them. */
 export async function withoutBuffers(
   clouds: readonly PointCloud[],
-  willSpool: boolean,
+  use: Use,
   context: RunContext,
 ): Promise<PointCloud[]> {
   const read = clouds.map((cloud) =>
-    willSpool && !cloud.extents ? new DecodedOnce(cloud, context) : cloud
+    use.willSpool && !cloud.extents ? new DecodedOnce(cloud, context) : cloud
   );
   const pathFor = (): string => context.tempPath("copies");
-  const spare = await spareCopiesOf(read, willSpool, pathFor, context);
+  const spare = await spareCopiesOf(read, use, pathFor, context);
+  const treated = use.keepsCopies ? flaggingCopies : skippingCopies;
   return read.map((cloud, input) => {
     const whole = cloud instanceof DecodedOnce ? cloud.handOver() : cloud;
-    return spare.has(input) ? skippingCopies(whole, spare.get(input)!) : whole;
+    return spare.has(input) ? treated(whole, spare.get(input)!) : whole;
   });
 }
 
 /** By the number of the cloud, for those that have any. */
 export async function spareCopiesOf(
   clouds: readonly PointCloud[],
-  measures: boolean,
+  { willSpool = false, keepsCopies }: Use,
   pathFor: (input: number) => string,
   context: RunContext,
 ): Promise<Map<number, SpareCopies>> {
-  const candidates = await tilesOf(clouds, measures);
+  const candidates = await tilesOf(clouds, willSpool);
   const tiles = overlapping(candidates, ROUNDING_STEPS * coarsestStep(candidates));
   if (tiles.length === 0) return new Map();
   const { findSpareCopies } = await import("./spare_copies.ts");
   const found = await findSpareCopies(tiles, ({ input }) => pathFor(input), context);
+  if (found.size > 0) {
+    const holders = tiles.filter((tile) => found.has(tile));
+    const names = someOf(holders.map(({ cloud }) => cloud.header.origins[0].path));
+    const count = found.values().reduce((sum, { count }) => sum + count, 0);
+    context.warn(
+      `the tiles overlap: ${count} points of ${names} are copies of another tile's, and are ` +
+        `${
+          keepsCopies ? "passed on unmarked" : "left out"
+        }; a point belongs to the tile where it ` +
+        "is not withheld, or else to the one that it lies deeper in",
+    );
+  }
   return new Map(found.entries().map(([{ input }, copies]) => [input, copies]));
 }
 

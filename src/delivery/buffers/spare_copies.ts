@@ -2,12 +2,11 @@
 import type { RunContext } from "../../cloud/context.ts";
 import { fileError } from "../../cloud/errors.ts";
 import { shareWorkers } from "../../workers/shared_pools.ts";
-import { someOf } from "../input_file.ts";
 import { Bins } from "./bins.ts";
 import { type Border, borderBetween } from "./border.ts";
 import { type Copy, matchPoints, type Tile } from "./match.ts";
 import { PointKey } from "./point_key.ts";
-import type { SpareCopies } from "./skip_copies.ts";
+import type { SpareCopies } from "./read_around.ts";
 
 const SAMPLE_POINTS = 1 << 16, LONGEST_STRIDE = 64;
 /** For a file whose header does not count its points. */
@@ -36,15 +35,6 @@ export async function findSpareCopies<Each extends Tile>(
   const found = new Map<Each, SpareCopies>();
   for (const [tile, last] of lastSpare) {
     found.set(tiles[tile], noteRecords(spare.takeInPieces(tile), last, pathFor(tiles[tile])));
-  }
-  if (found.size > 0) {
-    const names = tiles.map(({ cloud }) => cloud.header.origins[0].path);
-    const count = found.values().reduce((sum, { count }) => sum + count, 0);
-    context.warn(
-      `the tiles overlap: ${count} points of ${someOf(names)} are copies of another tile's, and ` +
-        "are left out; a point stays where it is not withheld, or else in the tile that it lies " +
-        "deeper in",
-    );
   }
   return found;
 }

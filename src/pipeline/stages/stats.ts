@@ -4,7 +4,7 @@ import { type Dimension, isText, POSITION } from "../../cloud/dimensions.ts";
 import type { StageMetadata } from "../api.ts";
 import type { Stage, Step } from "../stage.ts";
 import type { StageOptions } from "../stage_options.ts";
-import { TILE_LABEL } from "../tiles/label.ts";
+import { isCarried } from "../tiles/label.ts";
 import { commonHeader, dimensionName, type View } from "../views.ts";
 import { WHERE_OPTIONS } from "../where.ts";
 import { Moments } from "./moments.ts";
@@ -49,7 +49,7 @@ function newSummaries(options: StageOptions, dimensions: readonly Dimension[]): 
   const [chosen, enumerated, counted] = ["dimensions", "enumerate", "count"]
     .map((option) => options.list(option).map((name) => dimensionName(name, dimensions)));
   const wanted = [...chosen, ...enumerated, ...counted];
-  return dimensions.filter((dimension) => !isText(dimension) && dimension.name !== TILE_LABEL)
+  return dimensions.filter((dimension) => !isText(dimension) && !isCarried(dimension))
     .filter(({ name, hidden }) => chosen.length === 0 && !hidden || wanted.includes(name))
     .map(({ name }) => ({
       name,

@@ -2,6 +2,7 @@
 import type { RunContext } from "../../cloud/context.ts";
 import { pathKey } from "../../cloud/file_io.ts";
 import { speltAlike } from "../../crs/same.ts";
+import { onlyMarks } from "../../delivery/buffers/read_around.ts";
 import { isUrl } from "../../remote/url.ts";
 import { filenameOf, isReader, type StageNode, writesTiles } from "../graph.ts";
 import { labelOf } from "../json/stage_spec.ts";
@@ -52,12 +53,8 @@ export class Intake {
     runs: boolean,
   ): Promise<View[]> {
     const readers = inputs.filter((input) => isReader(input.spec) && this.isBuiltIn(input));
-    let read = readers.map((reader) => given.get(reader)![0]);
-    if (runs && read.length > 1 && this.#isThinnedAsOne(output)) {
-      const { withoutBuffers } = await import("../../delivery/buffers/buffers.ts");
-      read = (await withoutBuffers(read, true, this.context))
-        .map((cloud) => ({ ...cloud, repeatable: true }));
-    }
+    const whole = readers.map((reader) => given.get(reader)![0]);
+    const read = runs && whole.length > 1 ? await this.#withoutBuffers(whole, output) : whole;
     const viewOfReader = new Map(readers.map((reader, at) => [reader, read[at]]));
     const isTileBound = this.#tileBound.has(output);
     return await speltAlike(inputs.flatMap((input) => {
@@ -70,9 +67,20 @@ export class Intake {
   }
 
   /** Tiles that are thinned one by one keep their buffers, which are there for just that. */
-  #isThinnedAsOne(node: StageNode, wasMerged = false): boolean {
+  async #withoutBuffers(read: View[], taker: StageNode): Promise<View[]> {
+    const stages = this.#thinningAsOne(taker);
+    const keepsCopies = stages.every(({ spec }) => onlyMarks(Object.fromEntries(spec.options)));
+    if (stages.length === 0 || (keepsCopies && !this.#tileBound.has(taker))) return read;
+    const { withoutBuffers } = await import("../../delivery/buffers/buffers.ts");
+    const clouds = await withoutBuffers(read, { willSpool: true, keepsCopies }, this.context);
+    return clouds.map((cloud) => ({ ...cloud, repeatable: true }));
+  }
+
+  /** The stages, from `node` on, that thin its views as one cloud. */
+  #thinningAsOne(node: StageNode, wasMerged = false): StageNode[] {
     const { type } = node.spec, isMerged = wasMerged || type === "filters.merge";
-    if (type === "filters.poissondisk" && (isMerged || this.#tileBound.has(node))) return true;
-    return node.consumers.some((consumer) => this.#isThinnedAsOne(consumer, isMerged));
+    const later = node.consumers.flatMap((consumer) => this.#thinningAsOne(consumer, isMerged));
+    const thins = type === "filters.poissondisk" && (isMerged || this.#tileBound.has(node));
+    return thins ? [node, ...later] : later;
   }
 }

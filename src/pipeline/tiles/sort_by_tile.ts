@@ -8,9 +8,8 @@ import { Spool, subExtent } from "../../cloud/extents.ts";
 import { commonTimeBase, shiftTimes, timeBasesOf, timeShift } from "../../cloud/gps_time.ts";
 import { mergeHeaders } from "../../cloud/merge.ts";
 import { sameCrs } from "../../crs/same.ts";
-import { withoutField } from "../../delivery/without_field.ts";
 import { commonHeader, type View } from "../views.ts";
-import { type InputTile, TILE_LABEL } from "./label.ts";
+import { type InputTile, isCarried, TILE_LABEL, withoutCarried } from "./label.ts";
 
 /** Where each tile's records lie in the temporary file at `path`. */
 export async function sortByTile(
@@ -31,7 +30,7 @@ export async function sortByTile(
       for (const [number, part] of partsOf(batch)) {
         const { tile, extents } = byNumber.get(number) ?? refuseUnlabelled();
         const shift = timeShift(base, commonTimeBase(tile.header!.origins));
-        spool.append(shiftTimes(withoutField(part, TILE_LABEL), shift));
+        spool.append(shiftTimes(withoutCarried(part), shift));
         const last = spool.extents.at(-1)!;
         extents.push(subExtent(last, last.count - part.length, part.length));
       }
@@ -65,7 +64,7 @@ export async function tileHeaders(
 ): Promise<CloudHeader[]> {
   const headers = tiles.map(({ header }) => header!);
   const read = mergeHeaders(headers.map((header) => ({ ...header, crs: undefined }))).dimensions;
-  const arrived = commonHeader(views).dimensions.filter(({ name }) => name !== TILE_LABEL);
+  const arrived = commonHeader(views).dimensions.filter((dimension) => !isCarried(dimension));
   const changed = arrived.filter((dimension) =>
     !read.some((own) => own.name === dimension.name && sameEncoding(own, dimension))
   );
