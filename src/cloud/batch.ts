@@ -2,10 +2,8 @@ import {
   canonicalName,
   COLOR,
   type Column,
-  type Dimension,
   isText,
   sameEncoding,
-  textDimension,
   typeOfColumn,
   widthOf,
 } from "./dimensions.ts";
@@ -20,7 +18,7 @@ import {
 } from "./field_codec.ts";
 import { appendField, type Field, findField, type Layout, packedLayout } from "./layout.ts";
 import { markMissing } from "./missing.ts";
-import { decodeTexts, encodeTexts, textBytesFor } from "./text_field.ts";
+import { decodeTexts, encodeTexts } from "./text_field.ts";
 
 /** Points in a batch that a reader yields, unless its records are unusually large. */
 export const BATCH_POINTS = 65_536;
@@ -101,28 +99,12 @@ export class PointBatch {
 
   /** The same points with a dimension added or replaced. */
   withColumn(name: string, column: Column): PointBatch {
-    const wider = widened(this, { name: canonicalName(name), type: typeOfColumn(column) });
+    const added = { name: canonicalName(name), type: typeOfColumn(column) };
+    const wider = emptyBatch(appendField(this.layout, added), this.length);
+    copyStrided(stridedAt(this, 0), stridedAt(wider, 0), this.layout.recordSize, this.length);
     storeColumn(wider, wider.layout.fields.at(-1)!, column);
     return wider;
   }
-}
-
-/** The same points with a dimension of text added or replaced, given a text for each. */
-export function withText(
-  batch: PointBatch,
-  name: string,
-  texts: readonly string[],
-  textBytes: number = textBytesFor(texts),
-): PointBatch {
-  const wider = widened(batch, textDimension(name, textBytes));
-  encodeTexts(wider.bytes, wider.layout.recordSize, wider.layout.fields.at(-1)!, texts);
-  return wider;
-}
-
-function widened(batch: PointBatch, added: Dimension): PointBatch {
-  const wider = emptyBatch(appendField(batch.layout, added), batch.length);
-  copyStrided(stridedAt(batch, 0), stridedAt(wider, 0), batch.layout.recordSize, batch.length);
-  return wider;
 }
 
 /** A batch of zeroed records, for its maker to fill. */

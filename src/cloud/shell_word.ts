@@ -2,6 +2,7 @@
 export function shellWord(text: string): string {
   if (/^[\p{L}\d_,=.:/@+-]+$/u.test(text)) return text;
   // Windows' own shell knows only double quotes, so those are used wherever they are enough.
-  if (/^[\p{L}\d_,=.:/@+ *?()[\]-]*$/u.test(text)) return `"${text}"`;
+  const withoutSeparators = Deno.build.os === "windows" ? text.replaceAll("\\", "") : text;
+  if (/^[\p{L}\d_,=.:/@+ *?()[\]-]*$/u.test(withoutSeparators)) return `"${text}"`;
   return `'${text.replaceAll("'", `'\\''`)}'`;
 }

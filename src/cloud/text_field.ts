@@ -5,17 +5,8 @@ import type { Field } from "./layout.ts";
 const DECODER = new TextDecoder("utf-8", { ignoreBOM: true });
 const ENCODER = new TextEncoder();
 
-/** The width of a field that holds each of these. No field is empty. */
-export function textBytesFor(texts: Iterable<string>): number {
-  let longest = 1;
-  for (const text of texts) {
-    if (3 * text.length > longest) longest = Math.max(longest, ENCODER.encode(text).length);
-  }
-  return longest;
-}
-
 /** The bytes of one record's text, without the filling. */
-export function textBytesAt(records: Uint8Array, record: number, field: Field): Uint8Array {
+function textBytesAt(records: Uint8Array, record: number, field: Field): Uint8Array {
   const start = record + field.byteOffset;
   let end = start + field.textBytes!;
   while (end > start && records[end - 1] === 0) end--;

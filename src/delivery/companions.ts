@@ -7,7 +7,7 @@ import { isUrl, shownName } from "../remote/url.ts";
 import { someOf, type Warn } from "./input_file.ts";
 
 /** Beside other point files these are notes and tables of contents. */
-const MAY_BE_NOTES = /\.(txt|csv|tsv)(\.gz)?$/i;
+const MAY_BE_NOTES = /\.(txt|csv|tsv|pnt|nez)(\.gz)?$/i;
 const COPC = /\.copc\.laz$/i;
 /** PDAL wrench writes a thinned copy of all tiles beside their index. */
 const OVERVIEW = /-overview\.copc\.laz$/i;

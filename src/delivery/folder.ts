@@ -1,5 +1,6 @@
 /** Lists a folder of tiles. */
 import { fileError } from "../cloud/errors.ts";
+import { shellWord } from "../cloud/shell_word.ts";
 import { join } from "../deps.ts";
 import { formatOfInput, readableFormat } from "../formats/input.ts";
 import { withoutDerived, withoutNotes } from "./companions.ts";
@@ -14,9 +15,8 @@ export async function pointFilesIn(folder: string, warn: Warn): Promise<string[]
   if (readable.length > 0) return await withoutDerived(withoutNotes(readable, warn), warn);
   // This refuses it, and says how to read EPT.
   if (names.includes("ept.json")) readableFormat(join(folder, "ept.json"));
-  const advice = `for its subfolders, give a quoted pattern such as "${
-    join(folder, "**", "*.laz")
-  }"`;
+  const pattern = shellWord(join(folder, "**", "*.laz"));
+  const advice = `for its subfolders, give a quoted pattern such as ${pattern}`;
   throw fileError("read", folder, new Error(`the folder holds no point file; ${advice}`));
 }
 

@@ -64,6 +64,17 @@ for (const extension of ["e57", "ptx"]) {
   });
 }
 
+Deno.test("E57 from PTX is one scan, and says so", async () => {
+  using scratch = facingScans("ptx");
+  const warnings = [];
+  await runPipeline([scratch.input, scratch.path("o.e57")], { onWarning: (w) => warnings.push(w) });
+  assert.deepEqual(
+    new Set((await readWhole(scratch.path("o.e57"))).column("Station")),
+    new Set([1]),
+  );
+  assert.match(warnings.join(), /in\.ptx as one scan, without its stations/);
+});
+
 Deno.test("PDAL is not handed Station and Range", { ignore: !hasPdal }, async () => {
   using scratch = facingScans("e57");
   const sort = { type: "filters.sort", dimension: "X" };

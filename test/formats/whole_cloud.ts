@@ -1,8 +1,10 @@
 /** Small clouds held whole, for tests that compare values. */
-import { PointBatch } from "../../src/cloud/batch.ts";
+import { PointBatch, repack } from "../../src/cloud/batch.ts";
+import { textDimension } from "../../src/cloud/dimensions.ts";
 import { PoissonDiskError } from "../../src/cloud/errors.ts";
 import { withoutHidden } from "../../src/cloud/hidden.ts";
-import { dimensionOf } from "../../src/cloud/layout.ts";
+import { appendField, dimensionOf } from "../../src/cloud/layout.ts";
+import { encodeTexts } from "../../src/cloud/text_field.ts";
 import { openCloud } from "../../src/formats/input.ts";
 import { writeCloud } from "../../src/formats/output.ts";
 import { assert } from "../deps.ts";
@@ -27,6 +29,13 @@ export async function readWhole(path, settings = {}) {
       return xs.map((x, point) => [x, ys[point], zs[point]]);
     },
   };
+}
+
+/** The same points with a dimension of text, given a text for each. */
+export function withText(batch, name, texts, textBytes) {
+  const wider = repack(batch, appendField(batch.layout, textDimension(name, textBytes)));
+  encodeTexts(wider.bytes, wider.layout.recordSize, wider.layout.fields.at(-1), texts);
+  return wider;
 }
 
 /** Writes a batch, or typed arrays by name, in batches of `step` points. Returns the warnings. */

@@ -33,6 +33,8 @@ export async function create(
       false,
     bareNames: extraDimensions(options, names, warn),
   });
+  const ptx = header.origins.find(({ format }) => format === "ptx");
+  if (ptx) warn(`has the points of ${ptx.path} as one scan, without its stations and their grids`);
   const { crs } = header;
   // The standard asks for WKT.
   const crsText = crs && (await anyWktOf(crs) ?? await wholeText(crs));

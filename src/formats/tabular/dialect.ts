@@ -26,7 +26,7 @@ export function detectDialect(
   hints?: Pick<Hints, "stage" | "decimalMark">,
 ): Dialect {
   const sample = lastLines(lines.filter(({ text }) => mayBeRow(text)));
-  const isTabbed = separators.includes("\t") && isTabbedGrid(sample);
+  const isTabbed = separators.includes("\t") && isTabbedGrid(sample, lines);
   const scores = separators.map((separator) =>
     separator === " " && isTabbed ? -1 : scoreOf(sample, separator)
   );
@@ -85,16 +85,22 @@ function scoreOf(lines: readonly Line[], separator: string): number {
   }, 0);
 }
 
-/** Whether tabs separate cells, some of which may be empty, and are not merely blanks among others. */
-function isTabbedGrid(lines: readonly Line[]): boolean {
+/**
+ * Whether tabs separate cells, some of which may be empty, and are not merely blanks among others.
+ * A column that is always empty counts only if a header among `all` names it.
+ */
+function isTabbedGrid(lines: readonly Line[], all: readonly Line[]): boolean {
   const rows = joinQuotedLines(lines, "\t").map(({ text }) => splitCells(text, "\t"))
     .filter((cells) => cells.filter(looksNumeric).length >= 2);
   const width = Math.max(0, ...rows.map((cells) => withoutEmptyEnd(cells).length));
+  const alike = all.map(({ text }) => splitCells(text, "\t"))
+    .filter(({ length }) => length === rows[0]?.length);
+  const isUsed = (column: number): boolean => [...rows, ...alike].some((cells) => cells[column]);
   const holdsNumbers = (cell: string): boolean =>
     cell.includes(" ") && splitCells(cell, " ").every(looksNumeric);
   return 2 * rows.length > lines.length && rows.every(({ length }) => length === rows[0].length) &&
     2 * rows.filter((cells) => cells.some(holdsNumbers)).length < rows.length &&
-    Array.from({ length: width }).every((_, column) => rows.some((cells) => cells[column]));
+    Array.from({ length: width }).every((_, column) => isUsed(column));
 }
 
 /** A cell that only one notation can read votes for it. `1,234` and `1.234` cannot vote. */

@@ -1,8 +1,8 @@
-import { PointBatch, withText } from "../../../src/cloud/batch.ts";
+import { PointBatch } from "../../../src/cloud/batch.ts";
 import { quoteText } from "../../../src/duckdb/database.ts";
 import { assert } from "../../deps.ts";
 import { scratchFolder } from "../../support/environment.ts";
-import { readWhole, writeWhole } from "../whole_cloud.ts";
+import { readWhole, withText, writeWhole } from "../whole_cloud.ts";
 import { readQuery } from "./support.ts";
 
 const UTM = { type: "ProjectedCRS", id: { authority: "EPSG", code: 25831 } };

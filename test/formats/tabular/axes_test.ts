@@ -1,7 +1,8 @@
 /** Which columns are the coordinates, and which of them points east. */
 import { runPipeline } from "../../../mod.ts";
+import { listInputs } from "../../../src/delivery/inputs.ts";
 import { assert } from "../../deps.ts";
-import { runProgram, scratchFolder } from "../../support/environment.ts";
+import { runProgram, scratchFolder, testContext } from "../../support/environment.ts";
 import { read, readPath, refuses, write } from "./support.ts";
 
 const [EAST, NORTH] = [[500_063.5, 500_026.25], [5_400_000.5, 5_400_072.75]];
@@ -126,6 +127,8 @@ Deno.test("empty columns yield to filled ones, and without any the file is refus
     assert.deepEqual([columns.X, columns.Y, columns.Z], [[15.7], [49.4], [147]]);
     assert.match(warnings, /"Longitude" is taken as X, not the empty/);
   }
+  const tabbed = await read("txt", `P\tE\tN\tLon\tLat\tH\n${"1\t\t\t15.7\t49.4\t147\n".repeat(2)}`);
+  assert.deepEqual(axesOf(tabbed), [[15.7, 15.7], [49.4, 49.4]]);
   const heights = await read("csv", "E,N,Elevation,Ellipsoidal height\n1,2,,3\n");
   assert.deepEqual(heights.columns.Z, [3]);
   await refuses("csv", "E,N,Lon,Lat,Z\n,2,3,4,5\n", /no row has a value for X;/);
@@ -145,4 +148,22 @@ Deno.test("a dimension's name stays text in the command that a hint offers", asy
     const { stdout } = await runProgram("sh", ["-c", `printf %s ${flag}`]);
     assert.equal(stdout, `--writers.ply.dims=X,Y,Z,Red=uint8,${name}`);
   }
+});
+
+Deno.test("a folder's name stays text in the pattern that a hint offers", async () => {
+  using scratch = scratchFolder();
+  await using context = testContext();
+  const folder = scratch.path("$(echo ran) it's");
+  Deno.mkdirSync(folder);
+  const { message } = await listInputs([folder], context).then(assert.fail, (error) => error);
+  const { stdout } = await runProgram("sh", ["-c", `printf %s ${message.split("such as ")[1]}`]);
+  assert.equal(stdout, `${folder}/**/*.laz`);
+});
+
+Deno.test("lists of control points beside a folder's tiles are no tiles", async () => {
+  using scratch = scratchFolder();
+  await using context = testContext();
+  for (const name of ["a.ply", "b.pnt", "c.nez"]) Deno.writeTextFileSync(scratch.path(name), "1");
+  const inputs = await listInputs([scratch.folder], context);
+  assert.deepEqual(inputs.map(({ path }) => path), [scratch.path("a.ply")]);
 });

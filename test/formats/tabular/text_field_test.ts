@@ -1,10 +1,11 @@
-import { PointBatch, repack, withText } from "../../../src/cloud/batch.ts";
+import { PointBatch, repack } from "../../../src/cloud/batch.ts";
 import { dimensionOf, packedLayout } from "../../../src/cloud/layout.ts";
 import { mergeHeaders } from "../../../src/cloud/merge.ts";
 import { assert } from "../../deps.ts";
+import { withText } from "../whole_cloud.ts";
 
 const points = PointBatch.fromColumns({ X: Float64Array.of(1, 2, 3) });
-const named = withText(points, "Name", ["Größe €", "", "17"]);
+const named = withText(points, "Name", ["Größe €", "", "17"], 11);
 
 Deno.test("text travels with its record", () => {
   const moved = named.withColumn("Y", Uint8Array.of(4, 5, 6)).select([2, 0, 1]).slice(0, 2);

@@ -15,7 +15,7 @@ import { CARTESIAN, INVALID_STATES, LEVELS } from "../mapping.ts";
 import type { FieldPlan, Storage, Values } from "./field_survey.ts";
 
 /** The prefix of the fields for which E57 has no name. Our reader drops it again. */
-export const OWN_PREFIX = "dim";
+const OWN_PREFIX = "dim";
 
 /** `classification` is no name of the standard, but the one that PDAL writes and reads. */
 const FIELD_NAMES = new Map<string, string>([
