@@ -12,7 +12,8 @@ const JOBS_PER_THREAD = 3;
 const MOST_FILES_AHEAD = 48;
 
 interface Reading {
-  readonly first: Promise<IteratorResult<PointBatch>>;
+  /** Asked for already. It takes two to set a LAZ reader going on all threads. */
+  readonly asked: Promise<IteratorResult<PointBatch>>[];
   readonly rest: AsyncIterator<PointBatch>;
 }
 
@@ -31,10 +32,10 @@ export function readingAhead(
 
   function start(index: number): Reading {
     const rest = clouds[index].batches()[Symbol.asyncIterator]();
-    const first = rest.next();
+    const asked = isDecoded(clouds[index]) ? [rest.next(), rest.next()] : [rest.next()];
     // A failure is thrown when the file's turn comes.
-    first.catch(() => {});
-    return { first, rest };
+    for (const step of asked) step.catch(() => {});
+    return { asked, rest };
   }
 
   function startAfter(index: number): void {
@@ -50,11 +51,12 @@ export function readingAhead(
 
   async function* read(index: number): AsyncIterable<PointBatch> {
     workers ??= shareWorkers(context);
-    const { first, rest } = started.get(index) ?? start(index);
+    const { asked, rest } = started.get(index) ?? start(index);
     started.delete(index);
     startAfter(index);
+    const next = (): Promise<IteratorResult<PointBatch>> => asked.shift() ?? rest.next();
     try {
-      for (let step = await first; !step.done; step = await rest.next()) yield step.value;
+      for (let step = await next(); !step.done; step = await next()) yield step.value;
     } finally {
       await rest.return?.();
       if (index === clouds.length - 1) stopWorkers();

@@ -1,8 +1,13 @@
 import { Buffer } from "node:buffer";
+import { PEEK } from "../../../src/cloud/cloud.ts";
+import { readingAhead } from "../../../src/delivery/read_ahead.ts";
 import { chunkReader } from "../../../src/formats/las/laz/chunk_decoder.ts";
 import { encodeChunkTable } from "../../../src/formats/las/laz/chunk_table.ts";
+import { borrowDecoder } from "../../../src/formats/las/laz/codec.ts";
+import { jobs as decodeJobs } from "../../../src/formats/las/laz/decode_jobs.ts";
 import { jobs } from "../../../src/formats/las/laz/encode_jobs.ts";
 import { splitLayers } from "../../../src/formats/las/laz/layers.ts";
+import { leasePool, shareWorkers } from "../../../src/workers/shared_pools.ts";
 import { assert, fc, loadLazPerf } from "../../deps.ts";
 import { contentsOf, makeRecords, RECORD_SIZES, recordsAt, workbench } from "./support.ts";
 
@@ -169,4 +174,40 @@ Deno.test("every layer is checked to end with the last point", () => {
       assert.throws(() => read(new Uint8Array(records.length)), /does not end with its last point/);
     }
   }
+});
+
+Deno.test("a carry runs through any number of bytes", () => {
+  for (const zeros of [1, 4, 5, 9, 1500]) {
+    // An encoder nears this value from below, by a run of 0xff that the last carry turns to zeros.
+    const start = Buffer.concat([Buffer.of(0x55), Buffer.alloc(zeros), Buffer.of(1)]);
+    const codec = borrowDecoder([Buffer.concat([start, Buffer.alloc(64, 0x55)])]);
+    codec.startTable(true);
+    const sizes = [];
+    while (codec.bytesLeft(0) > 32) sizes.push(codec.codeEntry(sizes.at(-1) ?? 0, 0, 1));
+    const [_head, stream] = encodeChunkTable(sizes);
+    assert.deepEqual(Buffer.from(stream.subarray(0, start.length)), start);
+  }
+});
+
+Deno.test("tiles that are decoded ahead come in order, and a look at one decodes one chunk", async () => {
+  await using bench = workbench({ threads: 2, memory: 2e9 });
+  const contents = [1, 2, 3].map((seed) =>
+    Buffer.concat(new Array(101).fill(makeRecords(0, 1000, { seed })))
+  );
+  const clouds = [];
+  for (const [tile, records] of contents.entries()) {
+    await bench.write(`${tile}.laz`, await bench.make({ records }));
+    clouds.push(await bench.open(bench.path(`${tile}.laz`)));
+  }
+  const tiles = readingAhead(clouds, () => true, bench.context);
+  for (const [index, tile] of tiles.entries()) {
+    assert.ok((await contentsOf(tile)).records.equals(contents[index]));
+  }
+
+  using _workers = shareWorkers(bench.context);
+  const { pool } = leasePool(decodeJobs, 2, bench.context), run = pool.run.bind(pool);
+  let decoded = 0;
+  pool.run = (job, input) => (decoded += input.chunks.length, run(job, input));
+  assert.equal((await clouds[0].header.origins[0][PEEK]()).length, 50_000);
+  assert.equal(decoded, 1);
 });

@@ -1,7 +1,8 @@
 /** Holds the records back on disk until their bounds are known, and then writes them as an octree. */
 import type { RunContext } from "../../../cloud/context.ts";
 import type { Statistics } from "../../las/header.ts";
-import { laszipVlr, type RecordShape, VARIABLE_CHUNKS } from "../../las/laz/items.ts";
+import type { RecordShape } from "../../las/laz/items.ts";
+import { laszipVlr, VARIABLE_CHUNKS } from "../../las/laz/laszip_vlr.ts";
 import type { RecordPlan } from "../../las/record_plan.ts";
 import type { RecordWriter } from "../../las/record_writer.ts";
 import { EVLR_HEADER_SIZE, type NewVlr } from "../../las/vlr.ts";

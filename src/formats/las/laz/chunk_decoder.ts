@@ -3,7 +3,6 @@
  * used up exactly by its last point, and a damaged one hardly ever is.
  */
 import { PoissonDiskError } from "../../../cloud/errors.ts";
-import { readExactly } from "../../../cloud/file_io.ts";
 import type { Chunk } from "./chunk_table.ts";
 import { borrowDecoder, giveBack, stagingOf, stepOf } from "./codec.ts";
 import { isLayered, type Scheme } from "./items.ts";
@@ -12,7 +11,11 @@ import { splitLayers } from "./layers.ts";
 /** Fills `records` with the chunk's next points. The call that takes the last checks the chunk. */
 export type ChunkReader = (records: Uint8Array) => void;
 
-export function openChunk(path: string, chunk: Chunk, scheme: Scheme): ChunkReader {
+export interface LoadedChunk extends Chunk {
+  readonly bytes: Uint8Array;
+}
+
+export function openChunk(chunk: LoadedChunk, scheme: Scheme): ChunkReader {
   const naming = <Result>(action: () => Result): Result => {
     try {
       return action();
@@ -23,9 +26,7 @@ export function openChunk(path: string, chunk: Chunk, scheme: Scheme): ChunkRead
       throw new PoissonDiskError(`the LAZ chunk at byte ${chunk.start} is damaged: ${cause}`);
     }
   };
-  using file = Deno.openSync(path);
-  const bytes = readExactly(file, chunk.start, new Uint8Array(chunk.size));
-  const read = naming(() => chunkReader(bytes, chunk.count, scheme));
+  const read = naming(() => chunkReader(chunk.bytes, chunk.count, scheme));
   return (records) => naming(() => read(records));
 }
 

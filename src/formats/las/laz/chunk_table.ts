@@ -7,7 +7,8 @@ import type { CountRange } from "../point_count.ts";
 import type { LasSource } from "../source.ts";
 import { isKind, LASZIP_VLR, readPayload } from "../vlr.ts";
 import { borrowDecoder, encodeStreams, giveBack } from "./codec.ts";
-import { isLayered, parseScheme, type Scheme } from "./items.ts";
+import { isLayered, type Scheme } from "./items.ts";
+import { parseScheme } from "./laszip_vlr.ts";
 
 export interface Chunk {
   readonly start: number;

@@ -6,7 +6,8 @@ import type { RecordWriter } from "../record_writer.ts";
 import type { NewVlr } from "../vlr.ts";
 import { encodeChunkTable, TABLE_OFFSET_SIZE, writeChunkTable } from "./chunk_table.ts";
 import { jobs } from "./encode_jobs.ts";
-import { CHUNK_POINTS, laszipVlr, type RecordShape, refuseWaveforms } from "./items.ts";
+import { CHUNK_POINTS, type RecordShape } from "./items.ts";
+import { laszipVlr, refuseWaveforms } from "./laszip_vlr.ts";
 import { affordableThreads } from "./threads.ts";
 
 /** The first chunks are compressed on the caller's thread, in about the time that workers take to start. */

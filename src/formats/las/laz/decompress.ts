@@ -2,10 +2,11 @@
 import { BATCH_POINTS, PointBatch } from "../../../cloud/batch.ts";
 import type { RunContext } from "../../../cloud/context.ts";
 import { PoissonDiskError } from "../../../cloud/errors.ts";
+import { readExactly } from "../../../cloud/file_io.ts";
 import { mapInOrder } from "../../../workers/in_order.ts";
 import { leasePool, sharesWorkers } from "../../../workers/shared_pools.ts";
 import type { LasSource } from "../source.ts";
-import { openChunk } from "./chunk_decoder.ts";
+import { type LoadedChunk, openChunk } from "./chunk_decoder.ts";
 import { type Chunk, readChunkTable, readScheme } from "./chunk_table.ts";
 import { jobs, pointsIn } from "./decode_jobs.ts";
 import type { Scheme } from "./items.ts";
@@ -104,18 +105,31 @@ async function* decode(
   const { pool } = lease;
 
   function* inPieces(chunk: Chunk): Iterable<Uint8Array> {
-    const read = openChunk(path, chunk, scheme);
+    const read = openChunk(loadChunks(path, [chunk])[0], scheme);
     for (let left = chunk.count; left > 0; left -= batchPoints) {
       const records = new Uint8Array(Math.min(left, batchPoints) * recordSize);
       read(records);
       yield records;
     }
   }
-  const decoded = mapInOrder(asTheyArrive(groups, arrivals), pool.capacity, async (chunks) => {
+  // One of many files may be read for its first batch alone, and the others keep the workers busy.
+  const width = { capacity: sharesWorkers(context) ? 1 : pool.capacity };
+  const decoded = mapInOrder(asTheyArrive(groups, arrivals), width, async (chunks) => {
     if (pointsIn(chunks) > mostPoints) return inPieces(chunks[0]);
-    return [await pool.run("decode", { path, chunks, scheme })];
+    return [await pool.run("decode", { chunks: loadChunks(path, chunks), scheme })];
   });
-  for await (const pieces of decoded) yield* pieces;
+  for await (const pieces of decoded) {
+    width.capacity = pool.capacity;
+    yield* pieces;
+  }
+}
+
+function loadChunks(path: string, chunks: readonly Chunk[]): LoadedChunk[] {
+  using file = Deno.openSync(path);
+  return chunks.map((chunk) => ({
+    ...chunk,
+    bytes: readExactly(file, chunk.start, new Uint8Array(chunk.size)),
+  }));
 }
 
 async function* asTheyArrive(groups: Chunk[][], arrivals: Arrivals): AsyncIterable<Chunk[]> {
