@@ -2,7 +2,7 @@
 import { PointBatch, repack } from "./batch.ts";
 import type { CloudHeader } from "./cloud.ts";
 import { isVisible } from "./dimensions.ts";
-import type { Layout } from "./layout.ts";
+import { type Layout, packedLayout } from "./layout.ts";
 
 export function withoutHidden(header: CloudHeader): CloudHeader {
   return { ...header, dimensions: header.dimensions.filter(isVisible) };
@@ -15,12 +15,9 @@ export function withoutHiddenFields(batch: PointBatch): PointBatch {
   return new PointBatch({ recordSize, fields: fields.filter(isVisible) }, batch.bytes);
 }
 
-/** The layout that its reader would give without hidden dimensions, which it puts last. */
+/** The layout without the bytes of hidden dimensions. Readers that have any pack their fields. */
 export function visibleLayout(layout: Layout): Layout {
-  const recordSize = layout.fields.find(({ hidden }) => hidden)?.byteOffset;
-  return recordSize === undefined
-    ? layout
-    : { recordSize, fields: layout.fields.filter(isVisible) };
+  return layout.fields.every(isVisible) ? layout : packedLayout(layout.fields.filter(isVisible));
 }
 
 /** The records' bytes without the hidden ones: what identifies an input in a kept store. */

@@ -1,5 +1,6 @@
 /** `Station` and `Range`: expressions see them, and no output does. */
 import { runPipeline, thinFiles } from "../../mod.ts";
+import { visibleBytes } from "../../src/cloud/hidden.ts";
 import { assert } from "../deps.ts";
 import { hasPdal, runCommand, scratchFolder } from "../support/environment.ts";
 import { cartesian, doubles, writeE57 } from "./e57/e57_file.ts";
@@ -63,6 +64,13 @@ for (const extension of ["e57", "ptx"]) {
     assert.deepEqual(JSON.parse(stdout).dimensions, fields);
   });
 }
+
+Deno.test("without the hidden bytes, a record is its own fields and any added ones", async () => {
+  using scratch = facingScans("e57");
+  const [batch] = (await readWhole(scratch.input)).batches;
+  const { buffer } = visibleBytes(batch.slice(0, 2).withColumn("Added", Float64Array.of(7, 8)));
+  assert.deepEqual([...new Float64Array(buffer)], [101, 0, 0, 7, 102, 0, 0, 8]);
+});
 
 Deno.test("E57 from PTX is one scan, and says so", async () => {
   using scratch = facingScans("ptx");
