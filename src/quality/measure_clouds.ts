@@ -54,9 +54,10 @@ export async function measureClouds(
   const load = (region: Region): Promise<LoadedRegion> => loadRegion(kept, region, isProbe, buffer);
   const only = regions.length === 1 ? await load(regions[0]) : undefined;
   let steps = 0;
+  const progressAt = (step: number): number => 0.1 + 0.4 * step / regions.length;
   const forEachPart = async (action: (part: LoadedRegion) => unknown): Promise<void> => {
     for (const region of regions) {
-      context.progress("measuring", 0.1 + 0.4 * steps++ / regions.length);
+      context.progress("measuring", progressAt(steps++));
       await stayResponsive(context.signal);
       await action(only ?? await load(region));
     }
@@ -76,7 +77,10 @@ export async function measureClouds(
     const gauge = kept.isPlan
       ? await (wide?.gaugeFor(part) ?? terrainGauge(part.positions))
       : surfaceGauge(part.tree);
-    const meters = { gauge, toSample, deviations, gaps: meter.gaps };
+    const done = steps - 1;
+    const onProgress = (read: number): void =>
+      context.progress("measuring", progressAt(done + read));
+    const meters = { onProgress, gauge, toSample, deviations, gaps: meter.gaps };
     if (!await compareWithSource(source, part, meters)) subset = false;
   });
   context.progress("measuring", 0.9);
@@ -116,13 +120,15 @@ interface SourceMeters {
   /** To the nearest of the kept points' sample. */
   readonly toSample: DistanceQuery;
   readonly gaps: NumberList;
+  /** Takes the share of the source that has been read. */
+  onProgress(share: number): void;
 }
 
 /** Adds the region's deviations and gaps, and returns whether its kept points are a subset. */
 async function compareWithSource(
   source: SampledCloud,
   part: LoadedRegion,
-  { gauge, deviations, toSample, gaps }: SourceMeters,
+  { gauge, deviations, toSample, gaps, onProgress }: SourceMeters,
 ): Promise<boolean> {
   const check = new SubsetCheck(part.tree.positions, source.sample);
   for (let at = 0; at < check.kept.length; at += 3) {
@@ -132,6 +138,7 @@ async function compareWithSource(
   const stride = gapStride(source.count);
   let ordinal = 0;
   for await (const batch of source.cloud.batches()) {
+    onProgress(ordinal / source.count || 0);
     const positions = positionsOf(batch), heights = source.isPlan && batch.column(HEIGHT);
     for (let at = 0; at < positions.length; at += 3, ordinal++) {
       if (!part.reaches(positions, at)) continue;

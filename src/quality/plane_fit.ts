@@ -13,7 +13,7 @@ export class PlaneFit {
   /** From the place to the plane, or to the line or the spot if the points span no plane. */
   distance = NaN;
   // The sums of x, y, z, xx, xy, xz, yy, yz and zz.
-  readonly #sums = new Float64Array(9);
+  readonly #sums = [0, 0, 0, 0, 0, 0, 0, 0, 0];
 
   clear(): void {
     this.count = 0;

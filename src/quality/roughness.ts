@@ -1,13 +1,13 @@
 /**
- * How far points scatter about the surface, before and after thinning. Round some kept points a
- * plane is fitted to the input, and both the input and the kept point are measured against it. So
- * the two figures speak of the same places and the same surface, whatever the kept spacing.
+ * How far points scatter about the surface, before and after thinning. Some kept points are each
+ * measured against a plane through the input round them, and so is an input point near each. So the
+ * two figures speak of the same places and the same surface, whatever the kept spacing.
  */
 import { KdTree } from "../kernel/kd_tree.ts";
 import { withScratch } from "../kernel/scratch.ts";
 import { distanceToRank } from "./neighbors.ts";
 import { PlaneFit } from "./plane_fit.ts";
-import { positionsOf } from "./positions.ts";
+import { positionsOf, selectPositions } from "./positions.ts";
 import { pickAtRandom, type SampledCloud } from "./sample.ts";
 import { quantile } from "./statistics.ts";
 
@@ -20,7 +20,7 @@ export interface Roughness {
   readonly places: number;
 }
 
-/** The input round a kept point, in rings that each cover half the area of the one outside it. */
+/** The input round a point, in rings that each cover half the area of the one outside it. */
 interface Patch {
   readonly centre: Float64Array;
   readonly radius: number;
@@ -36,11 +36,11 @@ const PATCH_POINTS = 400;
 /** Thicker than this share of their width, points are foliage, a wire, an edge or only noise. */
 const FLATNESS = 0.25;
 const MOST_THICKENING = 1.2;
-/** A kept point this many thicknesses from a plane belongs to something else, such as a twig. */
+/** A point this many thicknesses from a plane belongs to something else, such as a twig. */
 const FARTHEST = 5;
 /** A plane this many times thicker than is typical is two, such as the faces of a sign. */
 const THICKEST = 5;
-const LEAST_PLACES = 30;
+const LEAST_PLACES = 100;
 
 /** Reads the source once. */
 export async function measureRoughness(
@@ -48,30 +48,62 @@ export async function measureRoughness(
   kept: SampledCloud,
 ): Promise<Roughness> {
   const centres = pickAtRandom(kept.sample, PATCHES);
-  const patches = patchesAround(centres, source);
+  const tried = centres.length / 3;
+  if (source.count <= LEAST_PLANE_POINTS) return { before: NaN, after: NaN, tried, places: 0 };
+  const tree = new KdTree(source.sample);
+  const groups = [pointsNear(centres, tree), centres].map((each) =>
+    patchesAround(each, tree, source.count)
+  );
+  const patches = groups.flat();
   for await (const batch of source.cloud.batches()) gather(positionsOf(batch), patches);
-  const planes = patches.flatMap((patch) => smallestPlane(patch) ?? []);
-  const counts = { tried: centres.length / 3, places: planes.length };
-  if (planes.length < LEAST_PLACES) return { before: NaN, after: NaN, ...counts };
-
-  // A fitted plane lies nearer its points than the true surface does, and is itself a little off.
-  const variances = planes.map(({ thickness, count }) => thickness ** 2 * count / (count - 3));
-  const typical = quantile(Float64Array.from(variances).sort(), 0.5);
-  let input = 0, output = 0;
-  planes.forEach(({ distance, count }, place) => {
-    if (variances[place] > THICKEST ** 2 * typical) return;
-    // A place over twice as rough as is typical counts no more, or a few edges would decide.
-    const weight = Math.min(1, 4 * typical / variances[place]) || 0;
-    input += weight * variances[place];
-    output += weight * (distance ** 2 - variances[place] / count);
-  });
+  const [input, output] = groups.map((group) =>
+    group.flatMap((patch) => smallestPlane(patch) ?? [])
+  );
+  const places = output.length;
+  if (Math.min(input.length, places) < LEAST_PLACES) {
+    return { before: NaN, after: NaN, tried, places };
+  }
+  const typical = quantile(Float64Array.from(input, varianceOf).sort(), 0.5);
+  const ratio = Math.sqrt(relativeScatter(output, typical) / relativeScatter(input, typical));
   const before = Math.sqrt(typical);
-  return { before, after: before * (Math.sqrt(output / input) || 0), ...counts };
+  return { before, after: ratio < Infinity ? before * ratio : 0, tried, places };
 }
 
-function patchesAround(centres: Float64Array, { sample, count }: SampledCloud): Patch[] {
-  if (count <= LEAST_PLANE_POINTS) return [];
-  const tree = new KdTree(sample);
+/** Of the points about the true surface, which is a little farther from them than their own plane. */
+function varianceOf({ thickness, count }: PlaneFit): number {
+  return thickness ** 2 * count / (count - 3);
+}
+
+/** The squared distances of the patches' centres from their planes, over the planes' variances. */
+function relativeScatter(planes: readonly PlaneFit[], typical: number): number {
+  let squares = 0, variances = 0;
+  for (const plane of planes) {
+    const variance = varianceOf(plane);
+    if (variance > THICKEST ** 2 * typical) continue;
+    // A place over twice as rough as is typical counts no more, or a few edges would decide.
+    const weight = Math.min(1, 4 * typical / variance) || 0;
+    variances += weight * variance;
+    // The plane's own error is taken off.
+    squares += weight * (plane.distance ** 2 - variance / plane.count);
+  }
+  return squares / variances;
+}
+
+/** For each centre a point of the tree that is near, but too far to share the centre's noise. */
+function pointsNear(centres: Float64Array, tree: KdTree): Float64Array {
+  const [slots, squared] = [
+    new Int32Array(LEAST_PLANE_POINTS),
+    new Float64Array(LEAST_PLANE_POINTS),
+  ];
+  const chosen = new Int32Array(centres.length / 3).map((_, centre) => {
+    const [x, y, z] = centres.subarray(3 * centre);
+    return slots[tree.nearest(x, y, z, slots, squared) - 1];
+  });
+  return selectPositions(tree.positions, chosen);
+}
+
+/** The tree holds a sample of the input's `count` points. */
+function patchesAround(centres: Float64Array, tree: KdTree, count: number): Patch[] {
   const rank = Math.max(LEAST_PLANE_POINTS, Math.ceil(PATCH_POINTS * tree.count / count));
   const toRim = distanceToRank(tree, Math.min(rank, tree.count));
   return Array.from({ length: centres.length / 3 }, (_, patch) => ({

@@ -149,3 +149,17 @@ Deno.test("any choice from a lattice, with repeated points, gives a plane no err
     }
   }
 });
+
+Deno.test("a random pick of bumpy ground is as rough as the ground", async () => {
+  const random = seededRandom(4);
+  const ground = moved(squareLattice(170, 1), () => {
+    const [x, y] = [170 * random(), 170 * random()];
+    return [x, y, 0.2 * Math.sin(x / 1.5) * Math.sin(y / 1.5) + 0.1 * random()];
+  });
+  const clouds = [ground, filterPositions(ground, (point) => point % 6 === 0)];
+  const { before, after } = await measureRoughness(
+    await sampleCloud(cloudOf(clouds[0])),
+    await sampleCloud(cloudOf(clouds[1])),
+  );
+  assertNear({ after }, { after: before }, 0.06);
+});

@@ -42,7 +42,7 @@ export async function fidelitySection(assessment: Assessment): Promise<Markup> {
       markup`<div class="${isPlan ? "wide" : "row"}">${figures}</div>`,
       deviation.measured > 0 && legend(scale, deviationName(assessment), deviationUnit(assessment)),
       markup`<p class="note centred">${describeExtremes(assessment)}
-        ${maps.some(({ worst }) => worst) && "A ring marks the largest."}
+        ${maps.some(({ worst }) => worst) && "The ring marks the largest."}
         ${
         deviation.outside > 0 &&
         markup`Points outside: <i style="background:${cssColor(OUTSIDE_COLOR)}"></i>`
@@ -68,7 +68,7 @@ function roughnessCards(
     return [card("Roughness", NaN, "", "Too few kept points lie on a surface.")];
   }
   const [found, all] = [places, tried].map((count) => formatNumber(count));
-  const where = `Scatter about the surface, which ${found} of ${all} sampled places have.`;
+  const where = `Scatter about the surface. ${found} of ${all} sampled places have one.`;
   const ratio = before > 0 ? `${(after / before).toFixed(2)} times as much, about` : "About";
   const toThreeDigits = (length: number): number => Number(length.toPrecision(3));
   return [
