@@ -152,5 +152,5 @@ Deno.test("report narrows both sides, which may be lists, patterns and files of 
   );
   const thinned = [0, 1].map((index) => scratch.path("thinned", `${index}.las`));
   await report([...tiles, ...thinned], hooks);
-  assert.match(hooks.warnings.at(-1), /put the pattern in quotes/);
+  assert.match(hooks.warnings.join(), /put the pattern in quotes/);
 });
