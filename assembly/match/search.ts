@@ -10,7 +10,7 @@ import { cellOf, lowestIndex } from "./cells";
 /** The place, as a box without extent. */
 const PLACE = memory.data(48, 16);
 
-let bestSquared = 0.0, bestIndex = 0, bestLeaf = 0;
+let bestSquared = 0.0, bestSlot = 0, bestLeaf = 0;
 
 /**
  * Gives each of `count` interleaved places the input index of its nearest point, the lowest among
@@ -28,6 +28,7 @@ export function matchAll(places: Doubles, count: i32, indices: Ints, squared: Do
     }
   }
   sortAlongCurve(places, entries, uncleared<u64>(finite), finite);
+  bestSlot = 0;
   bestLeaf = 0;
   for (let turn = 0; turn < finite; turn++) {
     const place = i32(entries[turn]), at = changetype<usize>(places) + 24 * place;
@@ -36,7 +37,7 @@ export function matchAll(places: Doubles, count: i32, indices: Ints, squared: Do
       store<f64>(corner, load<f64>(at, 16), 16);
     }
     searchFrom(bestLeaf);
-    indices[place] = bestIndex;
+    indices[place] = order[bestSlot];
     squared[place] = bestSquared;
   }
   release(changetype<usize>(entries));
@@ -45,8 +46,8 @@ export function matchAll(places: Doubles, count: i32, indices: Ints, squared: Do
 /** Climbs to a cell that holds the place, and on until nothing outside can be as near. */
 function searchFrom(node: i32): void {
   while (node != 0 && depthIn(node) == 0) node = nodeAt(node).parent;
-  bestSquared = Infinity;
-  bestIndex = i32.MAX_VALUE;
+  // The last answer is often right again, and else a close bound.
+  bestSquared = inline.always(squaredDistanceTo(bestSlot));
   searchBelow(node);
   while (node != 0) {
     const depth = inline.always(depthIn(node));
@@ -72,7 +73,7 @@ function depthIn(node: i32): f64 {
 }
 
 function mayWin(node: i32, gap: f64): bool {
-  return gap <= bestSquared && (gap < bestSquared || lowestIndex[node] < bestIndex);
+  return gap <= bestSquared && (gap < bestSquared || lowestIndex[node] < order[bestSlot]);
 }
 
 function searchBelow(node: i32): void {
@@ -93,18 +94,23 @@ function searchBelow(node: i32): void {
 }
 
 function searchLeaf(leaf: i32): void {
-  const xy = v128.load(PLACE), z = load<f64>(PLACE, 16);
-  let least = bestSquared, index = bestIndex;
+  let least = bestSquared, best = bestSlot;
   for (let slot = nodeAt(leaf).start, end = nodeAt(leaf).end; slot < end; slot++) {
-    const at = changetype<usize>(positions) + 24 * slot;
-    const across = f64x2.sub(v128.load(at), xy), up = load<f64>(at, 16) - z;
-    const squares = f64x2.mul(across, across);
-    const squared = f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1) + up * up;
-    if (squared > least || (squared == least && order[slot] > index)) continue;
+    const squared = inline.always(squaredDistanceTo(slot));
+    // One branch, which is seldom taken.
+    if (i32(squared > least) | i32(slot == best)) continue;
+    if (squared == least && order[slot] > order[best]) continue;
     least = squared;
-    index = order[slot];
+    best = slot;
   }
-  if (index != bestIndex) bestLeaf = leaf;
+  if (best != bestSlot) bestLeaf = leaf;
   bestSquared = least;
-  bestIndex = index;
+  bestSlot = best;
+}
+
+function squaredDistanceTo(slot: i32): f64 {
+  const at = changetype<usize>(positions) + 24 * slot;
+  const across = f64x2.sub(v128.load(at), v128.load(PLACE));
+  const squares = f64x2.mul(across, across), up = load<f64>(at, 16) - load<f64>(PLACE, 16);
+  return f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1) + up * up;
 }

@@ -4,6 +4,7 @@ import type { RunHooks } from "../cloud/context.ts";
 import { canonicalName, type Column, POSITION, typeOfColumn } from "../cloud/dimensions.ts";
 import { PoissonDiskError, UsageError } from "../cloud/errors.ts";
 import { stayResponsive } from "../cloud/file_io.ts";
+import { withScratch } from "../kernel/scratch.ts";
 import { MOST_INDEXED_POINTS, NearestIndex } from "../transfer/nearest_index.ts";
 import { finiteIn, interleaved } from "../transfer/positions.ts";
 import { startSearch } from "./transfer_options.ts";
@@ -31,15 +32,18 @@ export async function nearestIndices(
       `arrays take ${MOST_INDEXED_POINTS} thin points at most, not ${finite.length}; use files`,
     );
   }
-  finite.forEach((point, place) =>
-    place < point && all.copyWithin(3 * place, 3 * point, 3 * point + 3)
-  );
   const index = new NearestIndex();
-  index.load(finite.length, [all.subarray(0, 3 * finite.length)]);
+  index.load(finite.length, (positions) => {
+    for (let at = 0; at < positions.length; at++) {
+      positions[at] = all[3 * finite[at / 3 | 0] + at % 3];
+    }
+  });
   for (let start = 0; start < nearest.length; start += BATCH_POINTS) {
     await stayResponsive(context.signal);
     context.progress("searching", start / nearest.length);
-    const { indices } = index.match(positionsIn(fullAxes, start, start + BATCH_POINTS));
+    const { indices } = withScratch(() =>
+      index.match(positionsIn(fullAxes, start, start + BATCH_POINTS))
+    );
     for (let point = 0; point < indices.length; point++) {
       if (indices[point] >= 0) nearest[start + point] = finite[indices[point]];
     }

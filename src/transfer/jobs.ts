@@ -1,9 +1,11 @@
 /** The searches that workers do. Each thread keeps the last part of the thin cloud that it used. */
-import { emptyBatch, type PointBatch, repack } from "../cloud/batch.ts";
+import { batchLength, emptyBatch, type PointBatch } from "../cloud/batch.ts";
 import type { Extent } from "../cloud/cloud.ts";
 import { type Dimension, POSITION } from "../cloud/dimensions.ts";
-import { extentBatches } from "../cloud/extents.ts";
+import { readExtent, subExtent } from "../cloud/extents.ts";
+import { copyStrided, viewOf } from "../cloud/field_codec.ts";
 import { type Layout, packedLayout } from "../cloud/layout.ts";
+import { withScratch } from "../kernel/scratch.ts";
 import { collectIfNear } from "../workers/garbage.ts";
 import { defineJobs, type WorkerPool } from "../workers/pool.ts";
 import { batchOf, type Found, label, type Labelled, type Records } from "./label.ts";
@@ -42,22 +44,27 @@ function load({ part, metric }: Search): NonNullable<typeof loaded> {
   const index = loaded?.index ?? new NearestIndex();
   forgetPart();
   const values = emptyBatch(valuesLayout(part), part.count);
-  function* positions(): Iterable<Float64Array> {
-    let filled = 0;
-    for (const rows of extentBatches([part])) {
-      values.bytes.set(repack(rows, values.layout).bytes, filled * values.layout.recordSize);
-      filled += rows.length;
-      yield positionsOf(rows, metric);
+  const { recordSize } = part.layout, valueBytes = values.layout.recordSize;
+  const step = batchLength(recordSize), buffer = new Uint8Array(step * recordSize);
+  // It leaves no garbage, which nothing could collect before the whole part was read.
+  index.load(part.count, (positions) => {
+    for (let start = 0; start < part.count; start += step) {
+      const rows = readExtent(subExtent(part, start, Math.min(step, part.count - start)), buffer);
+      withScratch(() => positions.set(positionsOf(rows, metric), 3 * start));
+      const from = { view: viewOf(rows.bytes), start: recordSize - valueBytes, stride: recordSize };
+      const to = { view: viewOf(values.bytes), start: start * valueBytes, stride: valueBytes };
+      copyStrided(from, to, valueBytes, rows.length);
     }
-  }
-  index.load(part.count, positions());
+  });
   return loaded = { key, index, values };
 }
 
 async function find(search: Search): Promise<Found> {
   await collectIfNear(search.memory);
   const { index, values } = load(search);
-  const { indices, squared } = index.match(positionsOf(batchOf(search.records), search.metric));
+  const { indices, squared } = withScratch(() =>
+    index.match(positionsOf(batchOf(search.records), search.metric))
+  );
   for (let point = 0; point < indices.length; point++) if (indices[point] < 0) indices[point] = 0;
   const { layout, bytes } = values.select(indices);
   return { values: { layout, bytes }, squared: squared.slice() };

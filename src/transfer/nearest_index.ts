@@ -22,14 +22,10 @@ export interface Matches {
 export class NearestIndex {
   readonly #exports = instantiate<Exports>(MATCH);
 
-  /** Replaces the points. `pieces` hold `count` finite, interleaved positions in all, one or more. */
-  load(count: number, pieces: Iterable<Float64Array>): void {
+  /** Replaces the points by `count`, one or more, whose finite, interleaved positions `fill` sets. */
+  load(count: number, fill: (positions: Float64Array) => void): void {
     const input = this.#exports.prepare(count);
-    let filled = 0;
-    for (const piece of pieces) {
-      this.#doubles(input, 3 * count).set(piece, filled);
-      filled += piece.length;
-    }
+    fill(this.#doubles(input, 3 * count));
     this.#exports.buildWithCells(input);
   }
 

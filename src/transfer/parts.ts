@@ -4,6 +4,7 @@ import type { RunContext } from "../cloud/context.ts";
 import { extentBatches, subExtent } from "../cloud/extents.ts";
 import { stayResponsive } from "../cloud/file_io.ts";
 import { type Box, boxOf, longestEdge, nowhere, unite } from "../kernel/box.ts";
+import { collectIfNear } from "../workers/garbage.ts";
 import { Buckets } from "./buckets.ts";
 import { type Metric, positionsOf } from "./positions.ts";
 
@@ -34,6 +35,7 @@ export async function cutIntoParts(
   ): Promise<void> {
     for (const batch of extentBatches([rows])) {
       await stayResponsive(context.signal);
+      await collectIfNear(context.memory);
       visit(positionsOf(batch, metric));
     }
   }
@@ -48,6 +50,7 @@ export async function cutIntoParts(
   const cut = cutOf(sample, 0, planned), buckets = new Buckets(context);
   for (const batch of extentBatches([rows])) {
     await stayResponsive(context.signal);
+    await collectIfNear(context.memory);
     const positions = positionsOf(batch, metric);
     buckets.deal(batch, (point) => bucketOf(cut, positions, point));
   }

@@ -3,8 +3,11 @@ import type { PointBatch } from "../cloud/batch.ts";
 import type { RunContext } from "../cloud/context.ts";
 import type { Crs } from "../cloud/crs.ts";
 import { POSITION } from "../cloud/dimensions.ts";
+import { decodeField, viewOf } from "../cloud/field_codec.ts";
+import { findField } from "../cloud/layout.ts";
 import { isMislabelled, measure, type Metric, metricOf } from "../decimate/source/metric.ts";
 import type { Box } from "../kernel/box.ts";
+import { unclearedScratch } from "../kernel/scratch.ts";
 
 export type { Metric };
 
@@ -24,13 +27,18 @@ export async function metricFor(
   return { ...metric, heightScale: 1, globe: undefined };
 }
 
-/** Interleaved x, y, z. */
-export function positionsOf(batch: PointBatch, metric?: Metric): Float64Array {
-  return measure(interleaved(POSITION.map((name) => batch.column(name))), metric);
+/** Interleaved x, y, z. Inside `withScratch` they last until that returns, and leave no garbage. */
+export function positionsOf({ layout, bytes, length }: PointBatch, metric?: Metric): Float64Array {
+  const axes = POSITION.map((name) => {
+    const field = findField(layout, name), values = unclearedScratch(Float64Array, length);
+    if (field) decodeField(viewOf(bytes), layout.recordSize, field, values);
+    return field ? values : values.fill(0);
+  });
+  return measure(interleaved(axes), metric);
 }
 
 export function interleaved([x, y, z]: readonly ArrayLike<number>[]): Float64Array {
-  const positions = new Float64Array(3 * x.length);
+  const positions = unclearedScratch(Float64Array, 3 * x.length);
   for (let point = 0; point < x.length; point++) {
     positions[3 * point] = x[point];
     positions[3 * point + 1] = y[point];

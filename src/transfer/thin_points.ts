@@ -7,6 +7,7 @@ import { PoissonDiskError } from "../cloud/errors.ts";
 import { Spool } from "../cloud/extents.ts";
 import { type Layout, packedLayout } from "../cloud/layout.ts";
 import { type Box, boxOf, nowhere, unite } from "../kernel/box.ts";
+import { collectIfNear } from "../workers/garbage.ts";
 import { finiteIn, positionsOf } from "./positions.ts";
 
 /** A point's ordinal among the thin points, under a name that no file's dimension has. */
@@ -42,6 +43,7 @@ export async function readThinPoints(
   using spool = new Spool(context.tempPath("thin"));
   let box = nowhere(), count = 0;
   for await (const batch of cloud.batches()) {
+    await collectIfNear(context.memory);
     const positions = positionsOf(batch);
     const rows = repack(batch, layout).select(finiteIn(positions, isPlan));
     box = unite(box, boxOf(rows.length === batch.length ? positions : positionsOf(rows)));

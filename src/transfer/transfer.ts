@@ -15,8 +15,8 @@ import { readThinPoints } from "./thin_points.ts";
 
 /** Deno, and the main thread's reading and writing. */
 const BASE_BYTES = 280e6;
-/** A worker's heap, and the batches on their way to it. */
-const WORKER_BYTES = 90e6;
+/** A worker's heap, the batches on their way to it, and the workers that decode and encode LAZ. */
+const WORKER_BYTES = 150e6;
 /** What a thin point takes in a search tree, beyond its row in the temporary file. */
 const TREE_BYTES = 45;
 /** For the part of the thin cloud that each thread holds. */
