@@ -1,9 +1,11 @@
 /** Finds the points that several files hold, by a hash join through temporary files. */
+import type { PointBatch } from "../../cloud/batch.ts";
 import type { PointCloud } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
 import { POSITION } from "../../cloud/dimensions.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
 import { scramble } from "../../kernel/hash.ts";
+import { collectIfNear } from "../../workers/garbage.ts";
 import { Bins } from "./bins.ts";
 import { overlap, type PlanBox } from "./plan_box.ts";
 import type { PointKey } from "./point_key.ts";
@@ -52,10 +54,11 @@ export async function matchPoints(
   const looked: number[] = [];
   for (const number of tiles.keys()) {
     context.progress("comparing overlapping files", 0.1 * number / tiles.length);
-    looked.push(await deal(tiles, number, comparison, bins, binCount));
+    looked.push(await deal(tiles, number, comparison, bins, binCount, context));
   }
   for (let bin = 0; bin < binCount; bin++) {
     await stayResponsive(context.signal);
+    await collectIfNear(context.memory);
     for (const copies of groupsIn(bins.take(bin), comparison.key.tolerances)) {
       const { file } = tiles[copies[0].tile];
       if (copies.some(({ tile }) => tiles[tile].file !== file)) onShared(copies);
@@ -70,35 +73,55 @@ async function deal(
   { key, stride }: Comparison,
   bins: Bins,
   binCount: number,
+  { memory }: RunContext,
 ): Promise<number> {
-  const { cloud, box, file } = tiles[number], [slackX, slackY] = key.tolerances;
+  const { cloud, box, file } = tiles[number];
   const others = tiles.filter((other) => other.file !== file && overlap(box, other.box, 0))
-    .map(({ box: { min, max } }) => ({
-      west: min[0] - slackX,
-      east: max[0] + slackX,
-      south: min[1] - slackY,
-      north: max[1] + slackY,
-    }));
-  const isInOther = (x: number, y: number): boolean =>
-    others.some(({ west, east, south, north }) =>
-      x >= west && x <= east && y >= south && y <= north
-    );
+    .map((other) => widened(other.box, key.tolerances));
   let first = 0, dealt = 0;
   for await (const batch of cloud.batches()) {
-    const [xs, ys, zs] = POSITION.map((name) => batch.column(name));
-    const [times, withheld] = [key.timesOf(batch), batch.column("Withheld")];
-    const hashes = key.hashes(batch, [xs, ys, zs], times);
-    for (let point = 0; point < batch.length; point++) {
-      const hash = hashes[point];
-      if ((hash & stride - 1) !== 0 || !isInOther(xs[point], ys[point])) continue;
-      const flags = (withheld[point] ? WITHHELD : 0) + (times[point] ? HAS_TIME : 0);
-      const bin = (scramble(hash) >>> 0) % binCount, record = first + point;
-      bins.add(bin, hash, xs[point], ys[point], zs[point], record, TILE_STEP * number + flags);
-      dealt++;
-    }
+    const records = recordsWithin(others, batch, key, stride), chosen = batch.select(records);
+    const [xs, ys, zs] = POSITION.map((name) => chosen.column(name));
+    const [times, withheld] = [key.timesOf(chosen), chosen.column("Withheld")];
+    key.hashes(chosen, [xs, ys, zs]).forEach((hash, at) => {
+      const flags = (withheld[at] ? WITHHELD : 0) + (times[at] ? HAS_TIME : 0);
+      const bin = (hash >>> 0) % binCount, record = first + records[at];
+      bins.add(bin, hash, xs[at], ys[at], zs[at], record, TILE_STEP * number + flags);
+    });
     first += batch.length;
+    dealt += records.length;
+    await collectIfNear(memory);
   }
   return dealt;
+}
+
+function widened({ min, max }: PlanBox, margins: readonly number[]): PlanBox {
+  return {
+    min: min.map((low, axis) => low - margins[axis]),
+    max: max.map((high, axis) => high + margins[axis]),
+  };
+}
+
+/** Those of the sample that lie in any of the boxes. */
+function recordsWithin(
+  boxes: readonly PlanBox[],
+  batch: PointBatch,
+  key: PointKey,
+  stride: number,
+): number[] {
+  const [xs, ys] = [batch.column("X"), batch.column("Y")], records: number[] = [];
+  const draws = stride > 1 ? key.placeHashes(batch, [xs, ys]) : undefined;
+  for (let point = 0; point < xs.length; point++) {
+    if (draws !== undefined && (draws[point] & stride - 1) !== 0) continue;
+    const x = xs[point], y = ys[point];
+    for (let box = 0; box < boxes.length; box++) {
+      const { min, max } = boxes[box];
+      if (!(x >= min[0] && x <= max[0] && y >= min[1] && y <= max[1])) continue;
+      records.push(point);
+      break;
+    }
+  }
+  return records;
 }
 
 /** The entries that have one hash and one position, where there are two or more. */

@@ -57,26 +57,34 @@ export class PointKey {
     return isKeyed ? batch.column("GpsTime") : new Float64Array(batch.length);
   }
 
-  /** Equal for copies, and seldom for other points. `axes` and `times` are the batch's columns. */
-  hashes(batch: PointBatch, axes: readonly Float64Array[], times: Float64Array): Int32Array {
-    const hashes = new Int32Array(batch.length), words = new Int32Array(times.buffer);
-    for (let point = 0; point < hashes.length; point++) {
-      hashes[point] = scramble(scramble(words[2 * point]) ^ words[2 * point + 1]);
-    }
+  /** Equal for copies. It is quick, and good enough to draw a sample by. `axes` are X and Y, or all three. */
+  placeHashes(batch: PointBatch, axes: readonly Float64Array[]): Int32Array {
+    const hashes = new Int32Array(batch.length);
+    const times = this.#goesByTime ? batch.column("GpsTime") : undefined;
+    if (times) mixBits(hashes, times);
     for (const [axis, values] of axes.entries()) {
-      const { step, origin } = this.#grids[axis], goesByTime = this.#goesByTime;
+      const { step, origin } = this.#grids[axis], perStep = 1 / step;
       for (let point = 0; point < hashes.length; point++) {
-        if (goesByTime && times[point]) continue;
-        hashes[point] = scramble(hashes[point] ^ Math.floor((values[point] - origin) / step + 0.5));
-      }
-    }
-    for (const name of this.#measurements.filter((name) => name !== "GpsTime")) {
-      const values = batch.column(name);
-      for (let point = 0; point < hashes.length; point++) {
-        hashes[point] = scramble(hashes[point] ^ values[point]);
+        if (times !== undefined && times[point] !== 0) continue;
+        const cell = Math.floor((values[point] - origin) * perStep + 0.5);
+        hashes[point] = scramble(hashes[point] ^ cell);
       }
     }
     return hashes;
+  }
+
+  /** Equal for copies, and seldom for other points. `axes` are the batch's X, Y and Z. */
+  hashes(batch: PointBatch, axes: readonly Float64Array[]): Int32Array {
+    const hashes = this.placeHashes(batch, axes);
+    for (const name of this.#measurements) mixBits(hashes, batch.column(name));
+    return hashes;
+  }
+}
+
+function mixBits(hashes: Int32Array, values: Float64Array): void {
+  const words = new Int32Array(values.buffer);
+  for (let point = 0; point < hashes.length; point++) {
+    hashes[point] = scramble(scramble(hashes[point] ^ words[2 * point]) ^ words[2 * point + 1]);
   }
 }
 
