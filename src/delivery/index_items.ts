@@ -8,7 +8,7 @@ const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [..."[]{}"]
 
 /** Calls `onItem` with each of the document's `features`, and returns it with that list emptied. */
 export function parseByItem(text: string, onItem: (item: unknown) => void): unknown {
-  let depth = 0, lastKey = "", listStart = 0, listEnd = 0, itemStart = -1;
+  let depth = 0, lastKey = "", listStart = 0, listEnd = 0, itemStart = -1, items = 0;
   for (let at = 0; at < text.length; at++) {
     const sign = text.charCodeAt(at);
     if (sign === QUOTE) {
@@ -24,24 +24,26 @@ export function parseByItem(text: string, onItem: (item: unknown) => void): unkn
       if (depth === 2 && itemStart >= 0) {
         const item = text.slice(itemStart, at);
         const isEmptyList = sign !== COMMA && itemStart === listStart && item.trim() === "";
-        if (!isEmptyList) onItem(parsed(item));
+        if (!isEmptyList) onItem(parsed(item, `item ${++items}`));
         [listEnd, itemStart] = [at, sign === COMMA ? at + 1 : -1];
       }
       if (sign !== COMMA) depth--;
     }
   }
   if (itemStart >= 0) throw new Error("it is not JSON: it ends within its features");
-  return parsed(text.slice(0, listStart) + text.slice(listEnd));
+  return parsed(
+    text.slice(0, listStart) + text.slice(listEnd),
+    items > 0 ? "the text around its items" : "it",
+  );
 }
 
-function parsed(text: string): unknown {
+function parsed(text: string, subject: string): unknown {
   if (text.length > MOST_ITEM_CHARACTERS) {
-    const limit = `${MOST_ITEM_CHARACTERS / 1e6}MB`;
-    throw new Error(`an item, or what it holds besides its items, is over the limit of ${limit}`);
+    throw new Error(`${subject} is over the limit of ${MOST_ITEM_CHARACTERS / 1e6}MB for one item`);
   }
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw new Error(`it is not JSON: ${causeOf(error)}`);
+    throw new Error(`${subject} is not JSON: ${causeOf(error)}`);
   }
 }

@@ -37,6 +37,8 @@ function dataAssets(assets: Members): Members[] {
   const likely = (data.length > 0 ? data : linked.filter(({ roles }) => roles.length === 0))
     .map(({ asset }) => asset);
   const points = likely.filter(({ href }) => formatOfInput(href as string));
+  // The order of an object's members means nothing, so it must not decide that of the points.
+  points.sort((a, b) => `${a.href}` < `${b.href}` ? -1 : 1);
   return points.length > 0 ? points : likely.slice(0, 1);
 }
 

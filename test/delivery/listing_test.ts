@@ -70,8 +70,8 @@ Deno.test("an item gives all its point files, and each in one form", async () =>
   const index = indexOf([{ assets, properties: { "pc:count": 7 } }]);
   Deno.writeTextFileSync(scratch.path("sept.json"), index);
   assert.deepEqual((await listed(scratch.path("sept.json"))).files, [
-    { path: scratch.path("w.laz"), count: 3 },
     { path: scratch.path("e.laz") },
+    { path: scratch.path("w.laz"), count: 3 },
   ]);
 });
 
