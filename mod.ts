@@ -15,6 +15,7 @@ import type { RunHooks } from "./src/cloud/context.ts";
 import type { Column } from "./src/cloud/dimensions.ts";
 import type { ClusterOptions } from "./src/cluster/options.ts";
 import type { ThinOptions } from "./src/decimate/options.ts";
+import type { Guarantee } from "./src/decimate/emit/guarantee.ts";
 import type { ThinSummary } from "./src/decimate/emit/summary.ts";
 import type { FileOptions } from "./src/delivery/overrides.ts";
 import type { EachOption, FilesSummary } from "./src/library/file_job.ts";
@@ -30,6 +31,7 @@ export type {
   Column,
   FileOptions,
   FilesSummary,
+  Guarantee,
   RunHooks,
   ThinOptions,
   ThinSummary,

@@ -20,15 +20,17 @@ const LEVELS = [
   ["src/cloud"],
   ["src/deps.ts", "src/version.ts"],
 ];
-/** Within the engine, a phase may import from the phases before it, and from what they share. */
+/** Within the engine, a folder of steps may import from those before it, and from what they share. */
 const PHASES = [
   "emit",
   "prefer",
-  "refine",
+  "holes",
+  "darts",
   "eliminate",
   "noise",
   "ingest",
   "survey",
+  "passes",
   "blocks",
   "source",
 ]
@@ -41,7 +43,9 @@ function filesIn(folder) {
 }
 
 const graph = new Map(["mod.ts", ...filesIn("src"), ...filesIn("plugin")].map((file) => {
-  const found = Deno.readTextFileSync(join(ROOT, file)).matchAll(/(?:from |import\()"(\.[^"]+)"/g);
+  const found = Deno.readTextFileSync(join(ROOT, file)).matchAll(
+    /(?:from |import[( ])"(\.[^"]+)"/g,
+  );
   return [file, [...found].map(([, path]) => join(dirname(file), path))];
 }));
 

@@ -1,12 +1,14 @@
 /** Takes a work folder for a driver: a new one, or one to resume. */
 import type { RunContext } from "../cloud/context.ts";
 import { attempt, fileError, PoissonDiskError } from "../cloud/errors.ts";
-import { optionsOf } from "../decimate/setup/identity.ts";
+import { optionDifference, optionsOf } from "../decimate/setup/identity.ts";
 import { exists } from "../delivery/glob.ts";
 import { saveValue, type WorkFolder } from "./work/folder.ts";
 import { type Job, loadJob } from "./work/job.ts";
 
 const LOCK = "driver.lock";
+/** The folder of the notes on buffered tiles, which are made while the job is planned. */
+export const COPIES = "copies";
 
 /** Throws unless the folder is new or empty, or holds a run that is to be resumed. */
 export function checkWork(
@@ -23,7 +25,11 @@ export function checkWork(
     );
   }
   const entries = attempt(() => [...Deno.readDirSync(work.path)]) ?? [];
-  if (entries.some(({ name }) => name !== LOCK && !/^job\.\w+\.partial$/.test(name))) {
+  if (
+    entries.some(({ name }) =>
+      name !== LOCK && name !== COPIES && !/^job\.\w+\.partial$/.test(name)
+    )
+  ) {
     throw new PoissonDiskError(`the work folder ${work.path} is not empty; name a new one`);
   }
 }
@@ -66,11 +72,8 @@ function differenceOf(earlier: Job, now: Job): string | undefined {
     ...options,
     ...overrides,
   }));
-  const show = (value: unknown): string => JSON.stringify(value) ?? "not set";
-  const option = Object.keys({ ...before, ...after }).find((name) =>
-    show(before[name]) !== show(after[name])
-  );
-  if (option) return `${option} was ${show(before[option])} and is now ${show(after[option])}`;
+  const option = optionDifference(before, after);
+  if (option) return option;
   if (earlier.inputs.length !== now.inputs.length) {
     return `it had ${earlier.inputs.length} inputs and now has ${now.inputs.length}`;
   }

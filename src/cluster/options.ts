@@ -1,6 +1,5 @@
 /** The options of a cluster run, and what it cannot do. */
 import { UsageError } from "../cloud/errors.ts";
-import { OPTION_RULES } from "../decimate/options.ts";
 
 /** Where and how a run is spread over processes. */
 export interface ClusterOptions {
@@ -22,23 +21,8 @@ export interface ClusterSettings extends Required<Pick<ClusterOptions, "cluster"
 
 const CLUSTERS = ["slurm", "local", "manual"];
 
-/** Any other option is refused, so that a new one cannot be ignored. */
-const SUPPORTED = [
-  ["ratio", "count", "radius", "mode", "k", "buffer", "voxel_size", "normals", "color_sigma"],
-  [
-    "weight",
-    "dimension",
-    "order",
-    "where",
-    "noise",
-    "distance",
-    "prefer",
-    "resume",
-    "memory",
-    "threads",
-    "temp_dir",
-  ],
-].flat();
+/** The work folder takes the place of a store. All other options are steps of the one engine. */
+const REFUSED = ["store", "max_rounds"];
 
 /** The driver sets these, or could not follow its jobs with them. */
 const OWN_SBATCH =
@@ -75,9 +59,8 @@ export function splitOptions<Given extends object>(
     refuse("resume", "true or false", resume);
   }
   for (const [name, value] of Object.entries(others)) {
-    if (value === undefined || !Object.hasOwn(OPTION_RULES, name)) continue;
     const isProgressive = name === "order" && value === "progressive";
-    if (SUPPORTED.includes(name) && !isProgressive) continue;
+    if (!isProgressive && (value === undefined || !REFUSED.includes(name))) continue;
     const option = spell(name) + (isProgressive ? " progressive" : "");
     const hint = name === "store" ? `; ${spell("work")} holds its stores` : "";
     throw new UsageError(`a cluster run cannot take ${option}${hint}`);

@@ -8,22 +8,27 @@ import { speltAlike } from "../crs/same.ts";
 import { BLOCK_POINTS } from "../decimate/blocks/block.ts";
 import type { Settings } from "../decimate/options.ts";
 import { thinnedHeader } from "../decimate/setup/requirements.ts";
+import { onlyMarks } from "../delivery/buffers/read_around.ts";
+import { exists } from "../delivery/glob.ts";
+import { withCopiesNoted } from "../delivery/note_copies.ts";
 import { openInput } from "../delivery/open_inputs.ts";
 import { checkFileOptions } from "../delivery/overrides.ts";
-import { checkOutputs, makeFolder } from "../delivery/tile_folder.ts";
-import { isTiled, planTiles } from "../delivery/tile_plan.ts";
+import { isTiled } from "../delivery/tile_plan.ts";
 import { fillTile } from "../delivery/tile_writer.ts";
 import { resolve } from "../deps.ts";
 import { readableFormat } from "../formats/input.ts";
 import { writableFormat } from "../formats/output.ts";
 import type { FileJob } from "../library/file_job.ts";
 import { checkOneFile } from "../library/thin_files.ts";
+import { sumOf } from "../kernel/apportion.ts";
+import { planOutputs, readyFolder } from "../library/tile_job.ts";
 import { isUrl, shownName } from "../remote/url.ts";
 import { VERSION } from "../version.ts";
+import { COPIES } from "./open_work.ts";
+import type { WorkFolder } from "./work/folder.ts";
 import { canSplit } from "./tasks/share_source.ts";
-import { type Job, type Scale, stampOf } from "./work/job.ts";
+import { type Job, type JobInput, type Scale, stampOf } from "./work/job.ts";
 import { type InputSize, planShares, unitPointsFor } from "./work/shares.ts";
-import { sumOf } from "./work/sorted_keys.ts";
 
 /** For an input whose header does not count its points. */
 const BYTES_PER_POINT = 30;
@@ -32,24 +37,22 @@ const MOST_IN_SHARE = 2 ** 32 - 1;
 export async function planJob(
   asked: FileJob,
   settings: Settings,
+  work: WorkFolder,
   context: RunContext,
   chosen: Partial<Scale>,
 ): Promise<Job> {
-  const { output, options, spared, spell } = asked;
+  const { output, options } = asked;
   const remote = asked.inputs.find(({ path }) => isUrl(path));
   if (remote) {
     throw new UsageError(
       `a cluster run cannot read a URL: copy ${shownName(remote.path)} to the shared file system`,
     );
   }
-  const tiles = isTiled(output)
-    ? planTiles(asked.inputs, output, options.format, spell("format"))
-    : undefined;
-  const pointFiles = tiles?.tiles ?? [output],
-    outputs = [...pointFiles, ...tiles?.index ? [tiles.index] : []];
-  if (tiles) checkOutputs(outputs, spared);
-  else checkOneFile(asked);
-  const inputs = asked.inputs.map((input) => ({
+  const tiles = isTiled(output) ? planOutputs(asked).plan : undefined;
+  if (!tiles) checkOneFile(asked);
+  const pointFiles = tiles?.tiles ?? [output];
+  const outputs = [...pointFiles, ...tiles?.index ? [tiles.index] : []];
+  const inputs: JobInput[] = asked.inputs.map((input) => ({
     ...input,
     path: resolve(input.path),
     stamp: stampOf(input.path),
@@ -65,19 +68,21 @@ export async function planJob(
     (await speltAlike(kinds.map((header) => ({ header })))).map(({ header }) => header),
   );
   const added = thinnedHeader(whole, settings).dimensions.slice(whole.dimensions.length);
-  if (tiles) makeFolder(tiles.folder, context);
-  {
+  const first = tiles ? kinds[0] : whole;
+  const header = { ...first, dimensions: [...first.dimensions, ...added] };
+  if (tiles) await readyFolder(tiles, header, options, context);
+  else {
     await using trial = context.within({});
-    const header = tiles ? kinds[0] : whole;
-    await fillTile(
-      outputs[0],
-      { ...header, dimensions: [...header.dimensions, ...added] },
-      [],
-      options,
-      trial,
-    );
+    await fillTile(output, header, [], options, trial);
   }
 
+  // A run that is resumed has its notes already.
+  const noted = onlyMarks(settings) || exists(work.pathOf("job"))
+    ? inputs
+    : await withCopiesNoted(inputs, options, work.pathOf(COPIES), context);
+  for (const [at, { copies }] of noted.entries()) {
+    if (copies) sizes[at] = { count: sizes[at].count - copies.count, canSplit: false };
+  }
   const expectedCount = sumOf(sizes.map(({ count }) => count));
   const {
     blockPoints = BLOCK_POINTS,
@@ -89,7 +94,7 @@ export async function planJob(
     id: crypto.randomUUID().slice(-12),
     settings: { ...settings, temp_dir: settings.temp_dir && resolve(settings.temp_dir) },
     options,
-    inputs,
+    inputs: noted,
     dimensions: whole.dimensions,
     crs: whole.crs,
     added,

@@ -41,7 +41,7 @@ export async function thinOnCluster(
       ...settings,
       threads: settings.threads ?? (cluster.cluster === "slurm" ? undefined : 1),
     };
-    const planned = await planJob(asked, forTasks, context, rig.scale ?? {});
+    const planned = await planJob(asked, forTasks, work, context, rig.scale ?? {});
     const arraySize = cluster.cluster === "slurm" ? await SlurmScheduler.arraySize() : undefined;
     const job = openWork(work, planned, cluster.resume, context);
     const runner = rig.runner ?? await runnerFor(cluster, work, job, arraySize, context);

@@ -83,11 +83,6 @@ const DEFAULTS = {
 /** Defaults that settings leave out, as do the stores of releases that lacked these options. */
 const UNSAID = { distance: "3d", noise: "keep" } as const;
 
-/** Whether a mode moves its points among the input's. */
-export function settlesPoints(mode: Settings["mode"]): boolean {
-  return mode === "even" || mode === "best";
-}
-
 const LEAST_MEMORY = 256e6;
 const POWER_OF_UNIT: Record<string, number> = { "": 0, k: 1, m: 2, g: 3, t: 4 };
 

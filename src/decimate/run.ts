@@ -1,72 +1,63 @@
-/** A run: its phases, called in turn. */
-import type { NumberedBatch } from "../cloud/cloud.ts";
-import { throwDarts } from "./eliminate/darts.ts";
-import { eliminate } from "./eliminate/round.ts";
-import { emit } from "./emit/emit.ts";
-import { recordStep } from "./emit/history.ts";
-import { summarise, type ThinSummary } from "./emit/summary.ts";
-import { type Engine, runPass } from "./engine.ts";
-import { ingest } from "./ingest/ingest.ts";
-import { planWithoutStrays, restoreStrays, withSavedStrays } from "./noise/drop.ts";
-import { sampleStrays } from "./noise/warning.ts";
-import { prefer } from "./prefer/prefer.ts";
-import { refine } from "./refine/refine.ts";
-import { blobsInUse, type RunState, type Step } from "./state.ts";
+/** A run: the survey, and then its recipe's steps in turn. It is the same for any executor. */
+import type { RoundRecord } from "../store/history.ts";
+import { emptyLayer } from "./passes/layer.ts";
+import { recipeFor, STEPS } from "./recipe.ts";
+import { copiesToKeep, pointsInUse, type Run, type RunState, type Step } from "./state.ts";
 import { planFrom } from "./survey/plan.ts";
-import { surveySource, warnAbout } from "./survey/survey.ts";
+import { surveySource } from "./survey/survey.ts";
+import { warnAbout } from "./survey/warnings.ts";
 
-export interface Outcome {
-  readonly summary: ThinSummary;
-  /** Reads the source again. Absent if `max_rounds` paused the run. */
-  readonly records?: () => AsyncIterable<NumberedBatch>;
-}
+/** Told of each round as it ends. It returns the state to go on with. */
+export type RoundListener = (state: RunState, record: RoundRecord) => Promise<RunState>;
 
-/** Starts afresh, or goes on from a `saved` state. */
-export async function run(engine: Engine, saved?: RunState): Promise<Outcome> {
-  const state = await choosePoints(engine, saved);
-  const summary = await summarise(engine, state);
-  return summary.paused ? { summary } : { summary, records: await emit(engine, state) };
-}
-
-/** All the phases before the output. */
-export async function choosePoints(engine: Engine, saved?: RunState): Promise<RunState> {
-  if (saved) {
-    warnAbout(saved.plan, engine);
-    await restoreStrays(engine, saved);
-  }
-  let state = saved ?? await takeStep(engine, undefined, () => firstRound(engine));
-  const lastRound = state.round + (engine.settings.max_rounds ?? Infinity);
-  while (state.next !== "emit" && state.round < lastRound) {
-    const phase = engine.model.terms.preferred ? prefer : { eliminate, refine }[state.next];
-    state = await takeStep(engine, state, () => phase(engine, state));
+/** Starts afresh, or goes on from a `saved` state, until the recipe ends or `max_rounds` pauses it. */
+export async function choosePoints(
+  run: Run,
+  onRound: RoundListener,
+  saved?: RunState,
+): Promise<RunState> {
+  const started = performance.now();
+  let state = saved ?? await firstState(run);
+  await warnAbout(run, state.plan);
+  if (!saved) state = await takeRound(run, state, onRound, started);
+  const lastRound = state.round + (run.settings.max_rounds ?? Infinity);
+  while (state.recipe.steps.length > 0 && state.round < lastRound) {
+    state = await takeRound(run, { ...state, round: state.round + 1 }, onRound, performance.now());
   }
   return state;
 }
 
-/** Round 0 holds all that chooses among the whole input, whose costs a kept store is spared. */
-async function firstRound(engine: Engine): Promise<Step> {
-  const dropsNoise = engine.settings.noise === "drop";
-  const found = await surveySource(engine);
-  const planned = await (dropsNoise ? planWithoutStrays : planFrom)(engine, found);
-  const ingested = await ingest(engine, planned);
-  const { plan, pages } = ingested.state;
-  // A cluster's driver holds no points to sample.
-  const straySample = dropsNoise || engine.standIns
-    ? undefined
-    : await sampleStrays(engine, plan, pages);
-  const step = plan.disks ? await throwDarts(engine, ingested.state) : ingested;
-  return { ...step, state: await withSavedStrays(engine, { ...step.state, straySample }) };
+async function firstState(run: Run): Promise<RunState> {
+  const { survey, sample } = await surveySource(run);
+  const plan = planFrom(run, survey, sample);
+  const recipe = recipeFor(run.settings, plan);
+  return { plan, recipe, round: 0, kept: emptyLayer(plan.model), unstored: { sample } };
 }
 
-/** Does one round, and leaves the store so that a later run can go on after it. */
-async function takeStep(
-  engine: Engine,
-  before: RunState | undefined,
-  work: () => Promise<Step>,
+function nextStep({ recipe: { steps: [name] } }: RunState): Step | undefined {
+  return STEPS[name as keyof typeof STEPS];
+}
+
+async function takeRound(
+  run: Run,
+  before: RunState,
+  onRound: RoundListener,
+  started: number,
 ): Promise<RunState> {
-  const started = performance.now();
-  const state = await runPass(engine, recordStep, before, await work(), started);
-  await engine.save(state);
-  await engine.store.blobs.keepOnly(blobsInUse(state));
+  let state = before, figures = {};
+  do {
+    const { next, figures: more, ...changes } = await nextStep(state)!.take(run, state);
+    const { recipe } = state;
+    const steps = next === "end" ? [] : recipe.steps.slice(next === "again" ? 0 : 1);
+    state = { ...state, ...changes, recipe: { ...recipe, steps } };
+    figures = { ...figures, ...more };
+    if (steps.length === 0) state = { ...state, candidates: undefined, spares: undefined };
+  } while (nextStep(state) && !nextStep(state)!.startsRound);
+
+  const { round, plan, kept } = state, remaining = kept.live + copiesToKeep(state);
+  const removed = (round === 0 ? plan.eligible : before.kept.live) - remaining;
+  const seconds = (performance.now() - started) / 1000;
+  state = await onRound(state, { round, remaining, removed, seconds, dirty: 0, ...figures });
+  await run.executor.keepOnly(pointsInUse(state));
   return state;
 }

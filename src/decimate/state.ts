@@ -1,27 +1,28 @@
-/** What a run knows between two steps. It is plain data, which a kept store saves. */
+/** What a step of a run is given, and what it gives back. The state is plain data. */
+import type { RunContext } from "../cloud/context.ts";
+import type { Crs } from "../cloud/crs.ts";
+import type { Dimension } from "../cloud/dimensions.ts";
 import type { Box } from "../kernel/box.ts";
-import type { CellGrid } from "../kernel/cell_grid.ts";
 import type { Disks } from "../kernel/even.ts";
 import type { Threshold } from "../kernel/rank.ts";
 import type { BlobRef } from "../store/blob_ref.ts";
 import type { RoundRecord } from "../store/history.ts";
 import type { VoxelGrid } from "../store/voxel_grid.ts";
-import { blobsOf, type Page } from "./blocks/block.ts";
+import type { Model } from "./blocks/neighbourhood.ts";
+import type { Settings } from "./options.ts";
+import type { Dealt, Layer } from "./passes/layer.ts";
+import type { Executor } from "./passes/pass.ts";
+import type { Sample } from "./source/pieces.ts";
 import type { Reading } from "./source/read_points.ts";
 
-/** The survey's findings, and what was decided from them. */
-export interface Plan extends Survey {
-  /** How many of the eligible points to keep. Absent when a radius decides. */
-  readonly target?: number;
-  readonly voxels: VoxelGrid;
-  /** Elimination starts from one point in each cell of this grid. */
-  readonly grid: CellGrid;
-  /** Whether one round of darts takes the place of the rounds of elimination. */
-  readonly throwsDarts?: boolean;
-  /** For that round. Ingest finds them. */
-  readonly disks?: Disks;
-  /** Where `prefer` starts to search for the radius that leaves the target. */
-  readonly likelyRadius?: number;
+/** What does not change during a run. It holds no points: a step has those visited by passes. */
+export interface Run {
+  readonly settings: Settings;
+  readonly dimensions: readonly Dimension[];
+  readonly crs?: Crs;
+  readonly blockPoints: number;
+  readonly executor: Executor;
+  readonly context: RunContext;
 }
 
 export interface Survey {
@@ -41,44 +42,80 @@ export interface Survey {
   readonly areTermsNeutral?: boolean;
 }
 
-/** The strays in a part of the cloud. Each `stands` for so many in the whole. */
+/** The survey's findings, and what follows from them. */
+export interface Plan extends Survey {
+  /** How many of the eligible points to keep. Absent when a radius decides. */
+  readonly target?: number;
+  readonly voxels: VoxelGrid;
+  readonly model: Model;
+}
+
+/** What a run will do, and what it can then promise. */
+export interface Recipe {
+  /** The names of those that are still to do. */
+  readonly steps: readonly string[];
+  readonly promise: "count" | "spacing";
+  /** Whether darts are thrown with more effort, and their points annealed. */
+  readonly anneals?: boolean;
+  /** Whether elimination is the paper's, without any saving. */
+  readonly isAsPublished?: boolean;
+}
+
+/** The strays in a part of the cloud. Each stands for `weight` in the whole. */
 export interface StraySample {
   readonly ids: readonly number[];
-  readonly stands: number;
+  readonly weight: number;
 }
 
 export interface RunState {
   readonly plan: Plan;
-  readonly next: "eliminate" | "refine" | "emit";
-  /** The last finished round; ingest and pre-thinning are round 0. */
+  readonly recipe: Recipe;
+  /** The round under way, or the last that has ended. Round 0 stores the points. */
   readonly round: number;
-  /** Their live points are those that are left. */
-  readonly pages: readonly Page[];
-  /** Whether the pages' ranks are the live points' costs. */
-  readonly hasCosts: boolean;
+  /** The points that are left. */
+  readonly kept: Layer;
+  /** Until the points are stored: the survey's sample, and the rows if they have been dealt. */
+  readonly unstored?: { readonly sample: Sample; readonly dealt?: Dealt };
+  /** The denser points from which the kept ones are chosen again. */
+  readonly candidates?: Layer;
+  /** The distinct points that are no candidates. They can still fill holes. */
+  readonly spares?: Layer;
+  readonly disks?: Disks;
+  /** No two kept points are closer than this. In the end, no hole is wider either. */
+  readonly clearance?: number;
+  /** Whether the ranks of the kept points are their costs. */
+  readonly hasCosts?: boolean;
   /** In `fast`, a threshold that should not remove too much. */
   readonly guess?: Threshold;
-  /** The last round's threshold, as a rank. */
-  readonly limit?: number;
-  /** The denser pages from which refinement chooses again. */
-  readonly candidates?: readonly Page[];
-  /** The distinct points that are no candidates. They can still fill holes. */
-  readonly spares?: readonly Page[];
-  /** The distance that no two live points are closer than, once pairs have been parted. */
-  readonly clearance?: number;
-  /** Under `noise=drop`: the ids of all strays. */
+  /** Where `prefer` starts to search for the radius that leaves the target. */
+  readonly likelyRadius?: number;
+  /** In a kept store, under `noise=drop`: the ids of all strays. */
   readonly strays?: BlobRef;
   /** Under `noise=keep`, for its warning. */
   readonly straySample?: StraySample;
-  /** Finished refinement passes. */
-  readonly pass: number;
 }
 
-/** What a phase returns: the state after one round, and the figures for a kept store's history. */
-export type Step = { readonly state: RunState } & Pick<RoundRecord, "wUp" | "dirty" | "restores">;
+export interface Step {
+  /** Whether it begins a new round. A kept store is saved between rounds, and resumes there. */
+  readonly startsRound?: boolean;
+  take(run: Run, state: RunState): Promise<Changes>;
+}
 
-export function blobsInUse({ pages, candidates = [], spares = [], strays }: RunState): BlobRef[] {
-  return [...blobsOf([...pages, ...candidates, ...spares]), ...strays ? [strays] : []];
+export interface Changes extends Partial<RunState> {
+  /** Without it, the recipe's next step follows. */
+  readonly next?: "again" | "end";
+  /** For the history's line about the round. */
+  readonly figures?: Partial<Pick<RoundRecord, "wUp" | "dirty" | "restores">>;
+}
+
+/** All the points that later steps may read. */
+export function pointsInUse({ kept, candidates, spares, unstored }: RunState): (Layer | Dealt)[] {
+  return [kept, candidates, spares, unstored?.dealt].filter((points) => points !== undefined);
+}
+
+/** Records to keep beyond the distinct positions, of which there may be fewer than the target. */
+export function copiesToKeep({ plan, kept, recipe }: RunState): number {
+  return recipe.steps.length === 0 ? Math.max(0, (plan.target ?? 0) - kept.live) : 0;
 }
 
 /** The records that are in no output. */

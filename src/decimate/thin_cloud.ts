@@ -5,13 +5,12 @@ import type { RunContext } from "../cloud/context.ts";
 import type { ThinSummary } from "./emit/summary.ts";
 import type { Settings } from "./options.ts";
 import { RunProgress } from "./progress.ts";
-import { contextForSize, shareBudget } from "./setup/budget.ts";
-import { openStore, refuseExistingStore } from "./setup/open_store.ts";
+import { contextForSize } from "./setup/budget.ts";
+import { refuseExistingStore } from "./setup/open_store.ts";
 import { thinnedHeader } from "./setup/requirements.ts";
 import { InputWatch } from "./source/input_watch.ts";
-import { metricOf } from "./source/metric.ts";
 import { replayableSource } from "./source/pieces.ts";
-import { startWorkers, thinSource } from "./thin_source.ts";
+import { thinSource } from "./thin_source.ts";
 
 export { thinnedHeader, type ThinSummary };
 
@@ -43,31 +42,22 @@ export async function thinCloud(
     throw error;
   };
 
-  if (!cloud.extents) progress.begin("decoding", settings.mode === "fast" ? 0.5 : 0.2, 1);
+  if (!cloud.extents) progress.begin("decoding", 0.3, 1);
   const source = await replayableSource(cloud, context, (share) => {
     watch.glance();
     progress.reach(share);
   }).catch(blameInput);
   context = contextForSize(context, source.count);
-  const budget = shareBudget(context, settings, source.count, {
-    wasDecoded: !cloud.extents,
-    isMeasured: settings.store !== undefined &&
-      await metricOf(header.crs, settings.distance === "2d") !== undefined,
-  });
-  const pool = startWorkers(budget.threads, context);
-  const storage = await openStore(settings, header, source, budget, context).catch(blameInput);
-  const run = {
+  const thinning = {
     source,
     header,
     settings,
-    storage,
-    pool,
     context,
     progress,
     watch,
-    memoryBound: context.memory,
+    wasDecoded: !cloud.extents,
   };
-  const { summary, records } = await thinSource(run).catch(blameInput);
+  const { summary, records } = await thinSource(thinning).catch(blameInput);
   if (!records) return { summary };
 
   async function* numbered(): AsyncIterable<NumberedBatch> {
@@ -76,9 +66,6 @@ export async function thinCloud(
     } catch (error) {
       blameInput(error);
     }
-    pool[Symbol.dispose]();
-    watch.check();
-    context.progress("writing", 1);
   }
   async function* batches(): AsyncIterable<PointBatch> {
     for await (const { batch } of numbered()) yield batch;

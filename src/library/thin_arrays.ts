@@ -3,12 +3,9 @@ import type { RunHooks } from "../cloud/context.ts";
 import type { Column } from "../cloud/dimensions.ts";
 import { UsageError } from "../cloud/errors.ts";
 import { dimensionOf } from "../cloud/layout.ts";
-import { RunProgress } from "../decimate/progress.ts";
-import { shareBudget } from "../decimate/setup/budget.ts";
 import { thinnedHeader } from "../decimate/setup/requirements.ts";
 import { sourceOf } from "../decimate/source/pieces.ts";
-import { startWorkers, thinSource } from "../decimate/thin_source.ts";
-import { MemoryStore } from "../store/memory_store.ts";
+import { thinSource } from "../decimate/thin_source.ts";
 import { startRun } from "./start_run.ts";
 
 /** A name that no caller's dimension has. */
@@ -32,22 +29,13 @@ export async function thinArrays(
   const batch = PointBatch.fromColumns({ ...columns, [INDEX]: indices });
   const header = { dimensions: batch.layout.fields.slice(0, -1).map(dimensionOf), origins: [] };
   thinnedHeader(header, settings);
-  const { summary, records } = await thinSource({
-    source: sourceOf([batch]),
-    header,
-    settings,
-    storage: { store: new MemoryStore() },
-    pool: startWorkers(shareBudget(context, settings, batch.length).threads, context),
-    context,
-    progress: new RunProgress(context),
-    blockPoints,
-  });
+  const source = sourceOf([batch]);
+  const { summary, records } = await thinSource({ source, header, settings, context, blockPoints });
   const kept = new Uint32Array(summary.kept + summary.bypassed);
   let filled = 0;
   for await (const { batch: chosen } of records!()) {
     kept.set(chosen.column(INDEX), filled);
     filled += chosen.length;
   }
-  context.progress("writing", 1);
   return kept;
 }

@@ -2,6 +2,7 @@
 import type { NumberedBatch } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
 import { UsageError } from "../cloud/errors.ts";
+import { warnOfAssumedHeights } from "../cloud/merge_warnings.ts";
 import type { Settings } from "../decimate/options.ts";
 import { thinCloud, thinnedHeader } from "../decimate/thin_cloud.ts";
 import { COPY_FLAG, onlyMarks, passingCopies } from "../delivery/buffers/read_around.ts";
@@ -33,6 +34,7 @@ export async function thinTiles(
   );
   const tiles = await openTogether(inputs, writers, options, context, onlyMarks(settings));
   const { cloud, sizes } = await joinTiles(tiles);
+  warnOfAssumedHeights(cloud.header, (message) => context.warn(message));
   // A tile need not have the dimensions that the options name, so long as another has.
   const added = thinnedHeader(cloud.header, settings).dimensions.slice(
     cloud.header.dimensions.length,

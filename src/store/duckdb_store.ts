@@ -1,15 +1,16 @@
 /** The store on disk: blobs in DuckDB tables, behind a cache. */
+import type { Connection } from "../duckdb/connection.ts";
+import type { Box } from "../kernel/box.ts";
 import { BlobCache } from "./blob_cache.ts";
 import { BlobTables } from "./blob_tables.ts";
+import { searchBlocks } from "./block_search.ts";
 import type { Session } from "./session.ts";
-import type { Store } from "./store.ts";
-
-export const NEIGHBOURS_QUERY =
-  "SELECT neighbour::DOUBLE FROM memory.block_links WHERE block = ? ORDER BY place";
+import type { Store, Wanted } from "./store.ts";
 
 export class DuckDbStore implements Store {
   readonly blobs: BlobCache;
   #hasOrder = false;
+  #searcher?: Connection;
 
   constructor(
     private readonly session: Session,
@@ -19,24 +20,12 @@ export class DuckDbStore implements Store {
     this.blobs = new BlobCache(cacheBytes, tables);
   }
 
-  async setNeighbours(lists: readonly (readonly number[])[]): Promise<void> {
-    const columns = [
-      lists.flatMap((list, block) => list.map(() => block)),
-      lists.flatMap((list) => [...list.keys()]),
-      lists.flat(),
-    ].map((values) => Int32Array.from(values));
-    await this.session.commit();
-    await this.session.read(async (database) => {
-      await database.run(
-        "CREATE OR REPLACE TABLE memory.block_links (block INTEGER, place INTEGER, neighbour INTEGER)",
-      );
-      database.append("block_links", columns, "memory");
-      await database.run("CREATE INDEX block_links_by_block ON memory.block_links (block)");
-    });
-  }
-
-  neighboursOf(block: number): Promise<readonly number[]> {
-    return this.session.read((database) => database.numbers(NEIGHBOURS_QUERY, [block]));
+  findNear(boxes: readonly Box[], wanted: readonly Wanted[], most = Infinity): Promise<number[][]> {
+    if (boxes.length === 0 || wanted.length === 0) return Promise.resolve(wanted.map(() => []));
+    // A connection of its own is outside the store's long transactions.
+    return this.session.read((database) =>
+      searchBlocks(this.#searcher ??= database.connect(), boxes, wanted, most)
+    );
   }
 
   addToOrder(ids: Uint32Array, keys: Float64Array): Promise<void> {

@@ -2,7 +2,7 @@
 import type { Values } from "../duckdb/chunk.ts";
 import type { Database } from "../duckdb/database.ts";
 import { listRemovals } from "./removals.ts";
-import { FORMAT_VERSION, SURVIVOR_COLUMNS } from "./schema.ts";
+import { FORMAT_VERSION, type IdType, survivorColumns } from "./schema.ts";
 import type { Session } from "./session.ts";
 import { type SourceColumns, sourceDefinition, type SourceFormat } from "./source_table.ts";
 import type { VoxelGrid } from "./voxel_grid.ts";
@@ -20,7 +20,7 @@ export interface RoundRecord {
 }
 
 export interface SurvivorColumns {
-  readonly ids: Uint32Array;
+  readonly ids: Uint32Array | BigInt64Array;
   readonly voxels: BigInt64Array;
   readonly costs: Float64Array;
 }
@@ -31,7 +31,7 @@ const APPENDS_UNDER_WAY = 4;
 export class History {
   readonly #appends: Promise<void>[] = [];
 
-  constructor(private readonly session: Session) {}
+  constructor(private readonly session: Session, private readonly idType: IdType = "UINTEGER") {}
 
   /** Forgets the points of an ingest that did not finish, whatever release began it. */
   async startSource(format: SourceFormat): Promise<void> {
@@ -41,7 +41,7 @@ export class History {
         "SELECT table_name FROM duckdb_tables() WHERE table_name = '_source'",
       );
       if (table) await database.run("DROP TABLE _source");
-      await database.run(sourceDefinition(format));
+      await database.run(sourceDefinition(format, this.idType));
       await database.run("UPDATE poissondisk SET format_version = ?", [FORMAT_VERSION]);
     });
     await this.session.commit();
@@ -85,7 +85,7 @@ export class History {
   /** Starts the list of the points that are left after the round under way. */
   async startSurvivors(): Promise<void> {
     await this.session.threads.define(
-      `CREATE OR REPLACE TABLE _next_survivors (${SURVIVOR_COLUMNS})`,
+      `CREATE OR REPLACE TABLE _next_survivors (${survivorColumns(this.idType)})`,
     );
   }
 
@@ -157,7 +157,7 @@ async function listRound(
 }
 
 /** What to add to a voxel's id for each of the 26 around it. */
-export function neighbourSteps(row: number, layer: number): number[] {
+function neighbourSteps(row: number, layer: number): number[] {
   const steps = [-1, 0, 1];
   return steps.flatMap((z) => steps.flatMap((y) => steps.map((x) => x + y * row + z * layer)))
     .filter((step) => step !== 0);

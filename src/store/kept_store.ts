@@ -3,7 +3,7 @@ import { attempt, fileError } from "../cloud/errors.ts";
 import { PartialFile, removeIfPresent } from "../cloud/partial_file.ts";
 import { dirname, join, resolve } from "../deps.ts";
 import { History } from "./history.ts";
-import { FORMAT_VERSION, SCHEMA } from "./schema.ts";
+import { FORMAT_VERSION, schemaFor } from "./schema.ts";
 import { Session, type SessionSettings } from "./session.ts";
 import { holdStore, openingStore, storeError, versionProblem } from "./store_file.ts";
 
@@ -102,7 +102,7 @@ async function createWhole(settings: SessionSettings, identity: RunIdentity): Pr
 async function writeDraft(settings: SessionSettings, identity: RunIdentity): Promise<void> {
   await using session = new Session(settings);
   await session.write(async (database) => {
-    await database.run(SCHEMA);
+    await database.run(schemaFor("UINTEGER"));
     const row = [FORMAT_VERSION, identity.options, identity.inputs];
     await database.run("INSERT INTO poissondisk VALUES (?, ?, ?)", row);
   });

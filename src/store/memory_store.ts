@@ -1,21 +1,18 @@
+import type { Box } from "../kernel/box.ts";
+import { BoxIndex } from "../kernel/box_index.ts";
 import { BlobCache } from "./blob_cache.ts";
-import type { Store } from "./store.ts";
+import type { Store, Wanted } from "./store.ts";
 
 const EXPECTED_BYTES = 256e6;
 
-/** A store for points that are in memory already. */
+/** A store for points that are in memory already, or so few that they surely fit. */
 export class MemoryStore implements Store {
   readonly blobs = new BlobCache(EXPECTED_BYTES);
   readonly #order: { id: number; key: number }[] = [];
-  #neighbours: readonly (readonly number[])[] = [];
 
-  setNeighbours(lists: readonly (readonly number[])[]): Promise<void> {
-    this.#neighbours = lists;
-    return Promise.resolve();
-  }
-
-  neighboursOf(block: number): Promise<readonly number[]> {
-    return Promise.resolve(this.#neighbours[block]);
+  findNear(boxes: readonly Box[], wanted: readonly Wanted[], most?: number): Promise<number[][]> {
+    const index = new BoxIndex(boxes);
+    return Promise.resolve(wanted.map(({ box, reach }) => index.near(box, reach, most)));
   }
 
   addToOrder(ids: Uint32Array, keys: Float64Array): Promise<void> {

@@ -12,17 +12,16 @@ export interface RowBatch {
 
 /**
  * The result in batches, of which the first always comes, even without rows. Values are JSON's:
- * numbers of any SQL type become numbers, and dates and the like become text. Given `viewsIn`,
- * the query is on the views that its SQL makes, and `path` only names them.
+ * numbers of any SQL type become numbers, and dates and the like become text. Given `views`,
+ * the query is on what that SQL makes, and `path` only names them.
  */
 export async function* streamQuery(
   path: string,
   sql: string,
   signal?: AbortSignal,
-  viewsIn?: (context: RunContext) => Promise<string>,
+  views?: string,
 ): AsyncIterable<RowBatch> {
   await using context = new RunContext({ signal });
-  const views = await viewsIn?.(context);
   const database =
     await (views === undefined ? openStore(path, context) : connect(":memory:", context));
   if (views !== undefined) await database.run(views);

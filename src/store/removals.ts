@@ -16,10 +16,11 @@ export async function listRemovals(
   signal: AbortSignal,
   windowIds = WINDOW_IDS,
 ): Promise<void> {
-  const [idEnd] = await database.numbers(
-    "SELECT coalesce(max(id) + 1.0, 0)::DOUBLE FROM _survivors",
+  const [lowest, idEnd] = await database.numbers(
+    "SELECT unnest([coalesce(min(id), 0), coalesce(max(id) + 1.0, 0)])::DOUBLE FROM _survivors",
   );
-  for (let firstId = 0; firstId < idEnd; firstId += windowIds) {
+  const isWide = await database.text("SELECT typeof(id) FROM _survivors LIMIT 1") === "BIGINT";
+  for (let firstId = lowest; firstId < idEnd; firstId += windowIds) {
     const size = Math.min(windowIds, idEnd - firstId), isLeft = new Uint8Array(Math.ceil(size / 8));
     const inWindow = `id >= ${firstId} AND id < ${firstId + size}`;
     const select = (columns: string, table: string): AsyncIterable<Result> =>
@@ -29,7 +30,7 @@ export async function listRemovals(
         mark(isLeft, chunk.numbersOf(0, "uint32") as Uint32Array);
       }
     }
-    const ids = new Uint32Array(STEP_ROWS), costs = new Float64Array(STEP_ROWS);
+    const ids = new Float64Array(STEP_ROWS), costs = new Float64Array(STEP_ROWS);
     for await (const result of select(", cost", "_survivors")) {
       let count = 0;
       for (const chunk of result.chunks()) {
@@ -42,7 +43,9 @@ export async function listRemovals(
         }
       }
       const rounds = new Int32Array(count).fill(round);
-      database.append("_removals", [ids.subarray(0, count), rounds, costs.subarray(0, count)]);
+      const gone = ids.subarray(0, count);
+      const column = isWide ? BigInt64Array.from(gone, BigInt) : new Uint32Array(gone);
+      database.append("_removals", [column, rounds, costs.subarray(0, count)]);
     }
   }
 }

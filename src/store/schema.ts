@@ -4,22 +4,26 @@
  * the saved run state needs a new format version and a migration.
  */
 
-export const FORMAT_VERSION = 3;
+export const FORMAT_VERSION = 4;
 
-const ID = "id UINTEGER USING COMPRESSION uncompressed";
+/** Ids are BIGINT only in the views of a cluster run of over 2³² points. */
+export type IdType = "UINTEGER" | "BIGINT";
+
+const idColumn = (type: IdType): string => `id ${type} USING COMPRESSION uncompressed`;
 const COST = "cost DOUBLE USING COMPRESSION uncompressed";
 
-export const SURVIVOR_COLUMNS = `${ID}, voxel BIGINT USING COMPRESSION rle, ${COST}`;
+export const survivorColumns = (id: IdType): string =>
+  `${idColumn(id)}, voxel BIGINT USING COMPRESSION rle, ${COST}`;
 
-export const SCHEMA = `
+export const schemaFor = (id: IdType): string => `
 CREATE TABLE poissondisk (
   format_version INTEGER NOT NULL, options VARCHAR NOT NULL, inputs VARCHAR NOT NULL);
 CREATE TABLE _state (name VARCHAR NOT NULL, value VARCHAR NOT NULL);
 
 -- Ingest replaces it by a view: see source_table.ts. Formats 1 and 2 fill it.
 CREATE TABLE _source (id UINTEGER, voxel BIGINT, x DOUBLE, y DOUBLE, z DOUBLE);
-CREATE TABLE _survivors (${SURVIVOR_COLUMNS});
-CREATE TABLE _removals (${ID}, round INTEGER, ${COST});
+CREATE TABLE _survivors (${survivorColumns(id)});
+CREATE TABLE _removals (${idColumn(id)}, round INTEGER, ${COST});
 CREATE TABLE _rounds (
   round INTEGER, remaining BIGINT, removed BIGINT, w_up DOUBLE,
   dirty BIGINT, voxels_skipped BIGINT, seconds DOUBLE);

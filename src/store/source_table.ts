@@ -3,7 +3,7 @@
  * values, so positions stay as the input encodes them, and the view `_source` works out the rest.
  */
 import type { Column } from "../cloud/dimensions.ts";
-import type { Points } from "../kernel/points.ts";
+import type { IdType } from "./schema.ts";
 import { tallyVoxels, type VoxelGrid, voxelSql } from "./voxel_grid.ts";
 
 export interface SourceFormat {
@@ -23,7 +23,10 @@ export interface SourceColumns {
 const SQL_TYPES = { int32: "INTEGER", float: "FLOAT", double: "DOUBLE" };
 const AXES = ["x", "y", "z"];
 
-export function sourceDefinition({ positionType, scales, offsets, voxels }: SourceFormat): string {
+export function sourceDefinition(
+  { positionType, scales, offsets, voxels }: SourceFormat,
+  idType: IdType,
+): string {
   const decoded = AXES.map((name, axis) =>
     positionType === "int32"
       ? `point.${name} * '${scales[axis]}'::DOUBLE + '${offsets[axis]}'::DOUBLE AS ${name}`
@@ -34,7 +37,7 @@ export function sourceDefinition({ positionType, scales, offsets, voxels }: Sour
   return `
     SET force_compression = '${positionType === "int32" ? "bitpacking" : "uncompressed"}';
     CREATE OR REPLACE TABLE _positions (
-      point STRUCT(id UINTEGER, ${AXES.map((name) => `${name} ${SQL_TYPES[positionType]}`)}));
+      point STRUCT(id ${idType}, ${AXES.map((name) => `${name} ${SQL_TYPES[positionType]}`)}));
     CREATE OR REPLACE TABLE _voxel_tallies (voxel BIGINT, points INTEGER);
     CREATE OR REPLACE VIEW _source AS
     SELECT id, ${
@@ -42,7 +45,11 @@ export function sourceDefinition({ positionType, scales, offsets, voxels }: Sour
   } AS voxel, x, y, z FROM (SELECT point.id, ${decoded} FROM _positions)`;
 }
 
-export function sourceColumns({ positions, ids }: Points, format: SourceFormat): SourceColumns {
+export function sourceColumns(
+  ids: Uint32Array | BigInt64Array,
+  positions: Float64Array,
+  format: SourceFormat,
+): SourceColumns {
   const { positionType, scales, offsets, voxels } = format;
   const encoded = AXES.map((_, axis) => {
     if (positionType === "int32") return stepsAlong(axis, positions, scales[axis], offsets[axis]);
@@ -50,7 +57,7 @@ export function sourceColumns({ positions, ids }: Points, format: SourceFormat):
     for (let point = 0; point < ids.length; point++) values[point] = positions[3 * point + axis];
     return values;
   });
-  return { positions: [ids.slice(), ...encoded], tallies: tallyVoxels(positions, voxels) };
+  return { positions: [ids, ...encoded], tallies: tallyVoxels(positions, voxels) };
 }
 
 function stepsAlong(

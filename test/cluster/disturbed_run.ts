@@ -57,7 +57,7 @@ assert.ok(!exists(output));
 await using resumed = startDriver("--resume", "--sbatch", "--time=30 --comment='two words'");
 await until(
   "a task on n2",
-  async () => exists(`${work}/05-darts`) && await jobs("-t", "running", "-w", "n2"),
+  async () => exists(`${work}/04-darts`) && await jobs("-t", "running", "-w", "n2"),
 );
 slurm.nodes.n2.kill("SIGKILL");
 // The controller would find this out by itself, after minutes.

@@ -61,7 +61,13 @@ Deno.test("the views show all regions, with a kept store's columns", async () =>
     ),
     [{ gone: 3400, left: 600 }],
   );
-  assert.ok(!exists(`${work}/views-01-source`));
+  const shown = (await queryStore(work, "SHOW TABLES")).map(({ name }) => name);
+  for (const view of ["points", "rounds", "voxel_costs", "voxel_neighbours", "voxels"]) {
+    assert.ok(shown.includes(view), view);
+  }
+  const last = "SELECT remaining AS points FROM rounds ORDER BY round DESC LIMIT 1";
+  assert.deepEqual(await queryStore(work, last), [{ points: 600 }]);
+  assert.ok(!exists(`${work}/views.duckdb`));
   const shapes = ["rounds", "voxels", "voxel_neighbours", "voxel_costs", "points"]
     .map((view) => `SELECT column_name, column_type FROM (DESCRIBE ${view})`);
   const queries = [

@@ -3,17 +3,17 @@ import { runTask } from "../../src/cluster/tasks/run_task.ts";
 import { loadValue } from "../../src/cluster/work/folder.ts";
 import { SlurmScheduler } from "../../src/cluster/schedulers/slurm.ts";
 import { seeThrough } from "../../src/cluster/schedulers/scheduler.ts";
-import { sendersOf } from "../../src/cluster/work/parcels.ts";
+import { sendersOf } from "../../src/cluster/work/shuffle.ts";
 import {
   groupsOfWholeInputs,
   planShares,
   shareOf,
   unitPointsFor,
 } from "../../src/cluster/work/shares.ts";
-import { runsIn, saveKeys, selectKey, sumOf } from "../../src/cluster/work/sorted_keys.ts";
-import { formatForIds, idOf, renumberFrom } from "../../src/cluster/work/wide_ids.ts";
+import { renumberFrom } from "../../src/cluster/tasks/deal.ts";
+import { idOf, withWideIds } from "../../src/decimate/blocks/rows.ts";
 import { BLOCK_POINTS } from "../../src/decimate/blocks/block.ts";
-import { apportion } from "../../src/decimate/ingest/first_guess.ts";
+import { apportion, sumOf } from "../../src/kernel/apportion.ts";
 import { seededRandom } from "../../src/quality/random.ts";
 import { assert } from "../deps.ts";
 import { makeCloud, writeColumns } from "../support/clouds.ts";
@@ -41,7 +41,8 @@ Deno.test("100,000 tiles and a file of 2^34 points are shared out, each record o
   assert.ok(total > 1e12 && shares.length > 10_000 && shares.length < 2 ** 15);
   assert.equal(groupsOfWholeInputs(shares).filter((group) => group.length > 1).length, 1);
 
-  const format = formatForIds({ idAt: 3, words: 4 }, firstIds.pop());
+  const format = withWideIds({ idAt: 3, words: 4 });
+  firstIds.pop();
   for (const share of [0, 70, 71, shares.length - 2]) {
     const last = firstIds[share + 1] - firstIds[share] - 1, rows = Int32Array.of(0, 0, 0, last, 0);
     renumberFrom(firstIds[share], rows, format);
@@ -81,24 +82,6 @@ Deno.test("the senders of a shuffled input take no more room than those of tiles
     0,
     3,
   ]], []]);
-});
-
-Deno.test("the n-th key of many runs is exact, ties included", async () => {
-  using scratch = scratchFolder();
-  const random = seededRandom(2), path = scratch.path("keys");
-  const lists = [300, 0, 1, 77].map((length) =>
-    BigInt64Array.from({ length }, () => BigInt(Math.floor(90 * random())) << 50n)
-  );
-  const runs = runsIn(path, await saveKeys(path, lists));
-  const falling = BigInt64Array.from(lists.flatMap((keys) => [...keys])).sort().reverse();
-  for (const skip of [0, 1, 100, 200, 377]) {
-    const key = falling[skip], count = (test) => lists.map((keys) => keys.filter(test).length);
-    assert.deepEqual(selectKey(runs, skip), {
-      key,
-      above: count((other) => other > key),
-      equal: count((other) => other === key),
-    });
-  }
 });
 
 Deno.test("more tasks than an array holds go in several, and only lost ones go again", async () => {

@@ -23,7 +23,8 @@ export function stepsIn(work) {
 
 /** The bounds of the regions' points. */
 export function regionsOf(work) {
-  return loadValue(`${work}/${stepsIn(work).at(-1)}/step`).findings.boxes;
+  const [{ state }] = loadValue(`${work}/finished`).rounds;
+  return (state.candidates ?? state.kept).lists[0].regions.map(({ box }) => box);
 }
 
 export async function readCloud(path) {

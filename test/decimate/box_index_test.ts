@@ -1,4 +1,4 @@
-import { BoxIndex } from "../../src/decimate/blocks/box_index.ts";
+import { BoxIndex } from "../../src/kernel/box_index.ts";
 import { squaredGap } from "../../src/kernel/box.ts";
 import { assert, fc } from "../deps.ts";
 

@@ -1,13 +1,13 @@
 import { PointBatch } from "../../src/cloud/batch.ts";
 import { dimensionOf } from "../../src/cloud/layout.ts";
-import { byPath, liveIn } from "../../src/decimate/blocks/block.ts";
-import { visitLive } from "../../src/decimate/blocks/page_io.ts";
-import { RunProgress } from "../../src/decimate/progress.ts";
-import { lastOfWidest, withFilled } from "../../src/decimate/refine/filled.ts";
-import { fillRange } from "../../src/decimate/refine/widest_first.ts";
+import { idsIn } from "../../src/decimate/blocks/page_io.ts";
+import { lastOfWidest, withFilled } from "../../src/decimate/holes/filled.ts";
+import { fillRange } from "../../src/decimate/holes/widest_first.ts";
+import { joined } from "../../src/decimate/passes/layer.ts";
 import { choosePoints } from "../../src/decimate/run.ts";
+import { startEngine } from "../../src/decimate/setup/start_engine.ts";
 import { sourceOf } from "../../src/decimate/source/pieces.ts";
-import { createEngine, startWorkers } from "../../src/decimate/thin_source.ts";
+import { ThreadExecutor } from "../../src/decimate/threads.ts";
 import { startRun } from "../../src/library/start_run.ts";
 import { MemoryStore } from "../../src/store/memory_store.ts";
 import { assert, fc } from "../deps.ts";
@@ -20,12 +20,8 @@ const SHAPES = {
   clusters: (random) => [0, 0, 0].map(() => Math.round(random()) + random() * 0.05),
 };
 
-async function idsIn(engine, pages) {
-  const ids = [];
-  for (const page of pages) {
-    await visitLive(engine.store, page, engine.model.format, (id) => ids.push(id));
-  }
-  return ids.sort((a, b) => a - b);
+async function idsOf({ region }, layer) {
+  return [...(await idsIn(region.store, region.pagesOf(layer), layer.model.format)).sort()];
 }
 
 /** The points that fill holes, in turn, with their squared widths. */
@@ -60,31 +56,31 @@ Deno.test("holes are filled across many small blocks as one plain greedy fills t
     const batch = PointBatch.fromColumns(cloud);
     const run = startRun({ count: given.count, onWarning() {} });
     await using context = run.context;
-    const engine = await createEngine({
-      source: sourceOf([batch]),
-      header: { dimensions: batch.layout.fields.map(dimensionOf), origins: [] },
-      // The round that parts the pairs is the last.
-      settings: { ...run.settings, max_rounds: 1 },
-      storage: { store: new MemoryStore() },
-      pool: startWorkers(1, context),
-      context,
-      progress: new RunProgress(context),
-      blockPoints: given.blockPoints,
-    });
-    const { pages, candidates, spares, clearance } = await choosePoints(engine);
-    const all = [...candidates, ...spares].sort(byPath), kept = await idsIn(engine, pages);
+    const { blockPoints } = given, workers = startEngine(context, { threads: 1, blockPoints });
+    const executor = new ThreadExecutor(
+      { ...workers, store: new MemoryStore() },
+      sourceOf([batch]),
+    );
+    // The round that parts the pairs is the last.
+    const settings = { ...run.settings, max_rounds: 1 };
+    const dimensions = batch.layout.fields.map(dimensionOf);
+    const { kept: pages, candidates, spares, clearance } = await choosePoints(
+      { settings, dimensions, blockPoints, executor, context },
+      (state) => state,
+    );
+    const all = joined(candidates, spares), kept = await idsOf(executor, pages);
     const expected = fillPlainly(cloud, kept, given.depth * clearance);
     fc.pre(expected.length > 0);
     // No hole is wider than the range, where all would tie.
     const range = { least: given.depth * clearance, widest: 1.01 * Math.sqrt(expected[0].width) };
 
-    const filled = await fillRange(engine, all, pages, range);
-    assert.equal(liveIn(filled), expected.length);
+    const filled = await fillRange(executor, all, pages, range);
+    assert.equal(filled.live, expected.length);
     const widest = expected.slice(0, Math.ceil(given.share * expected.length));
-    const { standing, width } = await lastOfWidest(engine, filled, range, widest.length);
+    const { key, width } = await lastOfWidest(executor, filled, range, widest.length);
     assert.equal(width, widest.at(-1).width);
     assert.deepEqual(
-      await idsIn(engine, await withFilled(engine, pages, all, filled, standing)),
+      await idsOf(executor, await withFilled(executor, pages, all, filled, key)),
       [...kept, ...widest.map(({ id }) => id)].sort((a, b) => a - b),
     );
   });

@@ -2,7 +2,7 @@ import { thinArrays, thinFiles, thinStream, UsageError } from "../../mod.ts";
 import { join } from "../../src/deps.ts";
 import { measureQuality } from "../../src/quality/measures.ts";
 import { assert, Buffer } from "../deps.ts";
-import { assertAsEven, makeCloud, unevenPlane } from "../support/clouds.ts";
+import { assertAsEven, makeCloud, unevenPlane, writeColumns } from "../support/clouds.ts";
 import { CORPUS, hasCorpus, MOD, runProgram, scratchFolder } from "../support/environment.ts";
 import { readRows, writeScan } from "../support/scan_files.ts";
 
@@ -28,6 +28,35 @@ Deno.test("output bytes are the same for any threads and memory, and with a kept
     }
     for (const output of outputs) assert.equal(Buffer.compare(output, outputs[0]), 0);
   }
+});
+
+Deno.test("a run whose points outgrow the cache spills them to DuckDB, and keeps the same", async () => {
+  using scratch = scratchFolder();
+  const input = scratch.path("in.ply"), temporary = scratch.path("temporary");
+  Deno.mkdirSync(temporary);
+  // Rows of doubles and colours take 40 bytes, and the least cache holds 41 MB.
+  const colour = (random) => ({ Red: 255 * +(random() < 0.01), Green: 0, Blue: 0 });
+  await writeColumns(
+    input,
+    makeCloud(1.3e6, (_, random) => [random(), random(), 0, colour(random)]),
+  );
+  const thin = async (memory) => {
+    let spilled = 0;
+    const onProgress = () => {
+      for (const { name } of Deno.readDirSync(temporary)) {
+        for (const file of Deno.readDirSync(join(temporary, name))) {
+          if (!file.name.endsWith("store.duckdb")) continue;
+          spilled = Math.max(spilled, Deno.statSync(join(temporary, name, file.name)).size);
+        }
+      }
+    };
+    const options = { radius: 0.01, color_sigma: 10, memory, temp_dir: temporary, onProgress };
+    await thinFiles(input, scratch.path("out.ply"), { ...options, onWarning() {} });
+    return { spilled, bytes: Deno.readFileSync(scratch.path("out.ply")) };
+  };
+  const [small, large] = [await thin("256MB"), await thin("4GB")];
+  assert.ok(small.spilled > 5e6 && large.spilled < 1e6, `${small.spilled} and ${large.spilled}`);
+  assert.equal(Buffer.compare(small.bytes, large.bytes), 0);
 });
 
 Deno.test("best keeps the same points for any threads", async () => {

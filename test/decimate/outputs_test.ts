@@ -94,9 +94,9 @@ Deno.test("records that do not fit in memory are reordered through files", async
     },
   };
   const batch = PointBatch.fromColumns({ X: Float64Array.from(places) });
-  const engine = { context, store, source: { extents: [] } };
+  const engine = { context, store }, source = { extents: [] };
   const ordered = await Array.fromAsync(
-    reorder(engine, [{ batch: batch.slice(0, 3000) }, { batch: batch.slice(3000) }], 5003),
+    reorder(engine, source, [{ batch: batch.slice(0, 3000) }, { batch: batch.slice(3000) }], 5003),
   );
   assert.ok(ordered.length > 10);
   assert.deepEqual(ordered.flatMap((part) => [...part.column("X")]), [...places.keys()]);

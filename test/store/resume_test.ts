@@ -166,6 +166,37 @@ Deno.test("a store is resumed only as the run that it was, and never overwritten
   assert.equal((await thin({ threads: 3, memory: "600MB" }, scratch.path("moved.ply"))).kept, 200);
 });
 
+Deno.test("a store is not resumed with another system, or with its columns read otherwise", async () => {
+  using scratch = scratchFolder();
+  const input = scratch.path("in.xyz"),
+    store = scratch.path("run.duckdb"),
+    random = seededRandom(2);
+  const rows = Array.from(
+    { length: 500 },
+    () => [8 + random() / 100, 50 + random() / 100, random(), 0],
+  );
+  Deno.writeTextFileSync(
+    input,
+    rows.map((row) => row.map((value) => value.toFixed(7)).join(" ")).join("\n"),
+  );
+  const thin = (header, more) =>
+    thinFiles(input, scratch.path("out.ply"), {
+      count: 50,
+      store,
+      resume: true,
+      overrides: { "readers.text.header": header },
+      onWarning() {},
+      ...more,
+    });
+  await thin("X Y Z Score", { max_rounds: 0 });
+  await assert.rejects(thin("X Y Z Score", { crs: "EPSG:4326" }), /system was not set and is now/);
+  await assert.rejects(
+    thin("X Y Score Z"),
+    /cannot resume.*(fields were read as|points of the input)/,
+  );
+  assert.equal((await thin("X Y Z Score")).kept, 50);
+});
+
 /** The fixtures are paused runs on this cloud. Neither they nor it may ever change. */
 const fixtureCloud = () =>
   makeCloud(
@@ -243,7 +274,7 @@ for (
     assert.ok(Math.max(...distancesTo(cloud, kept)) <= closestPair);
     assert.ok(options.radius ? closestPair >= 6 : rows.length === 60);
     assert.deepEqual(await queryStore(store, "SELECT format_version FROM poissondisk"), [{
-      format_version: 3,
+      format_version: 4,
     }]);
     const listed = await queryStore(store, "SELECT x, y, z FROM points WHERE kept ORDER BY id");
     assert.deepEqual(listed.map(Object.values), rows);

@@ -1,6 +1,9 @@
 import { queryStore, thinArrays, thinFiles } from "../../mod.ts";
 import { join } from "../../src/deps.ts";
-import { DuckDbStore, NEIGHBOURS_QUERY } from "../../src/store/duckdb_store.ts";
+import { seededRandom } from "../../src/quality/random.ts";
+import { neighboursQuery } from "../../src/store/block_search.ts";
+import { DuckDbStore } from "../../src/store/duckdb_store.ts";
+import { MemoryStore } from "../../src/store/memory_store.ts";
 import { Session } from "../../src/store/session.ts";
 import { assert } from "../deps.ts";
 import { bruteForceCost, makeCloud, mean, unevenPlane, writeColumns } from "../support/clouds.ts";
@@ -140,9 +143,20 @@ Deno.test("neighbours are looked up through an index", async () => {
     memory: 1e8,
     signal: new AbortController().signal,
   });
-  await new DuckDbStore(session, 0).setNeighbours(Array.from({ length: 5000 }, () => [1, 2, 3]));
+  // Cubes on a lattice, whose gaps tie, among boxes of any size, and one whose gaps overflow.
+  const random = seededRandom(3);
+  const boxes = Array.from({ length: 5000 }, (_, block) => {
+    const low = [block % 10, Math.floor(block / 100), Math.floor(block / 10) % 10];
+    return [...low, ...low.map((side) => side + (block % 7 ? 0.75 : 9 * random() ** 4))];
+  });
+  boxes[77] = [1e200, 0, 0, 1e200, 0, 0];
+  const wanted = boxes.slice(0, 300).map((box, at) => ({ box, reach: [0, 1, Infinity][at % 3] }));
+  assert.deepEqual(
+    await new DuckDbStore(session, 0).findNear(boxes, wanted, 41),
+    await new MemoryStore().findNear(boxes, wanted, 41),
+  );
   const plan = await session.read(async (database) => {
-    using result = await database.stream(`EXPLAIN ANALYZE ${NEIGHBOURS_QUERY.replace("?", "64")}`);
+    using result = await database.stream(`EXPLAIN ANALYZE ${neighboursQuery([3, 4], 0, 5000, 41)}`);
     using chunk = await result.nextChunk();
     return chunk.firstText(1);
   });

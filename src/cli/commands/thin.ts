@@ -28,6 +28,7 @@ Options:
   --each                          thin every input on its own, into the folder given by -o
   --format EXTENSION              the tiles' type, such as laz, if not that of each input
 ${optionLines.join("\n")}
+  --json                          print the summary and its guarantee as JSON
   --bounds BOX                    thin only the points in "([xmin, xmax], [ymin, ymax])"
   --crs CRS                       the inputs' coordinate system, if theirs is missing or wrong
   --readers.TYPE.OPTION=VALUE     a reader's option, such as --readers.text.header="Y X Z"
@@ -54,7 +55,7 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const { options: overrides, others } = await takeOverrides(withSbatchJoined(args));
   const { operands, flags: { output, ...flags } } = parseFlags(others, {
     values: ["output", "format", "crs", "bounds", ...CLUSTER_FLAGS, ...flagsWhere(true)],
-    switches: ["each", ...flagsWhere(false)],
+    switches: ["each", "json", ...flagsWhere(false)],
     aliases: { o: "output" },
   });
   if (operands.length === 0) throw new UsageError("thin needs an input file; see thin --help");
@@ -77,6 +78,7 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
     onProgress,
   }, spell);
   hooks.onProgress?.({ phase: "done", fraction: 1 });
+  if (flags.json) return console.log(JSON.stringify(summary));
   console.log(
     summary.paused
       ? flags.work
@@ -116,7 +118,8 @@ function summaryLine(
   return `kept ${kept} of ${input - bypassed - dropped} points${passed}${noise}` +
     `${sharingOf(summary, hasCount)}, ` +
     `spacing ${Number(spacing.toPrecision(3))}, ${rounds} round${rounds === 1 ? "" : "s"}, ` +
-    `${seconds.toFixed(1)} s: ${output}${parts}`;
+    `${seconds.toFixed(1)} s: ${output}${parts}` +
+    (summary.guarantee ? `. ${summary.guarantee.statement}` : "");
 }
 
 /** A folder of separate shapes looks just like a folder of tiles, so say which it was taken for. */

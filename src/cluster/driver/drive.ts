@@ -1,71 +1,66 @@
-/** Runs the engine's own phases, with steps of tasks in the place of its passes over the points. */
+/** Runs the engine with a cluster's executor, and has tasks write the output. */
 import { attempt } from "../../cloud/errors.ts";
-import { recordStep } from "../../decimate/emit/history.ts";
-import { copiesToKeep } from "../../decimate/emit/selection.ts";
-import { medianSpacing, summarise, type ThinSummary } from "../../decimate/emit/summary.ts";
-import { apportion } from "../../decimate/ingest/first_guess.ts";
+import type { RowFormat } from "../../decimate/blocks/rows.ts";
+import { summarise, type ThinSummary } from "../../decimate/emit/summary.ts";
+import { addNoise, noNoise } from "../../decimate/noise/jobs.ts";
+import { warnOfNoise } from "../../decimate/noise/warning.ts";
 import { choosePoints } from "../../decimate/run.ts";
+import { copiesToKeep, type RunState } from "../../decimate/state.ts";
 import { exists } from "../../delivery/glob.ts";
-import { entriesByShare, type Listed } from "../tasks/kept_ids.ts";
-import { bareEngine } from "../tasks/workshop.ts";
+import { apportion } from "../../kernel/apportion.ts";
+import type { RoundRecord } from "../../store/history.ts";
+import type { Verdicts } from "../tasks/output.ts";
+import type { Shares } from "../tasks/task.ts";
 import { saveValue } from "../work/folder.ts";
-import { sendersOf } from "../work/parcels.ts";
 import { groupsOfWholeInputs } from "../work/shares.ts";
 import { publishStaged, stagingOf } from "../work/staging.ts";
-import { roundStandIns, turnStandIns } from "./eliminate.ts";
-import { ingestStandIns, surveyStandIns, type Tally } from "./ingest.ts";
-import { preferStandIns } from "./prefer.ts";
-import { RoundLog, type RunRecord } from "./record.ts";
-import { refineStandIns } from "./refine.ts";
-import { listsOf, standInFor, type Step, type Steps } from "./steps.ts";
+import { ClusterExecutor } from "./executor.ts";
+import type { StepPlan, Steps } from "./steps.ts";
+
+/** What a finished run leaves in the file `finished`, for its views. */
+export interface RunRecord {
+  readonly shares: Shares;
+  readonly verdicts: Verdicts;
+  /** The rows that would hold the input's own positions. */
+  readonly format: RowFormat;
+  readonly rounds: readonly { readonly state: RunState; readonly record: RoundRecord }[];
+}
 
 export async function drive(steps: Steps): Promise<ThinSummary> {
-  const { job, context } = steps;
-  const tally: Tally = { extents: [], count: job.expectedCount, eligible: [] };
-  let listed: { step: Step<Listed>; takes?: number[] } | undefined;
-  const log = new RoundLog(steps);
-  const standIns = new Map([
-    ...surveyStandIns(steps, tally),
-    ...ingestStandIns(steps, tally),
-    ...turnStandIns(steps),
-    ...roundStandIns(steps),
-    ...preferStandIns(steps),
-    ...refineStandIns(steps, (filled) => listed = filled),
-    standInFor(recordStep, async (_, before, step, started) => {
-      await log.add(before, step, started, listed?.step.name);
-      return step.state;
-    }),
-    standInFor(medianSpacing, () => {
-      const spacings = listed!.step.results().flatMap(({ spacing }) => spacing ? [spacing] : [])
-        .toArray();
-      return Promise.resolve(spacings.sort((a, b) => a - b)[spacings.length >> 1] ?? 0);
-    }),
-  ]);
-  const engine = { ...await bareEngine(job, tally, 1, context), standIns };
-  const state = await choosePoints(engine);
-  const { step, takes } = listed ??= {
-    step: await steps.run("list", steps.regions, listsOf(state.pages)),
-  };
-
-  // Copies are kept only where every listed point is.
-  const entries = entriesByShare(job.shares.length, step.results().map(({ sent }) => sent));
-  const unlisted = tally.eligible.map((count, share) => count - entries[share]);
-  const senders = sendersOf(job.shares.length, step.results().map(({ sent }) => sent));
-  const choice = {
-    plan: state.plan,
-    kept: { step: step.name, senders, takes },
-    eligible: tally.eligible,
-    copies: apportion(copiesToKeep(state), unlisted),
+  const { job, context } = steps, executor = new ClusterExecutor(steps);
+  const run = { ...job, blockPoints: job.scale.blockPoints, executor, context };
+  const rounds: RunRecord["rounds"][0][] = [];
+  const state = await choosePoints(run, async (state, record) => {
+    rounds.push({ state, record: await steps.remember("round", () => record) });
+    return state;
+  });
+  const summary = await summarise(run, state);
+  const { step: listed, counts: kept } = await executor.sendIds(state.kept, "writing");
+  const { eligible } = executor;
+  const copies = apportion(
+    copiesToKeep(state),
+    eligible.map((count, share) => count - kept[share]),
+  );
+  const verdicts = {
+    listed,
+    reading: state.plan.reading,
+    sampledStrays: state.straySample?.ids ?? [],
+    counts: eligible.map((eligible, share) => ({
+      eligible,
+      kept: kept[share],
+      copies: copies[share],
+    })),
   };
   if (!exists(steps.work.pathOf("finished")) || !job.outputs.every(exists)) {
-    await writeOutput(steps, { findings: steps.findings, choice, rounds: log.rounds });
+    const format = executor.formatFor(undefined, 0);
+    await writeOutput(steps, { shares: steps.shares, verdicts, format, rounds });
   }
   attempt(() => Deno.removeSync(stagingOf(job), { recursive: true }));
-  return await summarise(engine, state);
+  return summary;
 }
 
 async function writeOutput(steps: Steps, record: RunRecord): Promise<void> {
-  const { work, job, context } = steps, staging = stagingOf(job), { choice } = record;
+  const { work, job, context } = steps, staging = stagingOf(job), { verdicts, rounds } = record;
   if (!exists(staging)) {
     // What was staged is gone, and after a finished run the selected records too.
     const lost = exists(work.pathOf("finished"))
@@ -77,12 +72,18 @@ async function writeOutput(steps: Steps, record: RunRecord): Promise<void> {
     attempt(() => Deno.removeSync(work.pathOf("finished")));
     Deno.mkdirSync(staging, { recursive: true });
   }
-  const { name } = job.isTiled
-    ? await steps.run("write", groupsOfWholeInputs(job.shares).length, choice)
-    : await steps.run("select", job.shares.length, choice);
-  if (!job.isTiled) await steps.run("join", 1, name);
-  if (job.isTiled && job.outputs.length > job.inputs.length) await steps.run("index", 1, name);
+  const plan = (name: string, units: number): StepPlan => ({
+    name,
+    units,
+    phase: { name: "writing", share: 0.9 },
+  });
+  const { name, results } = job.isTiled
+    ? await steps.run("write", plan("write", groupsOfWholeInputs(job.shares).length), verdicts)
+    : await steps.run("select", plan("select", job.shares.length), verdicts);
+  if (!job.isTiled) await steps.run("join", plan("join", 1), name);
+  else if (job.outputs.length > job.inputs.length) await steps.run("index", plan("index", 1), name);
   await publishStaged(job, context);
+  warnOfNoise(context, results().reduce(addNoise, noNoise()), rounds.at(-1)!.state.straySample);
   saveValue(work.pathOf("finished"), record);
   work.removeFiles(name, "records");
 }

@@ -4,39 +4,34 @@ import type { CloudHeader, Extent, PointCloud } from "../../cloud/cloud.ts";
 import { extentBatches } from "../../cloud/extents.ts";
 import { mergeClouds } from "../../cloud/merge.ts";
 import { speltAlike } from "../../crs/same.ts";
-import { liveIn, type Page } from "../../decimate/blocks/block.ts";
-import { rowsStart } from "../../decimate/blocks/page.ts";
-import { storePage } from "../../decimate/blocks/page_io.ts";
-import { emit } from "../../decimate/emit/emit.ts";
-import type { Engine } from "../../decimate/engine.ts";
-import type { Plan, RunState } from "../../decimate/state.ts";
+import { emitRecords } from "../../decimate/emit/emit.ts";
+import type { Verdict } from "../../decimate/emit/selection.ts";
+import { type NoiseCount, noNoise } from "../../decimate/noise/jobs.ts";
 import { openInput } from "../../delivery/open_inputs.ts";
 import { optionsFor } from "../../delivery/overrides.ts";
 import { splitByTile } from "../../delivery/tile_split.ts";
 import { fillTile, type TileFacts } from "../../delivery/tile_writer.ts";
 import { createSink, writableFormat } from "../../formats/output.ts";
-import { nowhere } from "../../kernel/box.ts";
-import { bytesOf } from "../../store/bytes.ts";
 import { loadValue, saveValue } from "../work/folder.ts";
 import { groupsOfWholeInputs } from "../work/shares.ts";
 import { stage, stagedPath } from "../work/staging.ts";
-import { type Kept, keptIds } from "./kept_ids.ts";
+import { idsSentTo } from "./ids.ts";
 import { ShareSource, spoolTo } from "./share_source.ts";
-import type { Workshop } from "./workshop.ts";
+import type { Task } from "./task.ts";
 
-export interface Choice {
-  readonly plan: Plan;
-  readonly kept: Kept;
-  /** For each share: its eligible points, and how many copies of kept ones it keeps. */
-  readonly eligible: readonly number[];
-  readonly copies: readonly number[];
+/** What a run keeps, for all shares. */
+export interface Verdicts extends Pick<Verdict, "reading" | "sampledStrays"> {
+  /** The step that sent the shares their kept ids. */
+  readonly listed: string;
+  readonly counts: readonly Pick<Verdict, "eligible" | "kept" | "copies">[];
 }
 
 /** A unit is a group of shares that holds whole inputs. */
-export async function write(shop: Workshop, unit: number, choice: Choice): Promise<void> {
-  const { job, context } = shop, shares = groupsOfWholeInputs(job.shares)[unit];
+export async function write(task: Task, unit: number, verdicts: Verdicts): Promise<NoiseCount> {
+  const noise = noNoise();
+  const { job, context } = task, shares = groupsOfWholeInputs(job.shares)[unit];
   const streams = (async function* (): AsyncGenerator<AsyncIterable<PointBatch>> {
-    for (const share of shares) yield* keptByPart(shop, share, choice);
+    for (const share of shares) yield* keptByPart(task, share, verdicts, noise);
   })();
   const tiles: TileFacts[] = [];
   for (
@@ -50,7 +45,7 @@ export async function write(shop: Workshop, unit: number, choice: Choice): Promi
     })();
     await using reading = context.within({});
     const header = withAdded(
-      shop,
+      task,
       (await openInput(job.inputs[input], job.options, reading)).header,
     );
     const { count, bounds } = await stage(
@@ -63,17 +58,18 @@ export async function write(shop: Workshop, unit: number, choice: Choice): Promi
     tiles.push({ path: job.outputs[input], count, bounds });
   }
   await streams.next();
-  saveValue(shop.pathOf(unit, "tiles"), tiles);
+  saveValue(task.pathOf(unit, "tiles"), tiles);
+  return noise;
 }
 
-export async function index(shop: Workshop, _unit: number, written: string): Promise<void> {
-  const { job, work, context } = shop;
+export async function index(task: Task, _unit: number, written: string): Promise<void> {
+  const { job, work, context } = task;
   const facts = groupsOfWholeInputs(job.shares)
     .flatMap((_, unit) => loadValue<TileFacts[]>(work.unitPath(written, unit, "tiles")));
-  const tiles = (await inputHeaders(shop)).map((header, input) => ({
+  const tiles = (await inputHeaders(task)).map((header, input) => ({
     ...facts[input],
     writtenAt: stagedPath(job, job.outputs[input]),
-    header: withAdded(shop, header),
+    header: withAdded(task, header),
   }));
   const { writeIndex } = await import("../../delivery/write_index.ts");
   await stage(job, job.outputs.at(-1)!, context, async (path, writing) => ({
@@ -82,22 +78,24 @@ export async function index(shop: Workshop, _unit: number, written: string): Pro
 }
 
 /** Leaves a share's kept records for `join`. */
-export async function select(shop: Workshop, share: number, choice: Choice): Promise<void> {
+export async function select(task: Task, share: number, verdicts: Verdicts): Promise<NoiseCount> {
+  const noise = noNoise();
   const parts: Extent[][] = [];
-  for await (const batches of keptByPart(shop, share, choice)) {
-    parts.push(await spoolTo(shop.pathOf(share, `records.${parts.length}`), batches));
+  for await (const batches of keptByPart(task, share, verdicts, noise)) {
+    parts.push(await spoolTo(task.pathOf(share, `records.${parts.length}`), batches));
   }
-  saveValue(shop.pathOf(share, "extents"), parts);
+  saveValue(task.pathOf(share, "extents"), parts);
+  return noise;
 }
 
-export async function join(shop: Workshop, _unit: number, selected: string): Promise<void> {
-  const { job, work, context } = shop, [output] = job.outputs;
+export async function join(task: Task, _unit: number, selected: string): Promise<void> {
+  const { job, work, context } = task, [output] = job.outputs;
   const extents = job.inputs.map((): Extent[] => []);
   for (const [share, parts] of job.shares.entries()) {
     loadValue<Extent[][]>(work.unitPath(selected, share, "extents"))
       .forEach((found, part) => extents[parts[part].input].push(...found));
   }
-  const clouds = (await inputHeaders(shop)).map((header, input): PointCloud => ({
+  const clouds = (await inputHeaders(task)).map((header, input): PointCloud => ({
     header,
     async *batches(): AsyncIterable<PointBatch> {
       yield* extentBatches(extents[input]);
@@ -106,7 +104,7 @@ export async function join(shop: Workshop, _unit: number, selected: string): Pro
   const cloud = mergeClouds(await speltAlike(clouds), context);
   const options = optionsFor("writers", writableFormat(output), job.options);
   await stage(job, output, context, async (path, writing) => {
-    const sink = await createSink(path, withAdded(shop, cloud.header), writing, options);
+    const sink = await createSink(path, withAdded(task, cloud.header), writing, options);
     for await (const batch of cloud.batches()) await sink.write(batch);
     await sink.finish();
     return sink;
@@ -115,41 +113,42 @@ export async function join(shop: Workshop, _unit: number, selected: string): Pro
 
 /** A stream for each of the share's parts. Each must be read to its end before the next. */
 async function* keptByPart(
-  shop: Workshop,
+  task: Task,
   share: number,
-  choice: Choice,
+  verdicts: Verdicts,
+  noise: NoiseCount,
 ): AsyncIterable<AsyncIterable<PointBatch>> {
-  using records = new ShareSource(shop, share);
-  const { engine, state } = await choiceIn(shop, share, records, choice);
-  yield* splitByTile((await emit(engine, state))(), records.sizes);
-  await shop.clear();
+  using records = new ShareSource(task, share);
+  const verdict = verdictOnShare(task, share, records, verdicts);
+  yield* splitByTile(
+    emitRecords(task.bareEngine, task.job.settings, verdict, noise),
+    records.sizes,
+  );
 }
 
-/** A share's part of the choice, as if a run on that share alone had made it. */
-export async function choiceIn(
-  shop: Workshop,
+export function verdictOnShare(
+  { work, shares: { firstIds } }: Task,
   share: number,
   { source }: ShareSource,
-  { plan, kept, eligible, copies }: Choice,
-): Promise<{ engine: Engine; state: RunState }> {
-  const engine = shop.engineOn(source, shop.engine.store), { model } = engine;
-  // The output needs nothing of a page but its ids.
-  const format = { ...model.format, idAt: 0, words: 1, hasWideIds: false }, pages: Page[] = [];
-  for (const ids of keptIds(shop, share, kept)) {
-    const bytes = new Uint8Array(rowsStart(ids.length) + ids.byteLength);
-    bytes.set(bytesOf(ids), rowsStart(ids.length));
-    pages.push(await storePage(engine.store, "", { bytes, rowCount: ids.length, box: nowhere() }));
-  }
-  // This keeps a share from warning of its own noise as if that were the whole output's.
-  const settings = { ...engine.settings, noise: "drop" } as const;
-  const own = { ...plan, eligible: eligible[share], target: liveIn(pages) + copies[share] };
+  { reading, listed, sampledStrays, counts }: Verdicts,
+): Verdict {
   return {
-    engine: { ...engine, settings, model: { ...model, format } },
-    state: { plan: own, pages, next: "emit", round: 0, pass: 0, hasCosts: false },
+    source,
+    reading,
+    ...counts[share],
+    sampledStrays: sampledStrays.map((id) => id - firstIds[share]),
+    markKept(bits, firstId): void {
+      for (const ids of idsSentTo(work, listed, share)) {
+        for (const id of ids) {
+          const bit = (id >>> 0) - firstId;
+          if (bit >= 0 && bit < 32 * bits.length) bits[bit >>> 5] |= 1 << bit;
+        }
+      }
+    },
   };
 }
 
-async function inputHeaders({ job, context }: Workshop): Promise<CloudHeader[]> {
+async function inputHeaders({ job, context }: Task): Promise<CloudHeader[]> {
   const headers: CloudHeader[] = [];
   for (const input of job.inputs) {
     headers.push((await openInput(input, job.options, context)).header);
@@ -157,6 +156,6 @@ async function inputHeaders({ job, context }: Workshop): Promise<CloudHeader[]> 
   return headers;
 }
 
-function withAdded({ job }: Workshop, header: CloudHeader): CloudHeader {
+function withAdded({ job }: Task, header: CloudHeader): CloudHeader {
   return { ...header, dimensions: [...header.dimensions, ...job.added], expectedCount: undefined };
 }

@@ -1,40 +1,25 @@
 /** A *task*: one process that does some of a step's units. */
-import { RunContext, type RunHooks } from "../../cloud/context.ts";
-import { attempt, UsageError } from "../../cloud/errors.ts";
+import { RunContext, type RunHooks, type RunLimits } from "../../cloud/context.ts";
+import { UsageError } from "../../cloud/errors.ts";
+import { exists } from "../../delivery/glob.ts";
 import { loadValue, saveValue, WorkFolder } from "../work/folder.ts";
-import { loadJob } from "../work/job.ts";
-import { type Findings, Workshop } from "./workshop.ts";
+import { type Job, loadJob } from "../work/job.ts";
+import { type Shares, Task } from "./task.ts";
 
 /** By the kind of step, the module that has a function of that name for one unit. */
 const MODULES = {
-  survey: () => import("./reading.ts"),
-  census: () => import("./reading.ts"),
-  deal: () => import("./reading.ts"),
-  digest: () => import("./noise.ts"),
-  strays: () => import("./noise.ts"),
-  sort: () => import("./ingest.ts"),
-  page: () => import("./ingest.ts"),
-  normals: () => import("./ingest.ts"),
-  pilots: () => import("./ingest.ts"),
-  darts: () => import("./turns.ts"),
-  settle: () => import("./turns.ts"),
-  costs: () => import("./rounds.ts"),
-  remove: () => import("./rounds.ts"),
-  prefer: () => import("./prefer.ts"),
-  rank: () => import("./prefer.ts"),
-  fill: () => import("./fill.ts"),
-  list: () => import("./kept_ids.ts"),
+  readShare: () => import("./share_source.ts"),
+  deal: () => import("./deal.ts"),
+  passOverRegion: () => import("./region.ts"),
+  sendIds: () => import("./send_ids.ts"),
   write: () => import("./output.ts"),
   index: () => import("./output.ts"),
   select: () => import("./output.ts"),
   join: () => import("./output.ts"),
-  source: () => import("./tables.ts"),
-  final: () => import("./tables.ts"),
-  alive: () => import("./tables.ts"),
 };
 
 type UnitWork<Orders = never, Result = unknown> = (
-  shop: Workshop,
+  task: Task,
   unit: number,
   orders: Orders,
 ) => Promise<Result>;
@@ -50,7 +35,7 @@ export interface StepFile {
   readonly kind: Kind;
   readonly units: number;
   readonly orders: unknown;
-  readonly findings: Findings;
+  readonly shares: Shares;
 }
 
 /** A unit's file `done`. */
@@ -68,24 +53,31 @@ export async function runTask(
   { signal }: RunHooks = {},
 ): Promise<number> {
   const work = new WorkFolder(folder), job = loadJob(work);
-  const exists = (path: string): boolean => attempt(() => Deno.statSync(path)) !== undefined;
   if (!exists(work.pathOf(step, "step"))) throw new UsageError(`${work.path} has no step ${step}`);
-  const { kind, units, orders, findings } = loadValue<StepFile>(work.pathOf(step, "step"));
+  const { threads, memory } = job.settings;
+  return await doUnits(work, job, step, [task, count], { signal, threads, memory });
+}
+
+export async function doUnits(
+  work: WorkFolder,
+  job: Job,
+  step: string,
+  [first, stride]: [number, number],
+  limits: RunLimits & Pick<RunHooks, "signal">,
+): Promise<number> {
+  const { kind, units, orders, shares } = loadValue<StepFile>(work.pathOf(step, "step"));
   const doUnit = (await MODULES[kind]() as unknown as Record<Kind, UnitWork<unknown>>)[kind];
   const warnings: string[] = [];
-  const { threads, memory, temp_dir: tempDir } = job.settings;
   const onWarning = (message: string): void => void warnings.push(message);
-  await using context = new RunContext({ signal, threads, memory, tempDir, onWarning });
-  const shop = await Workshop.open(work, job, step, findings, context);
+  await using context = new RunContext({ ...limits, tempDir: job.settings.temp_dir, onWarning });
+  const task = new Task(work, job, step, shares, context);
   let done = 0;
-  for (let unit = task; unit < units; unit += count) {
-    if (exists(shop.pathOf(unit, "done"))) continue;
-    const result = await doUnit(shop, unit, orders);
-    saveValue(
-      shop.pathOf(unit, "done"),
-      { result, warnings: warnings.splice(0) } satisfies Done<unknown>,
-    );
-    await shop.clear();
+  for (let unit = first; unit < units; unit += stride) {
+    if (exists(task.pathOf(unit, "done"))) continue;
+    const result = await doUnit(task, unit, orders);
+    const file: Done<unknown> = { result, warnings: warnings.splice(0) };
+    saveValue(task.pathOf(unit, "done"), file);
+    await task.clear();
     done++;
   }
   return done;

@@ -1,9 +1,11 @@
 /** A share's records, as a source for the engine. */
 import type { Extent, PointCloud } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
+import { POSITION } from "../../cloud/dimensions.ts";
 import { Spool, subExtent } from "../../cloud/extents.ts";
+import type { Layout } from "../../cloud/layout.ts";
+import { SOURCE_PASSES } from "../../decimate/passes/pass.ts";
 import { type Source, sourceOf } from "../../decimate/source/pieces.ts";
-import type { Reading } from "../../decimate/source/read_points.ts";
 import { openInput } from "../../delivery/open_inputs.ts";
 import type { FileOptions } from "../../delivery/overrides.ts";
 import { isBareLas, readableFormat } from "../../formats/input.ts";
@@ -11,9 +13,11 @@ import { bytesOf, concatenate } from "../../store/bytes.ts";
 import { Draft, loadValue, saveValue } from "../work/folder.ts";
 import { type Job, requireUnchanged } from "../work/job.ts";
 import type { Part } from "../work/shares.ts";
-import { keptIds } from "./kept_ids.ts";
-import type { Workshop } from "./workshop.ts";
+import { idsSentTo } from "./ids.ts";
+import type { Task } from "./task.ts";
 
+/** It leaves word of where each share's records lie. */
+const FIRST_STEP = "01-survey";
 /** These choose among a file's points, after which a place in the file is not one in the cloud. */
 const CHOOSING_OPTION = /^readers\.\w+\.(start|count|bounds|resolution|salvage)$/;
 
@@ -29,14 +33,51 @@ function extentsInPlace(path: string, { extents }: PointCloud): readonly Extent[
   return extents?.every((extent) => extent.path === path) ? extents : undefined;
 }
 
-/** Finds where a share's records lie, and decodes those that must be into the work folder. */
-export async function locateShare(shop: Workshop, share: number): Promise<void> {
+export interface ShareFacts<Found> {
+  readonly count: number;
+  /** The ways in which its records hold their positions. */
+  readonly layouts: readonly Layout[];
+  readonly found: Found;
+}
+
+/** A unit of a pass over the source. The first also decodes what cannot be read in place. */
+export async function readShare(
+  task: Task,
+  share: number,
+  { pass, orders }: { pass: string; orders: unknown },
+): Promise<ShareFacts<{ eligible: number }>> {
+  if (task.step === FIRST_STEP) await locateShare(task, share);
+  using records = new ShareSource(task, share);
+  const { source } = records,
+    layouts = distinctPositions(source.extents.map(({ layout }) => layout));
+  const found = await SOURCE_PASSES.get(pass)!.work(task.bareEngine, source, orders as never);
+  return { count: source.count, layouts, found };
+}
+
+/** Up to two, which is enough to tell whether all are alike. */
+export function distinctPositions(layouts: readonly Layout[]): Layout[] {
+  const axes: readonly string[] = POSITION;
+  const bare = layouts.map(({ fields }) => ({
+    recordSize: 0,
+    fields: fields.filter(({ name }) => axes.includes(name))
+      .map(({ name, type, scale = 1, offset = 0 }) => ({
+        name,
+        type,
+        scale,
+        offset,
+        byteOffset: 0,
+      })),
+  }));
+  return [...new Map(bare.map((layout) => [JSON.stringify(layout), layout])).values()].slice(0, 2);
+}
+
+async function locateShare(task: Task, share: number): Promise<void> {
   const parts: (readonly Extent[])[] = [];
-  for (const [number, part] of shop.job.shares[share].entries()) {
-    await using context = shop.context.within({});
-    parts.push(await locatePart(shop.job, part, shop.pathOf(share, `records.${number}`), context));
+  for (const [number, part] of task.job.shares[share].entries()) {
+    await using context = task.context.within({});
+    parts.push(await locatePart(task.job, part, task.pathOf(share, `records.${number}`), context));
   }
-  saveValue(shop.pathOf(share, "extents"), parts);
+  saveValue(task.pathOf(share, "extents"), parts);
 }
 
 async function locatePart(
@@ -70,40 +111,28 @@ export async function spoolTo(
 
 /** It checks that its inputs are unchanged when it is made, and when it is disposed of. */
 export class ShareSource implements Disposable {
+  /** Its extents have the numbers of their inputs. */
   readonly source: Source;
   /** The records in each part. */
   readonly sizes: number[];
-  /** The input of each of the source's extents. */
-  readonly inputs: number[];
 
-  constructor(private readonly shop: Workshop, private readonly share: number) {
-    const { work, job, findings: { survey = shop.step, strays } } = shop;
-    const parts = loadValue<Extent[][]>(work.unitPath(survey, share, "extents"));
-    this.source = sourceOf(parts.flat());
+  constructor(private readonly task: Task, private readonly share: number) {
+    const { work, job, shares: { strays } } = task;
+    const parts = loadValue<Extent[][]>(work.unitPath(FIRST_STEP, share, "extents"));
+    const extentNumbers = parts.flatMap((extents, part) =>
+      extents.map(() => job.shares[share][part].input)
+    );
+    this.source = { ...sourceOf(parts.flat()), extentNumbers };
     if (strays) {
-      const ids = concatenate(
-        Array.from(keptIds(shop, share, strays), (some) => bytesOf(some.slice())),
-      );
+      const ids = concatenate(Array.from(idsSentTo(work, strays, share), bytesOf));
       this.source.strays = new Uint32Array(ids.buffer).sort();
     }
     this.sizes = parts.map((extents) => sourceOf(extents).count);
-    this.inputs = parts.flatMap((extents, part) =>
-      extents.map(() => job.shares[share][part].input)
-    );
     this[Symbol.dispose]();
   }
 
-  /** The run's way of reading, with this source's numbers of extents. */
-  own(reading: Reading): Reading {
-    const deep = new Set(this.shop.findings.deepColorInputs);
-    const deepColorExtents = [...this.inputs.keys()].filter((extent) =>
-      deep.has(this.inputs[extent])
-    );
-    return { ...reading, deepColorExtents };
-  }
-
   [Symbol.dispose](): void {
-    const { inputs, shares } = this.shop.job;
+    const { inputs, shares } = this.task.job;
     for (const { input } of shares[this.share]) requireUnchanged(inputs[input]);
   }
 }

@@ -71,6 +71,18 @@ export function byPath(a: { path: string }, b: { path: string }): number {
   return +(a.path > b.path) - +(a.path < b.path);
 }
 
+/** A block for the pages of each path, such as a block's candidates and spares. */
+export function blocksByPath(pages: readonly Page[], pathOf = (path: string) => path): Block[] {
+  const groups = Map.groupBy(pages, ({ path }) => pathOf(path));
+  return Array.from(groups, ([path, own]) => blockOf(path, own));
+}
+
+/** About `count` of some pages or blocks, evenly spread among them. */
+export function someOf<Item extends { live: number }>(all: readonly Item[], count: number): Item[] {
+  const step = Math.ceil(all.length / count);
+  return all.filter(({ live }, index) => live > 0 && index % step === step >> 1);
+}
+
 /** Runs of the pages that have live points, each of about `most` rows, for jobs that need no rim. */
 export function inJobs(pages: readonly Page[], most: number): Iterable<Page[]> {
   let rows = 0;

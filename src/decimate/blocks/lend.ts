@@ -23,6 +23,11 @@ export function wholeRim(width: number): Rim {
   return { least: width, most: width, mostPoints: Infinity };
 }
 
+/** The points of the nearest blocks that lie only a few of their own spacings away. */
+export function nearRim(blockPoints: number): Rim {
+  return { least: 0, most: Infinity, mostPoints: Math.max(blockPoints, 4096) };
+}
+
 export interface LentPage extends Pick<Page, "rowCount" | "live"> {
   readonly rows: SharedBlob;
   readonly ranks?: SharedBlob;

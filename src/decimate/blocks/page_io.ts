@@ -2,10 +2,11 @@
 import { REMOVED, UNKNOWN } from "../../kernel/rank.ts";
 import { bytesOf, freeNow, wordsOf } from "../../store/bytes.ts";
 import type { Store } from "../../store/store.ts";
-import type { Page } from "./block.ts";
+import { liveIn, type Page } from "./block.ts";
 import { type NewPage, rowsStart } from "./page.ts";
+import { idOf, type RowFormat } from "./rows.ts";
 
-export async function loadRanks(store: Store, { ranks }: Page): Promise<Int32Array | undefined> {
+async function loadRanks(store: Store, { ranks }: Page): Promise<Int32Array | undefined> {
   return ranks && wordsOf(await store.blobs.get(ranks));
 }
 
@@ -64,18 +65,21 @@ export async function withLiveRanks(
   return updated;
 }
 
-/** Calls `visit` with the id and rank of each live point. */
-export async function visitLive(
+/** The ids of the live points, in the pages' order. */
+export async function idsIn(
   store: Store,
-  page: Page,
-  { idAt, words }: { idAt: number; words: number },
-  visit: (id: number, rank: number) => void,
-): Promise<void> {
-  const [bytes, ranks] = await Promise.all([store.blobs.get(page.rows), loadRanks(store, page)]);
-  const rows = wordsOf(bytes.subarray(rowsStart(page.rowCount)));
-  for (let row = 0; row < page.rowCount; row++) {
-    const rank = ranks ? ranks[row] : UNKNOWN;
-    if (rank !== REMOVED) visit(rows[row * words + idAt] >>> 0, rank);
+  pages: readonly Page[],
+  format: RowFormat,
+): Promise<Float64Array> {
+  const ids = new Float64Array(liveIn(pages));
+  let next = 0;
+  for (const page of pages) {
+    const [bytes, ranks] = await Promise.all([store.blobs.get(page.rows), loadRanks(store, page)]);
+    const rows = wordsOf(bytes.subarray(rowsStart(page.rowCount)));
+    for (let row = 0; row < page.rowCount; row++) {
+      if (ranks?.[row] !== REMOVED) ids[next++] = idOf(rows, row, format);
+    }
+    freeNow(bytes);
   }
-  freeNow(bytes);
+  return ids;
 }

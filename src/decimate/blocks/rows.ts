@@ -40,6 +40,26 @@ export function rowFormatFor(layouts: readonly Layout[], traitCount: number): Ro
   return { positionType, ...grid, idAt, words: idAt + 1 + traitCount };
 }
 
+/** A point's id is its place among all inputs. */
+export function idOf(
+  rows: Int32Array,
+  row: number,
+  { idAt, words, hasWideIds }: RowFormat,
+): number {
+  return (rows[row * words + idAt] >>> 0) +
+    (hasWideIds ? 2 ** 32 * rows[(row + 1) * words - 1] : 0);
+}
+
+export function setId(rows: Int32Array, row: number, id: number, format: RowFormat): void {
+  rows[row * format.words + format.idAt] = id;
+  if (format.hasWideIds) rows[(row + 1) * format.words - 1] = id / 2 ** 32;
+}
+
+/** The format with room for any id. */
+export function withWideIds(format: RowFormat): RowFormat {
+  return { ...format, words: format.words + 1, hasWideIds: true };
+}
+
 function traitCountOf({ words, idAt, hasWideIds }: RowFormat): number {
   return words - idAt - (hasWideIds ? 2 : 1);
 }

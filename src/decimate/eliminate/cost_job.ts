@@ -1,15 +1,16 @@
 /** The cost phase of one block. */
-import { type Box, squaredGapToPoint } from "../../kernel/box.ts";
+import { squaredGapToPoint } from "../../kernel/box.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
 import { costsIn, UNMEASURED } from "../../kernel/neighbour_lists.ts";
 import { rankOf } from "../../kernel/rank.ts";
 import { unclearedScratch } from "../../kernel/scratch.ts";
 import type { SurvivorColumns } from "../../store/history.ts";
 import { type VoxelGrid, voxelsOf } from "../../store/voxel_grid.ts";
-import { type BlockTask, openNeighbourhood } from "../blocks/neighbourhood.ts";
+import { openNeighbourhood } from "../blocks/neighbourhood.ts";
+import { idOf } from "../blocks/rows.ts";
+import type { NeighbourTask } from "../passes/block_pass.ts";
 
-export interface CostTask extends BlockTask {
-  readonly neighbourBoxes: readonly Box[];
+export interface CostTask extends NeighbourTask {
   /** Given when the store keeps each point's cost. */
   readonly voxels?: VoxelGrid;
   /** What a try with a narrower rim found. */
@@ -30,7 +31,7 @@ export interface PartialCosts extends Pick<BlockCosts, "reach"> {
 }
 
 export function measureCosts(task: CostTask): BlockCosts | PartialCosts {
-  const { positions, ids, ownCount, costTerms } = openNeighbourhood(task);
+  const { positions, ids, rows, ownCount, costTerms } = openNeighbourhood(task);
   const costs = task.known ?? unclearedScratch(Float64Array, ownCount).fill(UNMEASURED);
   const squaredReaches = costsIn(new KdTree(positions), costs, task.model.k, costTerms);
   const reach = reachOutside(task, positions, squaredReaches), width = task.block.rim.most;
@@ -43,7 +44,9 @@ export function measureCosts(task: CostTask): BlockCosts | PartialCosts {
   const ranks = new Int32Array(ownCount);
   for (let point = 0; point < ownCount; point++) ranks[point] = rankOf(costs[point]);
   const columns = task.voxels && {
-    ids: ids.slice(0, ownCount),
+    ids: task.model.format.hasWideIds
+      ? BigInt64Array.from(ranks, (_, row) => BigInt(idOf(rows, row, task.model.format)))
+      : ids.slice(0, ownCount),
     voxels: voxelsOf(positions.subarray(0, 3 * ownCount), task.voxels),
     costs: costs.slice(),
   };

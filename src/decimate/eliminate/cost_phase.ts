@@ -1,43 +1,52 @@
 /** The cost phase: every live point's exact cost. */
 import { longestEdge } from "../../kernel/box.ts";
 import type { VoxelGrid } from "../../store/voxel_grid.ts";
-import { type Block, liveIn, type Page, planBlocks } from "../blocks/block.ts";
+import { type Block, type Page, planBlocks } from "../blocks/block.ts";
 import { lendBlock } from "../blocks/lend.ts";
+import type { Model } from "../blocks/neighbourhood.ts";
 import { withLiveRanks } from "../blocks/page_io.ts";
-import { sweepWithNeighbours } from "../blocks/sweep.ts";
-import type { Engine } from "../engine.ts";
-import type { BlockCosts, PartialCosts } from "./cost_job.ts";
+import { sweepWithNeighbours } from "../passes/block_pass.ts";
+import { defineJob, type Engine } from "../passes/engine.ts";
+import type { Layer } from "../passes/layer.ts";
+import { definePass } from "../passes/pass.ts";
+import { boxesOf, type Region } from "../passes/region.ts";
+import { type BlockCosts, measureCosts, type PartialCosts } from "./cost_job.ts";
 
-export interface CostPhase {
-  /** The share of the time left that it is expected to take. */
-  readonly share: number;
+export interface Costing {
   /** Whether the pages that are returned hold the new ranks. */
   readonly updates: boolean;
   /** Given to list the points and their costs in the history. */
   readonly voxels?: VoxelGrid;
 }
 
-export async function computeCosts(
-  engine: Engine,
-  pages: readonly Page[],
-  { share, updates, voxels }: CostPhase,
-): Promise<Page[]> {
-  engine.progress.begin("computing costs", share, liveIn(pages));
-  const blocks = planBlocks(pages, engine.blockPoints);
-  const updated = await sweepWithNeighbours(engine, blocks, async (block, findNeighbours) => {
-    const neighbours = await findNeighbours();
-    const { ranks, reach, columns } = await measureBlock(engine, block, neighbours, voxels);
-    if (columns) await engine.history!.addSurvivors(columns);
-    if (!updates) return block.pages;
-    const ranked = await withLiveRanks(engine.store, block.pages, ranks);
+const runMeasureCosts = defineJob(measureCosts);
+
+export const computeCosts = definePass({
+  name: "costs",
+  phase: { name: "computing costs", share: 0.05 },
+  work: costsInRegion,
+});
+
+export async function costsInRegion(
+  region: Region,
+  layer: Layer,
+  { updates, voxels }: Costing,
+): Promise<{ pages: Page[] }> {
+  const blocks = planBlocks(region.pagesOf(layer), region.blockPoints);
+  const updated = await sweepWithNeighbours(region, layer, blocks, undefined, async (own, near) => {
+    const { ranks, reach, columns } = await measureBlock(region, layer.model, own, near, voxels);
+    if (columns) await region.history!.addSurvivors(columns);
+    if (!updates) return own.pages;
+    const ranked = await withLiveRanks(region.store, own.pages, ranks);
     return ranked.map((page) => ({ ...page, reach: Math.min(reach, Number.MAX_VALUE) }));
   });
-  return updated.flat();
+  return { pages: updated.flat() };
 }
 
 /** Tries a rim that usually does, and a wider one for the points whose neighbours may lie beyond it. */
 async function measureBlock(
-  { store, model, pool, blockPoints }: Engine,
+  engine: Engine,
+  model: Model,
   block: Block,
   neighbours: readonly Block[],
   voxels?: VoxelGrid,
@@ -46,10 +55,10 @@ async function measureBlock(
     width: number,
     known?: Float64Array,
   ): Promise<BlockCosts | PartialCosts> => {
-    const rim = { least: width, most: width, mostPoints: 2 * blockPoints };
-    using lent = await lendBlock(store, block, neighbours, rim);
-    const neighbourBoxes = neighbours.map(({ box }) => box);
-    return await pool.run("measureCosts", { model, block: lent, neighbourBoxes, voxels, known });
+    const rim = { least: width, most: width, mostPoints: 2 * engine.blockPoints };
+    using lent = await lendBlock(engine.store, block, neighbours, rim);
+    const neighbourBoxes = boxesOf(neighbours);
+    return await runMeasureCosts(engine, { model, block: lent, neighbourBoxes, voxels, known });
   };
   const spacing = longestEdge(block.box) / Math.sqrt(block.live);
   const width = Math.max(

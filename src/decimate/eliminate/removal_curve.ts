@@ -23,7 +23,7 @@ export function countLevels(ranks: Int32Array, { rank: lowest }: Threshold): Int
 }
 
 /** The lowest threshold at which a round that went too far would have spared `count` more points. */
-export function backedOff(levels: readonly number[], used: Threshold, count: number): Threshold {
+export function backedOff(levels: ArrayLike<number>, used: Threshold, count: number): Threshold {
   let bins = 0;
   for (let spared = 0; spared < count && bins < LEVEL_BINS; bins++) spared += levels[bins];
   return { rank: used.rank + bins * BIN_RANKS, tie: HIGHEST_TIE };
@@ -40,7 +40,7 @@ const FARTHEST = 0.55;
  * grows as the points get more even, which the forecast allows for.
  */
 export function forecast(
-  levels: readonly number[],
+  levels: ArrayLike<number>,
   used: Threshold,
   live: number,
   target: number,

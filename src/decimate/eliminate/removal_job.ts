@@ -3,15 +3,15 @@
  * result thrown away. Elimination is local and its order exact, so the jobs on both sides of a
  * border decide alike, and the border leaves no trace.
  */
-import type { Box } from "../../kernel/box.ts";
 import { eliminate, LEFT_DIRTY, refreshRanks } from "../../kernel/eliminate.ts";
 import { scramble } from "../../kernel/hash.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
 import { NeighbourLists } from "../../kernel/neighbour_lists.ts";
 import { isAbove, REMOVED, type Threshold } from "../../kernel/rank.ts";
 import { unclearedScratch } from "../../kernel/scratch.ts";
-import { type BlockTask, openNeighbourhood } from "../blocks/neighbourhood.ts";
-import { type NewPage, ownSlots, pageOfTree } from "../blocks/page.ts";
+import { openNeighbourhood } from "../blocks/neighbourhood.ts";
+import { ownSlots, pageOfTree } from "../blocks/page.ts";
+import type { BlockResult, NeighbourTask } from "../passes/block_pass.ts";
 import { countLevels } from "./removal_curve.ts";
 
 /**
@@ -20,27 +20,22 @@ import { countLevels } from "./removal_curve.ts";
  */
 export type RemovalRule = "paper" | "fast" | "outright";
 
-export interface RemovalTask extends BlockTask {
+export interface Removing {
   readonly threshold: Threshold;
   readonly rule: RemovalRule;
-  readonly neighbourBoxes: readonly Box[];
-  /** A new page is made if fewer points than this survive. */
-  readonly repageBelow: number;
-  readonly listsRemoved: boolean;
 }
 
-export interface BlockRemoval {
-  /** For the rows of `page` if there is one; else for the block's points, some now REMOVED. */
-  readonly ranks: Int32Array;
-  readonly page?: NewPage;
+export interface Removed {
   readonly dirty: number;
   /** How far above the threshold the points went: see `countLevels`. */
-  readonly levels: Int32Array;
-  readonly removed?: { readonly ids: Uint32Array; readonly ranks: Int32Array };
+  readonly levels: ArrayLike<number>;
 }
 
+/** A page is written anew once it is this empty. Until then only its ranks are. */
+const LEAST_FULL = 0.7;
+
 // Each long loop has a function of its own, which the engine compiles once and for all.
-export function removePoints(task: RemovalTask): BlockRemoval {
+export function removePoints(task: Removing & NeighbourTask): BlockResult<Removed> {
   const { positions, ids, ranks: givenRanks, ownCount, costTerms, rows, isRimCut } =
     openNeighbourhood(task);
   const { threshold, rule, model: { k, buffer, format } } = task;
@@ -66,18 +61,16 @@ export function removePoints(task: RemovalTask): BlockRemoval {
     if (rule === "fast") refreshRanks(lists, ranks, outcomes, ownCount, borders);
   }
 
-  const gone = ownSlots(tree, ownCount, 0);
-  const goneRanks = pickFrom(ranks, gone);
-  const levels = countLevels(goneRanks, threshold);
-  const removed = task.listsRemoved
-    ? { ids: Uint32Array.from(gone, (slot) => ids[tree.order[slot]]), ranks: goneRanks }
-    : undefined;
-  const survivors = ownSlots(tree, ownCount);
-  if (survivors.length >= task.repageBelow) {
-    return { ranks: ranksInGivenOrder(tree, survivors, ranks, ownCount), dirty, levels, removed };
+  const found = {
+    dirty,
+    levels: countLevels(pickFrom(ranks, ownSlots(tree, ownCount, 0)), threshold),
+  };
+  const survivors = ownSlots(tree, ownCount), { own } = task.block;
+  if (own.length === 1 && survivors.length >= LEAST_FULL * own[0].rowCount) {
+    return { ranks: ranksInGivenOrder(tree, survivors, ranks, ownCount), found };
   }
   const page = pageOfTree(tree, survivors, rows, format.words);
-  return { ranks: pickFrom(ranks, survivors), page, dirty, levels, removed };
+  return { ranks: pickFrom(ranks, survivors), page, found };
 }
 
 function pickFrom(

@@ -1,91 +1,67 @@
 /** The removal phase: every block that holds a point above the threshold is thinned. */
-import { squaredGap } from "../../kernel/box.ts";
 import { costOf, type Threshold } from "../../kernel/rank.ts";
-import { type Block, liveIn, type Page, planBlocks } from "../blocks/block.ts";
-import { lendBlock, type Rim } from "../blocks/lend.ts";
-import { storePage, withLiveRanks, withRanks } from "../blocks/page_io.ts";
-import { sweepWithNeighbours } from "../blocks/sweep.ts";
-import type { Engine } from "../engine.ts";
+import { defineBlockPass } from "../passes/block_pass.ts";
+import type { Layer } from "../passes/layer.ts";
+import type { Executor, Phase } from "../passes/pass.ts";
 import type { Plan } from "../state.ts";
 import { LEVEL_BINS } from "./removal_curve.ts";
-import type { BlockRemoval, RemovalRule } from "./removal_job.ts";
+import { type RemovalRule, type Removed, removePoints, type Removing } from "./removal_job.ts";
+import { findThreshold } from "./threshold.ts";
 
-export interface RemovalPhase {
+export interface Removal extends Removed {
+  readonly kept: Layer;
   readonly threshold: Threshold;
-  readonly rule: RemovalRule;
-  /** The share of the time left that it is expected to take, and its name. */
-  readonly share: number;
-  readonly name: string;
-  readonly onRemoved?: (removed: NonNullable<BlockRemoval["removed"]>) => Promise<void>;
 }
 
-export interface Removal {
-  readonly pages: readonly Page[];
-  readonly threshold: Threshold;
-  readonly dirty: number;
-  readonly levels: readonly number[];
+/** What the removals of one round have in common. */
+export interface Round {
+  readonly executor: Executor;
+  readonly plan: Plan;
+  readonly rule: RemovalRule;
+  readonly phase: Phase;
 }
 
 /** Each spacing of rim makes it about eight times rarer that two jobs disagree on a point. */
 const RIM_SPACINGS = 5;
-/** A page is written anew once it is this empty. Until then only its ranks are. */
-const LEAST_FULL = 0.7;
 
-/** The distance between neighbours whose cost is `cost`. */
-export function spacingAt(cost: number, k: number): number {
-  return Math.sqrt(k / cost);
-}
+const removeInBlocks = defineBlockPass<Removing & { least: number; most: number }, Removed>({
+  name: "remove",
+  phase: { name: "thinning", share: 0.12 },
+  rim: ({ least, most }, blockPoints) => ({ least, most, mostPoints: Math.max(blockPoints, 4096) }),
+  skips: ({ pages }, { threshold }) => pages.every((page) => page.highestRank < threshold.rank),
+  job: removePoints,
+  combine: (first, second) => ({
+    dirty: first.dirty + second.dirty,
+    levels: Array.from(first.levels, (count, bin) => count + second.levels[bin]),
+  }),
+});
 
 export async function removeAbove(
-  engine: Engine,
-  plan: Plan,
-  pages: readonly Page[],
-  { threshold, rule, share, name, onRemoved }: RemovalPhase,
+  { executor, plan, rule, phase }: Round,
+  points: Layer,
+  threshold: Threshold,
 ): Promise<Removal> {
-  const { store, model, pool, blockPoints } = engine;
+  // The root is the distance between neighbours that have the threshold's cost.
   const widthFor = (weight: number): number =>
-    RIM_SPACINGS * spacingAt(costOf(threshold.rank) * weight, model.k);
-  const rim: Rim = {
-    // Under the paper's rule a round thins a place by half at most, whatever the threshold.
-    least: rule === "fast" ? widthFor(plan.heaviest) : 0,
-    most: widthFor(plan.lightest),
-    mostPoints: Math.max(blockPoints, 4096),
-  };
-  const levels = new Array<number>(LEVEL_BINS).fill(0);
-  let dirty = 0;
+    RIM_SPACINGS * Math.sqrt(plan.model.k / (costOf(threshold.rank) * weight));
+  // Under the paper's rule a round thins a place by half at most, whatever the threshold.
+  const least = rule === "fast" ? widthFor(plan.heaviest) : 0, most = widthFor(plan.lightest);
+  const { pages, found } = await removeInBlocks(
+    executor,
+    points,
+    { threshold, rule, least, most },
+    phase,
+  );
+  return { kept: pages, threshold, dirty: 0, levels: new Int32Array(LEVEL_BINS), ...found };
+}
 
-  const removeIn = async (
-    block: Block,
-    findNeighbours: () => Promise<Block[]>,
-  ): Promise<readonly Page[]> => {
-    if (block.pages.every((page) => page.highestRank < threshold.rank)) return block.pages;
-    const near = (await findNeighbours()).filter(({ box }) =>
-      squaredGap(block.box, box) <= rim.most ** 2
-    );
-    using lent = await lendBlock(store, block, near, rim);
-    const result = await pool.run("removePoints", {
-      model,
-      block: lent,
-      threshold,
-      rule,
-      neighbourBoxes: near.map(({ box }) => box),
-      repageBelow: block.pages.length > 1 ? Infinity : LEAST_FULL * block.pages[0].rowCount,
-      listsRemoved: onRemoved !== undefined,
-    });
-    dirty += result.dirty;
-    result.levels.forEach((count, bin) => levels[bin] += count);
-    if (result.removed) await onRemoved!(result.removed);
-    if (!result.page) return await withLiveRanks(store, block.pages, result.ranks);
-    if (result.page.rowCount === 0) return [];
-    const page = await withRanks(
-      store,
-      await storePage(store, block.path, result.page),
-      result.ranks,
-    );
-    return [{ ...page, reach: Math.max(...block.pages.map(({ reach }) => reach)) }];
+/** Removes what is above the `target`-th lowest cost, and at least one point. */
+export async function removeExcess(round: Round, costed: Layer, target: number): Promise<Removal> {
+  const remove = async (points: Layer, rule: RemovalRule): Promise<Removal> => {
+    const threshold = await findThreshold(round.executor, points, costed.live - target);
+    return await removeAbove({ ...round, rule }, points, threshold);
   };
-
-  engine.progress.begin(name, share, liveIn(pages));
-  const thinned = await sweepWithNeighbours(engine, planBlocks(pages, blockPoints), removeIn);
-  return { pages: thinned.flat(), threshold, dirty, levels };
+  const removal = await remove(costed, round.rule);
+  // Nothing goes when a second look lowers all the costs that were just above the threshold.
+  return removal.kept.live < costed.live ? removal : await remove(removal.kept, "outright");
 }

@@ -1,43 +1,62 @@
-/** Orders the kept points by eliminating on to the last one: the later a point goes, the earlier it comes. */
-import { scramble } from "../../kernel/hash.ts";
-import type { BlobRef } from "../../store/blob_ref.ts";
-import { blobsOf, liveIn, type Page } from "../blocks/block.ts";
-import { visitLive } from "../blocks/page_io.ts";
-import { computeCosts } from "../eliminate/cost_phase.ts";
-import { removeExcess } from "../eliminate/round.ts";
-import type { Engine } from "../engine.ts";
-import type { Plan } from "../state.ts";
+/**
+ * Orders the kept points farthest first: each is the one farthest from all before it. So every
+ * prefix is a Poisson-disk set of the kept points. That is the filling of holes, begun from none.
+ */
+import { longestEdge, nowhere } from "../../kernel/box.ts";
+import { inJobs } from "../blocks/block.ts";
+import { gather } from "../blocks/gather.ts";
+import { lendBlock } from "../blocks/lend.ts";
+import { idsIn } from "../blocks/page_io.ts";
+import { withFilled } from "../holes/filled.ts";
+import { formatWithWidths, keysOf } from "../holes/keyed_rows.ts";
+import { fillRange } from "../holes/widest_first.ts";
+import { boundsOf, emptyLayer, type Layer } from "../passes/layer.ts";
+import type { Executor } from "../passes/pass.ts";
+import type { Region } from "../passes/region.ts";
 
-const TIE_BITS = 12;
+/** The holes of one pass span this ratio of widths, so it fills about its square times as many. */
+const NARROWING = 2;
+/** After a pass that finds no hole, the next reaches this much further down. */
+const LEAP = 64;
 
-/** Adds every live point to the store's order. The pages of `kept` stay as they are. */
+/** Adds every kept point to the order of the store, in whose one `region` they all lie. */
 export async function orderProgressively(
-  engine: Engine,
-  plan: Plan,
-  kept: readonly Page[],
-  inUse: readonly BlobRef[],
+  executor: Executor,
+  region: Region,
+  kept: Layer,
 ): Promise<void> {
-  const { store } = engine;
-  let pages: readonly Page[] = await computeCosts(engine, kept, { share: 0.1, updates: true });
-  let round = 0;
-  const onRemoved = ({ ids, ranks }: { ids: Uint32Array; ranks: Int32Array }): Promise<void> => {
-    const keys = Float64Array.from(
-      ids,
-      (id, index) =>
-        (ranks[index] - round * 2 ** 31) * 2 ** TIE_BITS + (scramble(id) >>> (32 - TIE_BITS)),
+  const phase = { name: "ordering", share: 0.08 };
+  let ordered = emptyLayer(kept.model), narrowing = NARROWING;
+  for (let widest = 2 * longestEdge(boundsOf(kept)); ordered.live < kept.live;) {
+    const range = { least: widest / narrowing, widest };
+    if (!(range.least ** 2 > 0 && widest ** 2 < Infinity)) {
+      return await addRest(region, kept, ordered);
+    }
+    const filled = await fillRange(executor, kept, ordered, range, phase);
+    await addByWidth(region, filled);
+    ordered = await withFilled(executor, ordered, kept, filled);
+    [widest, narrowing] = [range.least, filled.live > 0 ? NARROWING : LEAP];
+  }
+}
+
+async function addByWidth(region: Region, filled: Layer): Promise<void> {
+  const { store, blockPoints } = region, format = formatWithWidths(filled.model.format);
+  for (const pages of inJobs(region.pagesOf(filled), blockPoints)) {
+    using block = await lendBlock(store, { pages, box: nowhere() });
+    const { rows } = gather(block, format.words), widths = keysOf(rows, format);
+    const ids = new Uint32Array(widths.length).map((_, row) =>
+      rows[row * format.words + format.idAt]
     );
-    return store.addToOrder(ids, keys);
-  };
-  for (; liveIn(pages) > 1; round++) {
-    const target = Math.max(1, Math.floor(liveIn(pages) / 4));
-    const share = 0.3 * liveIn(pages) / liveIn(kept);
-    const phase = { rule: "fast", name: "ordering", share, onRemoved } as const;
-    ({ pages } = await removeExcess(engine, plan, pages, target, phase));
-    await store.blobs.keepOnly([...inUse, ...blobsOf(pages)]);
+    await store.addToOrder(ids, widths.map((width) => -width));
   }
-  const last: number[] = [];
-  for (const page of pages) {
-    await visitLive(store, page, engine.model.format, (id) => last.push(id));
-  }
-  await onRemoved({ ids: Uint32Array.from(last), ranks: new Int32Array(last.length) });
+}
+
+/** Points that coincide with earlier ones, as those of unlike normals can, come last. */
+async function addRest(region: Region, kept: Layer, ordered: Layer): Promise<void> {
+  const { store } = region, { format } = kept.model;
+  const before = (await idsIn(store, region.pagesOf(ordered), format)).sort();
+  let next = 0;
+  const rest = (await idsIn(store, region.pagesOf(kept), format)).sort()
+    .filter((id) => id !== before[next] || !++next);
+  await store.addToOrder(Uint32Array.from(rest), new Float64Array(rest.length));
 }

@@ -1,11 +1,12 @@
 /** Puts records in the store's progressive order, through temporary files if they are many. */
-import { BATCH_POINTS, emptyBatch, PointBatch } from "../../cloud/batch.ts";
+import { BATCH_POINTS, emptyBatch, type PointBatch } from "../../cloud/batch.ts";
 import type { NumberedBatch } from "../../cloud/cloud.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { extentBatches, Spool } from "../../cloud/extents.ts";
 import { copyBytes, viewOf } from "../../cloud/field_codec.ts";
 import type { Layout } from "../../cloud/layout.ts";
-import type { Engine } from "../engine.ts";
+import type { Engine } from "../passes/engine.ts";
+import { isInMemory, type Source } from "../source/pieces.ts";
 
 /** A name that no dimension of a file can have. */
 const PLACE = "\0place";
@@ -14,18 +15,18 @@ const STRETCH_SHARE = 0.05;
 
 /** `records` are the `count` ordered points by rising id, all in one layout. */
 export async function* reorder(
-  engine: Engine,
+  { context, store }: Engine,
+  source: Source,
   records: AsyncIterable<NumberedBatch>,
   count: number,
 ): AsyncIterable<PointBatch> {
-  const { context, source } = engine;
-  const nextPlaces = placeReader(engine.store.placesById());
+  const nextPlaces = placeReader(store.placesById());
   using files = new DisposableStack();
   const spools: Spool[] = [];
   let first: PointBatch | undefined;
   for await (const { batch } of records) {
     // Points that came in memory need no file.
-    const most = source.extents[0] instanceof PointBatch
+    const most = isInMemory(source)
       ? count
       : Math.ceil(STRETCH_SHARE * context.memory / batch.layout.recordSize);
     const stretch = (first ??= emptyBatch(batch.layout, Math.min(count, most))).length;

@@ -5,7 +5,7 @@ import { type Layout, sameLayout } from "../../cloud/layout.ts";
 import { unclearedScratch } from "../../kernel/scratch.ts";
 import { gather } from "../blocks/gather.ts";
 import type { BlockTask } from "../blocks/neighbourhood.ts";
-import { countNoise, type NoiseCount } from "../noise/jobs.ts";
+import { countNoise, type NoiseCount, noNoise } from "../noise/jobs.ts";
 import { eligibilityTest, ELIGIBLE } from "../source/eligibility.ts";
 import { type Piece, readSlice, sizeOfPiece } from "../source/pieces.ts";
 import type { Reading } from "../source/read_points.ts";
@@ -69,7 +69,7 @@ export function selectPiece(task: SelectTask): SelectedPiece {
   const ids = unclearedScratch(Uint32Array, sizeOfPiece(piece) + 1);
   const chosenFates = unclearedScratch(Uint8Array, sizeOfPiece(piece));
   const layouts: { layout: Layout; count: number }[] = [];
-  const noise = { kept: 0, flagged: 0, strays: 0 }, strays = task.strays && new Set(task.strays);
+  const noise = noNoise(), strays = task.strays && new Set(task.strays);
   let [credit, count, filled] = [task.ration.credit, 0, 0];
   for (const slice of piece) {
     const batch = readSlice(slice);

@@ -1,56 +1,87 @@
 /** Streams the source again against the kept ids. */
 import { PointBatch } from "../../cloud/batch.ts";
-import { POSITION } from "../../cloud/dimensions.ts";
 import { nowhere } from "../../kernel/box.ts";
-import { voxelsOf } from "../../store/voxel_grid.ts";
 import { mapInOrder } from "../../workers/in_order.ts";
-import { inJobs, liveIn, type Page } from "../blocks/block.ts";
+import { inJobs } from "../blocks/block.ts";
 import { lendBlock } from "../blocks/lend.ts";
-import { sweep } from "../blocks/sweep.ts";
-import type { Engine } from "../engine.ts";
-import type { NoiseTally } from "../noise/warning.ts";
-import { type Piece, piecesOf, sizeOfPiece } from "../source/pieces.ts";
-import type { RunState } from "../state.ts";
-import { KEPT_COPY, type SelectedPiece } from "./select_job.ts";
+import { addNoise, type NoiseCount } from "../noise/jobs.ts";
+import { defineJob, type Engine } from "../passes/engine.ts";
+import type { Region } from "../passes/region.ts";
+import { sweep } from "../passes/sweep.ts";
+import { type Piece, piecesOf, sizeOfPiece, type Source } from "../source/pieces.ts";
+import type { Reading } from "../source/read_points.ts";
+import { copiesToKeep, type RunState } from "../state.ts";
+import { markIds, type SelectedPiece, selectPiece } from "./select_job.ts";
 
-/** What a run keeps. */
-export type Choice = Pick<RunState, "plan" | "pages" | "next" | "straySample">;
+/** What a run keeps of a source, which on a cluster is a part of the input. */
+export interface Verdict {
+  readonly source: Source;
+  readonly reading: Reading;
+  /** How many of its points take part, how many of those are kept, and how many more as copies. */
+  readonly eligible: number;
+  readonly kept: number;
+  readonly copies: number;
+  /** The ids of the sampled strays, for counting the noise. */
+  readonly sampledStrays: readonly number[];
+  /** Sets the bit of each kept id from `firstId` on, as far as `bits` has room. */
+  markKept(bits: Int32Array, firstId: number): Promise<void> | void;
+}
 
 export interface Selection {
   readonly batch: PointBatch;
   readonly ids: Uint32Array;
+  /** A value for each record, which says what became of it. */
   readonly fates: Uint8Array;
 }
 
 /** The kept ids are held as bits, as many at a time as fit in this share of the memory budget. */
 const BITS_SHARE = 0.03;
 
-/** Records to keep beyond the distinct positions, of which there may be fewer than the target. */
-export function copiesToKeep({ plan, pages, next }: Choice): number {
-  return next === "emit" ? Math.max(0, (plan.target ?? 0) - liveIn(pages)) : 0;
+const runMarkIds = defineJob(markIds), runSelectPiece = defineJob(selectPiece);
+
+/** The verdict on a whole input, whose kept points all lie in `region`. */
+export function verdictOn(source: Source, region: Region, state: RunState): Verdict {
+  const { plan: { reading, eligible }, kept, straySample } = state;
+  return {
+    source,
+    reading,
+    eligible,
+    kept: kept.live,
+    copies: copiesToKeep(state),
+    sampledStrays: straySample?.ids ?? [],
+    async markKept(bits, firstBit): Promise<void> {
+      await sweep(
+        region,
+        inJobs(region.pagesOf(kept), region.blockPoints),
+        () => 0,
+        async (pages) => {
+          using block = await lendBlock(region.store, { pages, box: nowhere() });
+          await runMarkIds(region, { model: kept.model, block, bits, firstBit });
+        },
+      );
+    },
+  };
 }
 
-/** The records whose fate is one of `wanted`, in input order. `tally` learns of the kept ones. */
+/** The records whose fate is one of `wanted`, in input order. `noise` learns of the kept ones. */
 export async function* selectRecords(
   engine: Engine,
-  choice: Choice,
+  verdict: Verdict,
   wanted: readonly number[],
-  tally?: NoiseTally,
+  noise?: NoiseCount,
 ): AsyncIterable<Selection> {
-  const { pool, progress } = engine;
-  const { plan: { reading, eligible }, pages } = choice;
-  const removed = eligible - liveIn(pages);
-  let ration = { copies: copiesToKeep(choice), removed, credit: Math.floor(removed / 2) };
-  // Each piece takes the ration of copies over from the one before.
-  const width = ration.copies > 0 ? 1 : pool;
-  const pieces = mapInOrder(piecesWithBits(engine, pages), width, async (task) => {
+  const { reading, copies, sampledStrays } = verdict, removed = verdict.eligible - verdict.kept;
+  let ration = { copies, removed, credit: Math.floor(removed / 2) };
+  // Each piece takes the ration of copies over from the one before, unless all are kept.
+  const width = copies > 0 && copies < removed ? 1 : engine.pool;
+  const pieces = mapInOrder(piecesWithBits(engine, verdict), width, async (task) => {
     await engine.stayAlert();
     const first = task.piece[0].firstId, size = sizeOfPiece(task.piece);
-    const strays = tally?.straysIn(first, first + size);
-    const selected = await pool.run("selectPiece", { ...task, reading, ration, wanted, strays });
-    tally?.add(selected.noise);
+    const strays = noise && sampledStrays.filter((id) => id >= first && id < first + size);
+    const selected = await runSelectPiece(engine, { ...task, reading, ration, wanted, strays });
+    if (noise) addNoise(noise, selected.noise);
     ration = selected.ration;
-    progress.advance(size);
+    engine.progress.advance(size);
     return selected;
   });
   for await (const piece of pieces) yield* selectionsIn(piece);
@@ -69,10 +100,9 @@ function* selectionsIn({ bytes, layouts, ids, fates }: SelectedPiece): Iterable<
 }
 
 async function* piecesWithBits(
-  engine: Engine,
-  pages: readonly Page[],
+  { context: { memory } }: Engine,
+  { source, markKept }: Verdict,
 ): AsyncIterable<{ piece: Piece; keptBits: Int32Array; firstBit: number }> {
-  const { source, context: { memory } } = engine;
   const room = Math.ceil(Math.min(source.count, 8 * BITS_SHARE * memory) / 32);
   const bits = new Int32Array(new SharedArrayBuffer(4 * room));
   let windowStart = 0, windowEnd = 0;
@@ -81,41 +111,10 @@ async function* piecesWithBits(
     if (end > windowEnd) {
       if (windowEnd > 0) bits.fill(0);
       [windowStart, windowEnd] = [first, first + 32 * room];
-      await markKept(engine, pages, bits, windowStart);
+      await markKept(bits, windowStart);
     }
     const word = (first - windowStart) >>> 5;
     const keptBits = bits.slice(word, Math.ceil((end - windowStart) / 32));
     yield { piece, keptBits, firstBit: windowStart + 32 * word };
-  }
-}
-
-async function markKept(
-  engine: Engine,
-  kept: readonly Page[],
-  bits: Int32Array,
-  firstBit: number,
-): Promise<void> {
-  const { store, model, pool, blockPoints } = engine;
-  await sweep(engine, inJobs(kept, blockPoints), () => 0, async (pages) => {
-    using block = await lendBlock(store, { pages, box: nowhere() });
-    await pool.run("markIds", { model, block, bits, firstBit });
-  });
-}
-
-/** Lists the kept copies among a kept store's survivors. At no distance, their cost is infinite. */
-export async function recordCopies(engine: Engine, choice: Choice): Promise<void> {
-  if (copiesToKeep(choice) === 0) return;
-  for await (const { batch, ids } of selectRecords(engine, choice, [KEPT_COPY])) {
-    const axes = POSITION.map((name) => batch.column(name));
-    const positions = new Float64Array(3 * ids.length).map((_, at) =>
-      axes[at % 3][Math.floor(at / 3)]
-    );
-    const costs = new Float64Array(ids.length).fill(Infinity);
-    await engine.history!.addSurvivors({
-      // The store takes their buffer away, which other selections share.
-      ids: ids.slice(),
-      voxels: voxelsOf(positions, choice.plan.voxels),
-      costs,
-    });
   }
 }

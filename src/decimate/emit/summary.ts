@@ -1,10 +1,7 @@
 /** What a run tells its caller. */
-import { liveIn, type Page, planBlocks } from "../blocks/block.ts";
-import { lendBlock } from "../blocks/lend.ts";
-import { sweep } from "../blocks/sweep.ts";
-import { type Engine, runPass } from "../engine.ts";
-import { droppedIn, type RunState } from "../state.ts";
-import { copiesToKeep } from "./selection.ts";
+import { copiesToKeep, droppedIn, type Run, type RunState } from "../state.ts";
+import { type Guarantee, guaranteeOf } from "./guarantee.ts";
+import { medianSpacing } from "./spacing.ts";
 
 /** What a run did. */
 export interface ThinSummary {
@@ -26,36 +23,22 @@ export interface ThinSummary {
   readonly spacing: number;
   /** Whether `max_rounds` stopped the run before its end, in which case there is no output. */
   readonly paused: boolean;
+  /** What the result is certain to satisfy. Absent in a paused run. */
+  readonly guarantee?: Guarantee;
 }
 
-const SAMPLED_BLOCKS = 6;
-const SAMPLES = 600;
-
-export async function summarise(engine: Engine, state: RunState): Promise<ThinSummary> {
-  const { plan, pages } = state, { eligible, flagged, strays = 0 } = plan;
+export async function summarise(run: Run, state: RunState): Promise<ThinSummary> {
+  const { executor } = run, { plan, kept } = state, { eligible, flagged, strays = 0 } = plan;
+  const paused = state.recipe.steps.length > 0;
   return {
-    input: engine.source.count,
-    kept: liveIn(pages) + copiesToKeep(state),
-    bypassed: engine.source.count - eligible - droppedIn(plan),
+    input: executor.records,
+    kept: kept.live + copiesToKeep(state),
+    bypassed: executor.records - eligible - droppedIn(plan),
     dropped: droppedIn(plan),
     ...flagged !== undefined && { flagged, strays },
     rounds: state.round,
-    spacing: await runPass(engine, medianSpacing, pages),
-    paused: state.next !== "emit",
+    spacing: await executor.sample("spacing", (region) => medianSpacing(region, kept)),
+    paused,
+    ...!paused && { guarantee: await guaranteeOf(run, state) },
   };
-}
-
-export async function medianSpacing(engine: Engine, pages: readonly Page[]): Promise<number> {
-  const { store, model, pool } = engine;
-  const all = planBlocks(pages, engine.blockPoints);
-  const step = Math.ceil(all.length / SAMPLED_BLOCKS);
-  const blocks = all.filter((_, index) => index % step === step >> 1);
-  const live = liveIn(blocks.flatMap((block) => block.pages));
-  const samples = await sweep(engine, blocks, () => 0, async (own) => {
-    using block = await lendBlock(store, own);
-    const samples = Math.ceil(SAMPLES * own.live / live);
-    return [...await pool.run("sampleSpacings", { model, block, samples })];
-  });
-  const spacings = Float64Array.from(samples.flat()).sort();
-  return spacings[spacings.length >> 1] ?? 0;
 }

@@ -1,21 +1,18 @@
-/** The pages with estimated normals, if the cost needs normals and the source has none. */
-import { liveIn, type Page, planBlocks } from "../blocks/block.ts";
-import { lendBlock } from "../blocks/lend.ts";
-import { storePage } from "../blocks/page_io.ts";
-import { sweepWithNeighbours } from "../blocks/sweep.ts";
-import type { Engine } from "../engine.ts";
+import { defineBlockPass } from "../passes/block_pass.ts";
+import type { Layer } from "../passes/layer.ts";
+import type { Run } from "../state.ts";
 import { needsEstimatedNormals } from "../survey/survey.ts";
-export async function estimateMissingNormals(engine: Engine, pages: Page[]): Promise<Page[]> {
-  const { store, model, pool, blockPoints } = engine;
-  if (!needsEstimatedNormals(engine)) return pages;
-  engine.progress.begin("estimating normals", 0.25, liveIn(pages));
-  const rim = { least: 0, most: Infinity, mostPoints: blockPoints };
-  return await sweepWithNeighbours(
-    engine,
-    planBlocks(pages, blockPoints),
-    async (own, findNeighbours) => {
-      using block = await lendBlock(store, own, await findNeighbours(), rim);
-      return await storePage(store, own.path, await pool.run("addNormals", { model, block }));
-    },
-  );
+import { addNormals } from "./page_jobs.ts";
+
+const estimateNormals = defineBlockPass<object>({
+  name: "normals",
+  phase: { name: "estimating normals", share: 0.25 },
+  rim: (_, blockPoints) => ({ least: 0, most: Infinity, mostPoints: blockPoints }),
+  job: (task) => ({ page: addNormals(task) }),
+});
+
+/** The points with estimated normals, if the cost needs normals and the source has none. */
+export async function withNormals(run: Run, points: Layer): Promise<Layer> {
+  if (!needsEstimatedNormals(run)) return points;
+  return (await estimateNormals(run.executor, points, {})).pages;
 }

@@ -1,6 +1,7 @@
 /** Cuts space, by a sample of the points, into blocks. */
 import { boxOf } from "../../kernel/box.ts";
 import { unclearedScratch } from "../../kernel/scratch.ts";
+import type { Sample } from "../source/pieces.ts";
 
 /** A binary tree in arrays. A child of `~n` is the n-th block; blocks are numbered left to right. */
 export interface Partition {
@@ -24,10 +25,11 @@ const QUANTILES = [0.5, 0.4, 0.6, 0.3, 0.7], JUDGES = 127;
  * positions, and is reordered.
  */
 export function partitionSpace(
-  sample: Float64Array,
-  samplesPerBlock: number,
+  { positions: sample, share }: Sample,
+  blockPoints: number,
   voxelEdge: number,
 ): { partition: Partition; paths: string[] } {
+  const samplesPerBlock = Math.max(4, blockPoints * share);
   const nodes: number[] = [], planes: number[] = [], paths: string[] = [];
   const split = (points: Float64Array, path: string): number => {
     const cut = points.length / 3 > samplesPerBlock

@@ -4,9 +4,7 @@ import { allIndices } from "../../kernel/indices.ts";
 import { cellCentres, preThin } from "../../kernel/pre_thin.ts";
 import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import { type SharedBlob, touchBlob } from "../../store/shared_blob.ts";
-import { type SourceColumns, sourceColumns, type SourceFormat } from "../../store/source_table.ts";
 import { packRows, pickRows, positionsOf, type RowFormat, unpackRows } from "../blocks/rows.ts";
-import { measure } from "../source/metric.ts";
 import { type PieceTask, readPoints } from "../source/read_points.ts";
 import { blocksAt, type Partition } from "./partition.ts";
 
@@ -16,8 +14,6 @@ export interface ScatterTask extends PieceTask {
   readonly untouched?: SharedBlob;
   readonly partition: Partition;
   readonly format: RowFormat;
-  /** Given when the store keeps every input point. */
-  readonly listing?: SourceFormat;
 }
 
 export interface ScatteredPiece {
@@ -25,7 +21,6 @@ export interface ScatteredPiece {
   readonly rows: Int32Array;
   /** How many rows each block has. */
   readonly counts: Int32Array;
-  readonly columns?: SourceColumns;
 }
 
 /** Sorts rows that were scattered before into the blocks of a finer partition. */
@@ -44,18 +39,16 @@ export function scatterRows(
 
 /** Sorts a piece into the partition's blocks. */
 export function scatter(
-  { piece, reading, grid, partition, format, listing, untouched }: ScatterTask,
+  { piece, reading, grid, partition, format, untouched }: ScatterTask,
 ): ScatteredPiece {
   if (untouched) touchBlob(untouched);
-  const points = readPoints(piece, { ...reading, metric: undefined });
-  const columns = listing && sourceColumns(points, listing);
-  measure(points.positions, reading.metric);
+  const points = readPoints(piece, reading);
   const winners = grid ? preThin(points, grid) : allIndices(points.ids.length);
   // By its grid cell's centre, so that a point meets its rivals from other pieces in one block.
   const blocks = blocksAt(partition, grid ? cellCentres(points, winners, grid) : points.positions);
   const counts = new Int32Array(partition.planes.length + 1);
   const rows = packRows(points, sortByBlock(winners, blocks, counts), format);
-  return { rows, counts, columns };
+  return { rows, counts };
 }
 
 /** A stable counting sort, which leaves the size of each block in `counts`. */
@@ -70,11 +63,4 @@ function sortByBlock(points: Int32Array, blocks: Int32Array, counts: Int32Array)
     sorted[starts[blocks[index]]++] = points[index];
   }
   return sorted;
-}
-
-/** What `scatter` gives a kept store, alone. */
-export function listPiece(
-  { piece, reading, listing }: PieceTask & { listing: SourceFormat },
-): SourceColumns {
-  return sourceColumns(readPoints(piece, { ...reading, metric: undefined }), listing);
 }

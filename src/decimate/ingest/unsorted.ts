@@ -1,86 +1,95 @@
-/** Streams the source into the store, grouped by block. */
+/** Gives a pass the rows of which it makes a region's first pages. */
 import type { CellGrid } from "../../kernel/cell_grid.ts";
 import type { BlobRef } from "../../store/blob_ref.ts";
-import { bytesOf, freeNow } from "../../store/bytes.ts";
-import type { SourceFormat } from "../../store/source_table.ts";
+import { bytesOf, freeNow, wordsOf } from "../../store/bytes.ts";
 import type { Store } from "../../store/store.ts";
-import { mapInOrder } from "../../workers/in_order.ts";
-import { mergeSiblings, type Page } from "../blocks/block.ts";
+import type { Block, Page } from "../blocks/block.ts";
 import { rowsStart } from "../blocks/page.ts";
-import { rowFormatFor } from "../blocks/rows.ts";
-import type { Engine } from "../engine.ts";
-import { piecesOf, sizeOfPiece } from "../source/pieces.ts";
-import type { Plan } from "../state.ts";
-import type { Sample } from "../survey/survey.ts";
+import { idsIn } from "../blocks/page_io.ts";
+import { idOf, type RowFormat } from "../blocks/rows.ts";
+import type { Dealt, Layer, UnsortedBlock } from "../passes/layer.ts";
+import type { Region } from "../passes/region.ts";
+import type { Sample } from "../source/pieces.ts";
+import type { Plan, Run, RunState } from "../state.ts";
+import { gridOf } from "../survey/plan.ts";
 import type { LentRows } from "./page_jobs.ts";
-import { partitionSpace } from "./partition.ts";
 
-/** A block's rows before they are made into pages: bare blobs of them, or pages to be made anew. */
-export interface UnsortedBlock {
-  readonly path: string;
-  readonly size: number;
-  readonly blobs?: readonly BlobRef[];
-  readonly pages?: readonly Page[];
-}
-
-/** With a `grid`, each piece is pre-thinned on the way. A block's rows are in input order. */
-export async function scatterSource(
-  engine: Engine,
-  plan: Pick<Plan, "reading" | "voxels">,
+/** With a `grid`, each piece is pre-thinned on the way. `sample` is a measured one. */
+export function dealSource(
+  { executor }: Run,
+  { model, reading, voxels }: Plan,
   sample: Sample,
   grid?: CellGrid,
+): Promise<Dealt> {
+  return executor.deal({ model, reading, voxelEdge: voxels.edge, sample, grid });
+}
+
+/** Every distinct point. An earlier step may have dealt them already. */
+export async function dealAll(run: Run, state: RunState, sample: Sample): Promise<Dealt> {
+  // Masses of copies would all land in one block.
+  const grid = sample.hasCopies ? gridOf(state.plan, sample, 0) : undefined;
+  return state.unstored!.dealt ?? await dealSource(run, state.plan, sample, grid);
+}
+
+/** `blocksOf` groups the pages, where the rows are in pages already. */
+export async function unsortedIn(
+  region: Region,
+  rows: Dealt | Layer,
+  blocksOf: (pages: Page[]) => Block[] = () => [],
 ): Promise<UnsortedBlock[]> {
-  const { source, store, history, pool, progress, blockPoints, model: { format } } = engine;
-  const samplesPerBlock = Math.max(4, blockPoints * sample.share);
-  const { partition, paths } = partitionSpace(sample.positions, samplesPerBlock, plan.voxels.edge);
-  const listing = await startListing(engine, plan);
-  progress.begin("reading", engine.settings.mode === "paper" ? 0.04 : 0.15, source.count);
-  const task = { reading: plan.reading, grid, partition, format, listing };
-  const pieces = mapInOrder(piecesOf(source), pool, async (piece) => {
-    await engine.stayAlert();
-    const size = sizeOfPiece(piece);
-    // Pre-thinning leaves an unknown share.
-    const untouched = store.blobs.takeUntouched(grid?.edge ? 0 : 4 * format.words * size);
-    return { size, ...await pool.run("scatter", { piece, untouched, ...task }) };
-  });
-  async function* portions(): AsyncIterable<{ bytes: Uint8Array; sizes: Int32Array }> {
-    for await (const { size, rows, counts, columns } of pieces) {
-      yield { bytes: bytesOf(rows), sizes: counts.map((count) => 4 * format.words * count) };
-      freeNow(rows);
-      if (columns) await history!.addSource(columns);
-      progress.advance(size);
-    }
+  if ("lists" in rows) {
+    return blocksOf(region.pagesOf(rows)).map((block) => ({ ...block, size: block.live }));
   }
-  return await dealToBlocks(engine, paths, portions());
+  const blocks = await region.blocksOf(rows), { strays, model: { format } } = rows;
+  if (!strays?.live) return blocks;
+  const ids = (await idsIn(region.store, region.pagesOf(strays), strays.model.format)).sort();
+  const cleaned: UnsortedBlock[] = [];
+  for (const { path, blobs: all } of blocks) {
+    await region.stayAlert();
+    const blobs: BlobRef[] = [];
+    for (const blob of all!) blobs.push(...await blobWithout(region.store, blob, ids, format));
+    const size = blobs.reduce((sum, { bytes }) => sum + bytes, 0) / 4 / format.words;
+    if (size > 0) cleaned.push({ path, size, blobs });
+  }
+  return cleaned;
 }
 
-/** Has a kept store begin its list of the input's points, and tells their format. */
-export async function startListing(
-  { history, source }: Engine,
-  { voxels }: Pick<Plan, "voxels">,
-): Promise<SourceFormat | undefined> {
-  if (!history) return undefined;
-  const listing = { ...rowFormatFor(source.extents.map(({ layout }) => layout), 0), voxels };
-  await history.startSource(listing);
-  return listing;
+/** The ids of its rows rise, as the strays do. */
+async function blobWithout(
+  { blobs }: Store,
+  blob: BlobRef,
+  strays: Float64Array,
+  format: RowFormat,
+): Promise<BlobRef[]> {
+  const rows = wordsOf(await blobs.get(blob)), { words } = format;
+  let filled = 0, start = 0, nextStray = -1;
+  for (let row = 0, at = 0; at < rows.length; row++, at += words) {
+    const id = idOf(rows, row, format);
+    if (id > nextStray) nextStray = firstFrom(strays, id);
+    if (id !== nextStray) continue;
+    rows.copyWithin(filled, start, at);
+    filled += at - start;
+    start = at + words;
+  }
+  let left = [blob];
+  if (start > 0) {
+    const rest = rows.copyWithin(filled, start).subarray(0, filled + rows.length - start);
+    blobs.discard(left);
+    left = rest.length > 0 ? [await blobs.put(bytesOf(rest))] : [];
+  }
+  freeNow(rows);
+  return left;
 }
 
-/** `portions` hold rows, grouped by the leaves of a partition whose `paths` these are. */
-export async function dealToBlocks(
-  { store, blockPoints, model: { format } }: Engine,
-  paths: readonly string[],
-  portions: AsyncIterable<{ bytes: Uint8Array; sizes: Int32Array }>,
-): Promise<UnsortedBlock[]> {
-  const blobs = await store.blobs.deal(paths.length, portions);
-  await store.blobs.keepOnly(blobs);
-  const leaves = blobs
-    .map((blob, index) => ({ path: paths[index], blob, size: blob.bytes / 4 / format.words }))
-    .filter(({ size }) => size > 0);
-  return mergeSiblings(leaves, ({ size }) => size, blockPoints).map(({ path, members }) => ({
-    path,
-    size: members.reduce((sum, { size }) => sum + size, 0),
-    blobs: members.map(({ blob }) => blob),
-  }));
+/** The first of some rising ids that is at least `least`, or Infinity. */
+function firstFrom(ids: Float64Array, least: number): number {
+  let low = 0, high = ids.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (ids[middle] < least) low = middle + 1;
+    else high = middle;
+  }
+  return ids[low] ?? Infinity;
 }
 
 /** Lends a block's rows to a job. Unless bare blobs are to be read again, their memory is then freed. */

@@ -2,45 +2,73 @@
 import type { PointBatch } from "../../cloud/batch.ts";
 import { digest } from "../../kernel/digest.ts";
 import { allIndices } from "../../kernel/indices.ts";
+import type { Points } from "../../kernel/points.ts";
 import { preferredValues } from "../../kernel/preferred.ts";
 import { findStrays } from "../../kernel/strays.ts";
-import type { LentBlock } from "../blocks/lend.ts";
 import { type BlockTask, gatherTrimmed, openNeighbourhood } from "../blocks/neighbourhood.ts";
 import { buildPage, type NewPage } from "../blocks/page.ts";
-import { packRows, rowFormatFor, unpackRows } from "../blocks/rows.ts";
+import {
+  idOf,
+  packRows,
+  type RowFormat,
+  rowFormatFor,
+  setId,
+  unpackRows,
+  withWideIds,
+} from "../blocks/rows.ts";
 import { readRows, type RowsTask } from "../ingest/page_jobs.ts";
 import { ELIGIBLE, markFlagged, NOISE } from "../source/eligibility.ts";
 
 /** A clump's centre lies on no grid, so its rows hold doubles. */
-const DIGEST_FORMAT = rowFormatFor([{ recordSize: 0, fields: [] }], 1);
-
-export function digestBlock({ model, rows: lent }: Omit<RowsTask, "grid">): NewPage {
-  const entries = digest(unpackRows(readRows(lent), model.format));
-  const all = allIndices(entries.ids.length);
-  const rows = packRows(entries, all, DIGEST_FORMAT);
-  return buildPage({ positions: entries.positions, rows }, all, DIGEST_FORMAT.words);
+export function digestFormat({ hasWideIds }: RowFormat): RowFormat {
+  const format = rowFormatFor([{ recordSize: 0, fields: [] }], 1);
+  return hasWideIds ? withWideIds(format) : format;
 }
 
-/** The strays' ids. The block and its rim are digests. */
-export function judgeDigests(block: LentBlock): Uint32Array {
-  const { rows, ownCount } = gatherTrimmed(block, DIGEST_FORMAT);
-  return findStrays(unpackRows(rows, DIGEST_FORMAT), ownCount);
+/** The kernels pass 32 bits of id along, which are given each point's place among the rows. */
+function byPlace(points: Points): Points {
+  return { ...points, ids: new Uint32Array(allIndices(points.ids.length)) };
+}
+
+export function digestBlock({ model, rows: lent }: Omit<RowsTask, "grid">): NewPage {
+  const given = readRows(lent), format = digestFormat(model.format);
+  const entries = digest(byPlace(unpackRows(given, model.format)));
+  const all = allIndices(entries.ids.length), rows = packRows(entries, all, format);
+  entries.ids.forEach((place, row) => setId(rows, row, idOf(given, place, model.format), format));
+  return buildPage({ positions: entries.positions, rows }, all, format.words);
+}
+
+/** A page of the strays. The block and its rim are digests. */
+export function judgeDigests({ model: { format }, block }: BlockTask): NewPage {
+  const { rows, ownCount } = gatherTrimmed(block, format), entries = unpackRows(rows, format);
+  const strays = new Int32Array(findStrays(byPlace(entries), ownCount));
+  return buildPage({ positions: entries.positions, rows }, strays, format.words, true);
 }
 
 /** The strays' ids, by the block alone. With `heightScale`, heights are the preferred values. */
-export function sampleStrays(task: BlockTask & { heightScale?: number }): Uint32Array {
+export function straysInBlock(task: BlockTask & { heightScale?: number }): number[] {
   const points = openNeighbourhood(task), { heightScale } = task;
   if (heightScale) {
     preferredValues(points).forEach((z, point) =>
       points.positions[3 * point + 2] = z * heightScale
     );
   }
-  const entries = digest(points);
-  return findStrays(entries, entries.ids.length);
+  const entries = digest(byPlace(points));
+  const strays = findStrays(entries, entries.ids.length);
+  return Array.from(strays, (place) => idOf(points.rows, place, task.model.format));
 }
 
 /** How many records the thinning kept, and how many of those are flagged, or else sampled strays. */
 export type NoiseCount = Record<"kept" | "flagged" | "strays", number>;
+
+export function noNoise(): NoiseCount {
+  return { kept: 0, flagged: 0, strays: 0 };
+}
+
+export function addNoise(sum: NoiseCount, more: NoiseCount): NoiseCount {
+  for (const key of ["kept", "flagged", "strays"] as const) sum[key] += more[key];
+  return sum;
+}
 
 /** Adds to `count`. `isKept` tells the records that were chosen from those that only pass through. */
 export function countNoise(

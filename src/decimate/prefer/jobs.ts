@@ -4,7 +4,7 @@ import { fillByKey } from "../../kernel/holes.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
 import { preferredValues } from "../../kernel/preferred.ts";
 import { rankOf } from "../../kernel/rank.ts";
-import { keysOf } from "../blocks/keyed_rows.ts";
+import { keysOf } from "../holes/keyed_rows.ts";
 import { type BlockTask, type Model, openNeighbourhood } from "../blocks/neighbourhood.ts";
 import { pickRows, positionsOf } from "../blocks/rows.ts";
 

@@ -1,6 +1,9 @@
 /** Shares out the memory budget. None of this affects the result. */
+import type { CloudHeader } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import { type Settings, settlesPoints } from "../options.ts";
+import type { Settings } from "../options.ts";
+import { metricOf } from "../source/metric.ts";
+import type { Source } from "../source/pieces.ts";
 
 /** Deno, DuckDB's code and the main thread's buffers. */
 const BASE_BYTES = 240e6;
@@ -61,6 +64,18 @@ export function contextForSize(outer: RunContext, points: number): RunContext {
   return context;
 }
 
+export async function budgetFor(
+  context: RunContext,
+  settings: Settings,
+  { count }: Source,
+  { crs }: CloudHeader,
+  wasDecoded = false,
+): Promise<Budget> {
+  const isMeasured = settings.store !== undefined &&
+    await metricOf(crs, settings.distance === "2d") !== undefined;
+  return shareBudget(context, settings, count, { wasDecoded, isMeasured });
+}
+
 export function shareBudget(
   { memory, threads: cores }: Pick<RunContext, "memory" | "threads">,
   settings: Settings,
@@ -107,7 +122,7 @@ function catalogueBytes(points: number): number {
 
 function workerBytes({ mode }: Settings, points: number, keptShare: number): number {
   const fullness = Math.min(1, Math.max(2 * keptShare, points / LARGE_CLOUD));
-  return WORKER_BYTES + (settlesPoints(mode) ? SETTLING_BYTES * fullness : 0);
+  return WORKER_BYTES + (mode === "fast" || mode === "paper" ? 0 : SETTLING_BYTES * fullness);
 }
 
 /** A plain `even` run is so quick that it takes more points. Threads that were asked for are used. */

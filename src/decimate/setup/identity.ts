@@ -1,7 +1,11 @@
 /** What a kept store remembers of its run, so that it is never resumed as another. */
 import type { CloudHeader } from "../../cloud/cloud.ts";
+import type { Crs } from "../../cloud/crs.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
+import { visibleBytes, visibleLayout } from "../../cloud/hidden.ts";
+import { type Layout, sameLayout } from "../../cloud/layout.ts";
+import { sameCrs } from "../../crs/same.ts";
 import { basename, loadZlib } from "../../deps.ts";
 import type { RunIdentity } from "../../store/kept_store.ts";
 import type { Settings } from "../options.ts";
@@ -23,6 +27,9 @@ interface Fingerprint {
   readonly files: readonly { readonly name: string; readonly bytes: number }[];
   /** For each run of records: their number, and a CRC-32 of their layout and bytes. */
   readonly runs: readonly { readonly points: number; readonly crc: number }[];
+  /** What the bytes mean: each run's fields, and the system. Stores before format 4 lack both. */
+  readonly fields?: readonly string[];
+  readonly crs?: Crs | null;
 }
 
 export async function identifyRun(
@@ -32,15 +39,23 @@ export async function identifyRun(
   signal: AbortSignal,
 ): Promise<RunIdentity> {
   const { crc32 } = await loadZlib();
-  const runs = source.extents.map(({ layout }) => {
+  const runs: { points: number; crc: number }[] = [], fields = new Set<string>();
+  // Hidden dimensions do not count, so neighbours that differ only in them are one run.
+  const runOfExtent = source.extents.map(({ layout }, index) => {
+    const before = source.extents[index - 1]?.layout;
+    const goesOn = before && !sameLayout(before, layout) &&
+      sameLayout(visibleLayout(before), visibleLayout(layout));
     const positions = layout.fields.filter(({ name }) => /^[XYZ]$/.test(name));
     const encodings = positions.map(({ scale = 1, offset = 0 }) => [scale, offset]);
-    return { points: 0, crc: crc32(encodings.join()) };
+    if (!goesOn) runs.push({ points: 0, crc: crc32(encodings.join()) });
+    fields.add(fieldsOf(visibleLayout(layout)));
+    return runs[runs.length - 1];
   });
   for (const slice of slicesOf(source)) {
     await stayResponsive(signal);
-    const { points, crc } = runs[slice.extent];
-    runs[slice.extent] = { points: points + slice.count, crc: crc32(readSlice(slice).bytes, crc) };
+    const run = runOfExtent[slice.extent];
+    run.points += slice.count;
+    run.crc = crc32(visibleBytes(readSlice(slice)), run.crc);
   }
   const files = header.origins.map(({ path }) => ({
     name: basename(path),
@@ -48,8 +63,18 @@ export async function identifyRun(
   }));
   return {
     options: optionsOf(settings),
-    inputs: JSON.stringify({ files, runs } satisfies Fingerprint),
+    inputs: JSON.stringify(
+      { files, runs, fields: [...fields], crs: header.crs ?? null } satisfies Fingerprint,
+    ),
   };
+}
+
+function fieldsOf({ fields }: Layout): string {
+  return fields.toSorted((a, b) => a.byteOffset - b.byteOffset).map((field) => {
+    const { name, scale = 1, offset = 0, noData } = field;
+    const isPlain = (scale === 1 && offset === 0 && noData === undefined) || /^[XYZ]$/.test(name);
+    return isPlain ? name : `${name}(${[scale, offset, noData ?? "all valid"].join(", ")})`;
+  }).join(" ");
 }
 
 export function optionsOf(settings: Settings): string {
@@ -67,20 +92,45 @@ function sizeOfFile(path: string): number {
 }
 
 /** Throws, naming the difference, unless the two are one run. */
-export function requireSameRun(store: string, stored: RunIdentity, given: RunIdentity): void {
+export async function requireSameRun(
+  store: string,
+  stored: RunIdentity,
+  given: RunIdentity,
+): Promise<void> {
+  const [before, now]: Fingerprint[] = [stored, given].map(({ inputs }) => JSON.parse(inputs));
   const difference = optionDifference(JSON.parse(stored.options), JSON.parse(given.options)) ??
-    inputDifference(JSON.parse(stored.inputs), JSON.parse(given.inputs));
+    fieldDifference(before, now) ?? inputDifference(before, now) ??
+    await systemDifference(before, now);
   if (difference) throw new PoissonDiskError(`cannot resume ${store}: ${difference}`);
 }
 
-function optionDifference(
+export function optionDifference(
   stored: Record<string, unknown>,
   given: Record<string, unknown>,
 ): string | undefined {
   const show = (value: unknown): string => JSON.stringify(value) ?? "not set";
-  return Object.keys({ ...stored, ...given }).filter((name) => stored[name] !== given[name])
+  return Object.keys({ ...stored, ...given }).filter((name) =>
+    show(stored[name]) !== show(given[name])
+  )
     .map((name) => `${name} was ${show(stored[name])} and is now ${show(given[name])}`)
     .join("; ") || undefined;
+}
+
+function fieldDifference(stored: Fingerprint, given: Fingerprint): string | undefined {
+  const [before, now] = [stored, given].map(({ fields }) => fields?.join("; "));
+  if (before === undefined || before === now || stored.files.length !== given.files.length) return;
+  return `the input's fields were read as ${before} and are now read as ${now}`;
+}
+
+async function systemDifference(
+  { crs: before }: Fingerprint,
+  { crs: now }: Fingerprint,
+): Promise<string | undefined> {
+  if (before === undefined || JSON.stringify(before) === JSON.stringify(now)) return;
+  if (before && now && await sameCrs(before, now)) return;
+  const show = (crs?: Crs | null): string =>
+    crs ? /"([^"]+)"/.exec(crs.text)?.[1] ?? crs.text : "not set";
+  return `the input's coordinate system was ${show(before)} and is now ${show(now)}`;
 }
 
 function inputDifference(stored: Fingerprint, given: Fingerprint): string | undefined {

@@ -1,16 +1,19 @@
-/** Opens the DuckDB store of a run: a temporary one, a new kept one, or one to resume. */
+/** Opens the store of a run: one in memory, a temporary one, a new kept one, or one to resume. */
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
 import { fileError, PoissonDiskError } from "../../cloud/errors.ts";
 import { loadDuckDb } from "../../duckdb/c_api.ts";
+import type { BlobRef } from "../../store/blob_ref.ts";
 import { BlobTables } from "../../store/blob_tables.ts";
 import { DuckDbStore } from "../../store/duckdb_store.ts";
 import type { History } from "../../store/history.ts";
+import { MemoryStore } from "../../store/memory_store.ts";
 import { Session, type SessionSettings } from "../../store/session.ts";
 import type { Store } from "../../store/store.ts";
 import type { Settings } from "../options.ts";
-import type { Source } from "../source/pieces.ts";
-import { blobsInUse, type RunState } from "../state.ts";
+import { blobsIn } from "../passes/layer.ts";
+import { isInMemory, type Source } from "../source/pieces.ts";
+import { pointsInUse, type RunState } from "../state.ts";
 import type { Budget } from "./budget.ts";
 import { currentState, withFormerDefaults } from "./migration.ts";
 
@@ -23,6 +26,9 @@ export interface Storage {
   readonly saved?: RunState;
   readonly save?: (state: RunState) => Promise<void>;
 }
+
+/** The longest rows, three times over, as a pass that is done again can have them. */
+const MOST_BYTES_PER_POINT = 200;
 
 /** Fails at once on a store that the run would have to overwrite. */
 export function refuseExistingStore({ store, resume }: Settings): void {
@@ -40,6 +46,12 @@ export async function openStore(
   budget: Budget,
   context: RunContext,
 ): Promise<Storage> {
+  // Progressive order is sorted by DuckDB, in less memory than arrays would take.
+  const surelyFits = settings.order === "input" &&
+    MOST_BYTES_PER_POINT * source.count < budget.cacheBytes;
+  if (isInMemory(source) || (surelyFits && settings.store === undefined)) {
+    return { store: new MemoryStore() };
+  }
   const session: SessionSettings = {
     path: settings.store ?? context.tempPath("store.duckdb"),
     isDurable: settings.store !== undefined,
@@ -73,9 +85,9 @@ export async function openStore(
   const stored = await kept.identity();
   settings = withFormerDefaults(settings, JSON.parse(stored.options));
   identity = { ...identity, options: optionsOf(settings) };
-  requireSameRun(session.path, stored, identity);
+  await requireSameRun(session.path, stored, identity);
 
-  const saved = currentState(await kept.load("run"));
+  const saved = currentState(await kept.load("run"), settings, source);
   const tables = await BlobTables.reopen(kept.session, saved && blobsInUse(saved));
   const store = new DuckDbStore(kept.session, budget.cacheBytes, tables);
   const save = async (state: RunState): Promise<void> => {
@@ -83,6 +95,10 @@ export async function openStore(
     await kept.save("run", state);
   };
   return { store, history: kept.history, settings, saved, save };
+}
+
+function blobsInUse(state: RunState): BlobRef[] {
+  return [...pointsInUse(state).flatMap(blobsIn), ...state.strays ? [state.strays] : []];
 }
 
 function exists(path: string): boolean {

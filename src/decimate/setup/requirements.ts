@@ -38,10 +38,11 @@ export function thinnedHeader(header: CloudHeader, settings: Settings): CloudHea
     throw new UsageError(`prefer needs numbers, but ${preferred} of ${input} holds text`);
   }
   eligibilityTest({ where: settings.where, dimensions });
-  if (settings.dimension === undefined) return { ...header, expectedCount: undefined };
+  const thinned = { ...header, ...settings.order === "progressive" && { isProgressive: true } };
+  if (settings.dimension === undefined) return { ...thinned, expectedCount: undefined };
   const name = canonicalName(settings.dimension);
   if (names.includes(name)) {
     throw new UsageError(`dimension must name a new dimension, but ${input} already has ${name}`);
   }
-  return { ...header, dimensions: [...dimensions, { name, type: "uint8" }] };
+  return { ...thinned, dimensions: [...dimensions, { name, type: "uint8" }] };
 }

@@ -14,6 +14,17 @@ export interface Source {
   readonly count: number;
   /** The ids, rising, that `noise=drop` found to be strays. Set once, before the run is planned. */
   strays?: Uint32Array;
+  /** Given where the source is a part of the input: the number of each extent in the whole. */
+  readonly extentNumbers?: readonly number[];
+}
+
+/** Some of the source's positions, drawn by chance. */
+export interface Sample {
+  readonly positions: Float64Array;
+  /** The chance that a point had of being in it. */
+  readonly share: number;
+  /** Whether so many points coincide that they must be merged before they are dealt to blocks. */
+  readonly hasCopies?: boolean;
 }
 
 /** Few enough records to stay in a core's cache while they are decoded. */
@@ -32,7 +43,8 @@ export type Piece = readonly Slice[];
 
 const SLICE_POINTS = 1 << 14;
 const SLICE_BYTES = 1 << 20;
-const PIECE_POINTS = 1 << 17;
+/** Wide records meet the second limit first. */
+const PIECE_POINTS = 1 << 17, PIECE_BYTES = 16 << 20;
 /** Ids are 32 bits wide. */
 const MOST_POINTS = 2 ** 32 - 1;
 
@@ -44,6 +56,10 @@ export function sourceOf(extents: readonly Records[]): Source {
     );
   }
   return { extents, count };
+}
+
+export function isInMemory({ extents }: Source): boolean {
+  return extents[0] instanceof PointBatch;
 }
 
 /** The cloud's own files if its records lie there as they are; otherwise a copy in a spool. */
@@ -64,7 +80,7 @@ export async function replayableSource(
   return sourceOf(spool.extents);
 }
 
-export function* slicesOf({ extents, strays }: Source): Iterable<Slice> {
+export function* slicesOf({ extents, strays, extentNumbers }: Source): Iterable<Slice> {
   let firstId = 0, nextStray = 0;
   for (const [extent, all] of extents.entries()) {
     const { layout } = all;
@@ -78,19 +94,22 @@ export function* slicesOf({ extents, strays }: Source): Iterable<Slice> {
       const firstStray = nextStray;
       while (strays && strays[nextStray] < firstId + count) nextStray++;
       const own = strays?.subarray(firstStray, nextStray).map((id) => id - firstId);
-      yield { firstId, extent, count, records, strays: own };
+      yield { firstId, extent: extentNumbers?.[extent] ?? extent, count, records, strays: own };
       firstId += count;
     }
   }
 }
 
 export function* piecesOf(source: Source): Iterable<Piece> {
-  let piece: Slice[] = [];
+  let piece: Slice[] = [], bytes = 0;
   for (const slice of slicesOf(source)) {
-    if (piece.length > 0 && slice.firstId + slice.count - piece[0].firstId > PIECE_POINTS) {
+    const size = slice.count * slice.records.layout.recordSize;
+    const points = slice.firstId + slice.count - (piece[0] ?? slice).firstId;
+    if (piece.length > 0 && (points > PIECE_POINTS || bytes + size > PIECE_BYTES)) {
       yield piece;
-      piece = [];
+      [piece, bytes] = [[], 0];
     }
+    bytes += size;
     piece.push(slice);
   }
   if (piece.length > 0) yield piece;

@@ -1,14 +1,12 @@
 /** Finds the size of grid cell of which a cloud occupies a given number. */
-import { CENSUS_SIZES, countCells } from "../../kernel/cell_census.ts";
+import { CENSUS_SIZES, countCells, sampleCells } from "../../kernel/cell_census.ts";
 import type { CellGrid } from "../../kernel/cell_grid.ts";
 import { NO_TERMS } from "../../kernel/cost_terms.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
-import { sweep } from "../blocks/sweep.ts";
-import { type Engine, runPass } from "../engine.ts";
-import { piecesOf, sizeOfPiece } from "../source/pieces.ts";
+import { defineSourcePass, type Executor } from "../passes/pass.ts";
+import type { Sample } from "../source/pieces.ts";
+import { type PieceTask, type Reading, readPoints } from "../source/read_points.ts";
 import type { Survey } from "../state.ts";
-import type { census } from "./jobs.ts";
-import type { Sample } from "./survey.ts";
 
 const PROBES = 256;
 const PROBE_NEIGHBOURS = 6;
@@ -47,9 +45,28 @@ export function edgeGuesser({ positions, share }: Sample): EdgeGuesser {
 const CENSUS_POINTS = 1 << 18;
 const MOST_PASSES = 5;
 
+interface Census {
+  readonly reading: Reading;
+  readonly grid: CellGrid;
+  readonly share: number;
+}
+
+const takeCensus = defineSourcePass<Census, { eligible: number; samples: Int32Array[] }>({
+  name: "census",
+  phase: { name: "surveying", share: 0.04 },
+  job({ piece, reading, grid, share }: Census & PieceTask) {
+    const points = readPoints(piece, reading);
+    return { eligible: points.ids.length, samples: [sampleCells(points, grid, share)] };
+  },
+  combine: (parts) => ({
+    eligible: parts.reduce((sum, { eligible }) => sum + eligible, 0),
+    samples: parts.flatMap(({ samples }) => samples),
+  }),
+});
+
 /** Measures the edge at which `cells` are occupied. It is 0 if there are not that many positions. */
 export async function measureEdge(
-  engine: Engine,
+  executor: Executor,
   survey: Survey,
   grid: CellGrid,
   cells: number,
@@ -60,7 +77,7 @@ export async function measureEdge(
   let finest = grid.edge / Math.sqrt(span);
   for (let pass = 0; pass < MOST_PASSES; pass++) {
     const task = { reading, grid: { ...grid, edge: finest, terms: reading.terms }, share };
-    const samples = await runPass(engine, takeCensus, task);
+    const { samples } = await takeCensus(executor, task);
     const counts = countCells(samples).map((count) => count / share);
     const edge = finest * sizeWith(counts, cells);
     if (edge > 0 && edge < Infinity) return edge;
@@ -69,19 +86,6 @@ export async function measureEdge(
     finest *= edge === 0 ? 2 / span : span / 2;
   }
   return 0;
-}
-
-export function takeCensus(
-  engine: Engine,
-  task: Omit<Parameters<typeof census>[0], "piece">,
-): Promise<Int32Array[]> {
-  engine.progress.begin("surveying", 0.04, engine.source.count);
-  return sweep(
-    engine,
-    piecesOf(engine.source),
-    sizeOfPiece,
-    (piece) => engine.pool.run("census", { piece, ...task }),
-  );
 }
 
 /** The multiple of the finest size at which `cells` are occupied; 0 or Infinity if off the scale. */

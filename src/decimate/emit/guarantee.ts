@@ -1,0 +1,56 @@
+/** What a finished run can promise of its result. */
+import { unitsOf } from "../../crs/units.ts";
+import type { Run, RunState } from "../state.ts";
+
+/** The promise that held, for every point that took part. */
+export interface Guarantee {
+  /**
+   * `count` promises the number alone. With `spacing`, no two kept points are closer than
+   * `distance`, and every other point is within `distance` of a kept one.
+   */
+  readonly kind: "count" | "spacing";
+  readonly distance?: number;
+  /** Of the distances, such as `metre`. Absent if the input does not say. */
+  readonly unit?: string;
+  /** The same, as a sentence. */
+  readonly statement: string;
+}
+
+const SYMBOLS: Readonly<Record<string, string>> = {
+  metre: "m",
+  foot: "ft",
+  "US survey foot": "ftUS",
+};
+
+export async function guaranteeOf(run: Run, state: RunState): Promise<Guarantee> {
+  const { recipe, clearance: distance, plan: { target, eligible } } = state;
+  if (recipe.promise === "count" || distance === undefined) {
+    const statement = (target ?? 0) >= eligible
+      ? "Every point was kept."
+      : "The count is exact. These options set no limit on the spacing.";
+    return { kind: "count", statement };
+  }
+  const unit = await unitOf(run, state), shown = lengthText(distance, unit);
+  return {
+    kind: "spacing",
+    distance,
+    ...unit && { unit },
+    statement: `No two kept points are closer than ${shown}${inPlan(state)}, ` +
+      `and every other point is within ${shown} of a kept one.`,
+  };
+}
+
+function inPlan({ plan: { reading: { metric } } }: RunState): string {
+  return metric?.isPlan ? " in plan" : "";
+}
+
+/** Angles are measured in metres, and anything else in the unit of X and Y. */
+async function unitOf({ crs }: Run, { plan }: RunState): Promise<string | undefined> {
+  const { globe, isGeocentric } = plan.reading.metric ?? {};
+  return globe && !isGeocentric ? "metre" : (await unitsOf(crs)).horizontal?.name;
+}
+
+export function lengthText(length: number, unit?: string): string {
+  const digits = Number(length.toPrecision(4));
+  return unit === undefined ? `${digits}` : `${digits} ${SYMBOLS[unit] ?? unit}`;
+}

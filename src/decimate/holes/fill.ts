@@ -1,0 +1,70 @@
+/**
+ * Fills the widest hole again and again: to the count, or until none is as wide as the radius. Each
+ * new point is as far from the others as its hole was wide, and no later hole is wider.
+ */
+import type { HoleRange } from "../../kernel/holes.ts";
+import { joined, type Layer } from "../passes/layer.ts";
+import type { Executor } from "../passes/pass.ts";
+import type { Changes, Step } from "../state.ts";
+import { lastOfWidest, withFilled } from "./filled.ts";
+import { dropCrowded } from "./pairs.ts";
+import { fillRange } from "./widest_first.ts";
+
+/** Holes are listed from this share of the clearance, and told apart up to this multiple of it. */
+const LEAST_SHARE = 0.94, WIDEST_MULTIPLE = 1.25;
+/** The first widening of a clearance that was too small. Each further one is twice as large. */
+const FIRST_WIDENING = 0.015;
+
+export const fillHoles: Step = {
+  startsRound: true,
+  async take({ executor }, { plan: { target }, candidates, spares, ...state }) {
+    const all = spares ? joined(candidates!, spares) : candidates!, figures = { restores: true };
+    let kept = state.kept, clearance = state.clearance!;
+    if (target === undefined) {
+      const range = { least: clearance, widest: WIDEST_MULTIPLE * clearance };
+      const filled = await fillRange(executor, all, kept, range);
+      return { kept: await withFilled(executor, kept, all, filled), figures };
+    }
+    for (let widening = FIRST_WIDENING;; widening *= 2) {
+      // A single point is in no pair.
+      if (target === 1 && kept.live === 1) return { kept, clearance: undefined, figures };
+      const filled = kept.live < target &&
+        await fillToCount(executor, all, kept, clearance, target);
+      if (filled) return { ...filled, figures };
+      kept = (await dropCrowded(executor, kept, { clearance: clearance *= 1 + widening })).pages;
+    }
+  },
+};
+
+/** Gives nothing if the count is reached while holes are still wider than the clearance. */
+async function fillToCount(
+  executor: Executor,
+  all: Layer,
+  kept: Layer,
+  clearance: number,
+  target: number,
+): Promise<Pick<Changes, "kept" | "clearance"> | undefined> {
+  for (const range of rangesToCount(clearance)) {
+    const filled = await fillRange(executor, all, kept, range), missing = target - kept.live;
+    if (filled.live < missing) {
+      kept = await withFilled(executor, kept, all, filled);
+      continue;
+    }
+    const { key, width } = await lastOfWidest(executor, filled, range, missing);
+    if (width > clearance ** 2) return undefined;
+    return {
+      kept: await withFilled(executor, kept, all, filled, key),
+      clearance: Math.sqrt(width),
+    };
+  }
+  return { kept, clearance: undefined };
+}
+
+/** Ever narrower holes, to be filled until the count is reached. */
+function* rangesToCount(clearance: number): Generator<HoleRange> {
+  let range = { least: LEAST_SHARE * clearance, widest: WIDEST_MULTIPLE * clearance };
+  for (let share = LEAST_SHARE ** 2; range.least ** 2 > 0; share = Math.max(1e-3, share * share)) {
+    yield range;
+    range = { least: share * range.least, widest: range.least };
+  }
+}
