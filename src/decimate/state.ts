@@ -20,6 +20,8 @@ export interface Run {
   readonly settings: Settings;
   readonly dimensions: readonly Dimension[];
   readonly crs?: Crs;
+  /** The input's files, for messages. */
+  readonly origins: readonly { readonly path: string }[];
   readonly blockPoints: number;
   readonly executor: Executor;
   readonly context: RunContext;

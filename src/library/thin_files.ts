@@ -2,6 +2,7 @@ import type { RunContext, RunHooks } from "../cloud/context.ts";
 import { UsageError } from "../cloud/errors.ts";
 import type { Settings } from "../decimate/options.ts";
 import { thinCloud, thinnedHeader, type ThinSummary } from "../decimate/thin_cloud.ts";
+import { onlyMarks } from "../delivery/buffers/read_around.ts";
 import { listIn, listInputs } from "../delivery/inputs.ts";
 import { openMerged } from "../delivery/open_inputs.ts";
 import { type FileOptions, optionsFor } from "../delivery/overrides.ts";
@@ -93,7 +94,7 @@ async function thinToOneFile(
 ): Promise<ThinSummary> {
   checkOneFile(job);
   const { inputs, output, options } = job, format = writableFormat(output);
-  const cloud = await openMerged(inputs, [format], options, context);
+  const cloud = await openMerged(inputs, [format], options, context, onlyMarks(settings));
   // Before the work, so that an output which cannot be written fails at once.
   const header = thinnedHeader(cloud.header, settings);
   const sink = await createSink(output, header, context, optionsFor("writers", format, options));

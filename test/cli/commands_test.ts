@@ -17,7 +17,7 @@ Deno.test("thin writes the exact count of input records, and one line", async ()
   assert.deepEqual([code, stderr], [0, ""]);
   assert.match(
     stdout,
-    /^kept 501 of 5005 points, spacing [\d.]+, \d+ rounds, [\d.]+ s: out.laz\n$/,
+    /^kept 501 of 5005 points, spacing [\d.]+, \d+ rounds, [\d.]+ s: out.laz\. No two kept [^\n]+\n$/,
   );
   const names = ["X", "Y", "Z", "Intensity", "Red", "NormalZ"];
   const input = new Set((await readRows(scratch.path("007.las"), names)).map(String));

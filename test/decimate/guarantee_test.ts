@@ -42,6 +42,7 @@ Deno.test("a system whose Z is depth, or whose lengths are stretched, gets a war
     const input = await writeColumns(scratch.path("in.ply"), cloud), warnings = [];
     const onWarning = (message) => warnings.push(message);
     await thinFiles(input, scratch.path("out.ply"), { radius: 5, onWarning, ...options });
+    Deno.removeSync(scratch.path("out.ply"));
     return warnings.join();
   };
   assert.match(await warningsFor(6e6, { crs: "EPSG:25832+5715", prefer: "highest" }), /Z is depth/);

@@ -28,7 +28,13 @@ export interface RunRecord {
 
 export async function drive(steps: Steps): Promise<ThinSummary> {
   const { job, context } = steps, executor = new ClusterExecutor(steps);
-  const run = { ...job, blockPoints: job.scale.blockPoints, executor, context };
+  const run = {
+    ...job,
+    origins: job.inputs,
+    blockPoints: job.scale.blockPoints,
+    executor,
+    context,
+  };
   const rounds: RunRecord["rounds"][0][] = [];
   const state = await choosePoints(run, async (state, record) => {
     rounds.push({ state, record: await steps.remember("round", () => record) });

@@ -50,6 +50,8 @@ export async function openStore(
   const surelyFits = settings.order === "input" &&
     MOST_BYTES_PER_POINT * source.count < budget.cacheBytes;
   if (isInMemory(source) || (surelyFits && settings.store === undefined)) {
+    // A folder that will not do is a mistake, whatever the size of the cloud.
+    if (settings.temp_dir !== undefined && !isInMemory(source)) context.tempPath("unused");
     return { store: new MemoryStore() };
   }
   const session: SessionSettings = {

@@ -48,6 +48,12 @@ export async function surveySource(run: Run): Promise<{ survey: Survey; sample: 
   const looksForNormals = terms.normals !== "off" && !needsEstimatedNormals(run);
   const found = await surveyPieces(executor, { reading, sampleShare, looksForNormals });
   const { eligible, nonFinite, flagged, box, deepColorExtents } = found;
+  if (nonFinite > 0 && nonFinite === executor.records) {
+    const input = run.origins.length === 1 ? run.origins[0].path : "the input";
+    throw new PoissonDiskError(
+      `none of the ${nonFinite} points of ${input} has finite coordinates`,
+    );
+  }
   if (terms.color && eligible > 0 && found.brightest === 0) {
     throw new PoissonDiskError(
       "color_sigma needs colour, but the input has none: Red, Green and Blue are 0 at every point",
