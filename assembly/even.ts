@@ -4,6 +4,7 @@ export { thin } from "./even/thin";
 export { fillByKey } from "./even/by_key";
 export { fillWidest } from "./even/fill";
 export { findYieldings, measureHoles } from "./even/holes";
+export { measureOffsets } from "./even/surface/offsets";
 export { fillPage, listCandidates, listCells, sortAlongCurve } from "./even/pages";
 
 export function reset(): void {

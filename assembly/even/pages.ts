@@ -14,6 +14,7 @@ import {
   vectorAt,
   zeros,
 } from "../shared/arrays";
+import { OFFSET_STEPS } from "./surface/gauges";
 
 const COPY: u8 = 0, SPARE: u8 = 1, CANDIDATE: u8 = 2;
 
@@ -47,10 +48,14 @@ function hashOfCell(x: f64, y: f64, z: f64): u64 {
   return (mixed ^ (mixed >> 29)) * 0xbf58476d1ce4e5b9;
 }
 
-/** Raises to CANDIDATE the point of each cell with the highest key, then the nearest its centre. */
+/**
+ * Raises to CANDIDATE the point of each cell with the highest key, then the nearest to the surface
+ * and to its centre.
+ */
 function markCandidates(
   positions: Doubles,
   keys: Doubles | null,
+  offsets: Bytes | null,
   count: i32,
   grid: Doubles,
   kinds: Bytes,
@@ -68,7 +73,8 @@ function markCandidates(
       y = (positions[3 * point + 1] - grid[1]) * scale;
     const z = (positions[3 * point + 2] - grid[2]) * scale;
     const offX = x - nearest(x), offY = y - nearest(y), offZ = z - nearest(z);
-    const distance = f32(offX * offX + offY * offY + offZ * offZ);
+    let distance = f32(offX * offX + offY * offY + offZ * offZ);
+    if (offsets) distance += f32(offsets[point]) / OFFSET_STEPS;
     const hash = hashOfCell(x + ROUNDER, y + ROUNDER, z + ROUNDER);
     let place = i32(hash >> shift);
     while (table[place] != 0 && cells[table[place]] != hash) place = (place + 1) & mask;
@@ -96,6 +102,7 @@ function listKind(kinds: Bytes, count: i32, kind: u8, list: Ints, length: i32): 
 export function listCandidates(
   positions: Doubles,
   keys: Doubles | null,
+  offsets: Bytes | null,
   count: i32,
   grid: Doubles,
   dropsCopies: bool,
@@ -105,7 +112,7 @@ export function listCandidates(
   const kinds = zeros<u8>(count);
   if (dropsCopies) markDistinct(positions, keys, count, kinds);
   else memory.fill(changetype<usize>(kinds), SPARE, count);
-  if (grid[3] > 0) markCandidates(positions, keys, count, grid, kinds);
+  if (grid[3] > 0) markCandidates(positions, keys, offsets, count, grid, kinds);
   ends[0] = listKind(kinds, count, grid[3] > 0 ? CANDIDATE : SPARE, list, 0);
   ends[1] = grid[3] > 0 ? listKind(kinds, count, SPARE, list, ends[0]) : ends[0];
 }
@@ -198,11 +205,12 @@ export function sortAlongCurve(positions: Doubles, points: Ints, first: i32, end
   }
 }
 
-/** Writes a page of some points: the bounds of each chunk, then the rows. */
+/** Writes a page of some points: the bounds of each chunk, the rows, and any offsets. */
 export function fillPage(
   positions: Doubles,
   rows: Ints,
   words: i32,
+  offsets: Bytes | null,
   points: Ints,
   count: i32,
   page: Doubles,
@@ -218,4 +226,8 @@ export function fillPage(
       storeVector(target, to + word, vectorAt(rows, from + word));
     }
   }
+  if (!offsets) return;
+  const tail = changetype<Bytes>(changetype<usize>(page) + 8 * boxesEnd + 4 * words * count);
+  for (let index = 0; index < count; index++) tail[index] = offsets[points[index]];
+  storeVector(tail, count, i32x4.splat(0));
 }

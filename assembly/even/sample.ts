@@ -14,13 +14,14 @@ export class Sample {
   size: i32 = 0;
   fixedCount: i32 = 0;
 
-  /** `weights` is null without a weight term. */
+  /** `weights` is null without a weight term, and `offsets` where there is no surface. */
   constructor(
     public positions: Doubles,
     public states: Bytes,
     public candidateCount: i32,
     public weights: Floats | null,
     public isPairwise: bool,
+    public offsets: Bytes | null = null,
   ) {
     this.points = uncleared<i32>(candidateCount);
     this.listAll(FIXED);
@@ -46,6 +47,11 @@ export class Sample {
   weightOf(point: i32): f32 {
     const weights = this.weights;
     return weights ? weights[point] : 1;
+  }
+
+  offsetOf(point: i32): u8 {
+    const offsets = this.offsets;
+    return offsets ? offsets[point] : 0;
   }
 
   private listAll(state: u8): void {

@@ -11,6 +11,7 @@ import {
 } from "../shared/arrays";
 import { Grid } from "../shared/grid";
 import { FREE, Sample } from "./sample";
+import { OFFSET_STEPS } from "./surface/gauges";
 
 /** Oblique, so that no wall, floor or scan line meets the front all at once. */
 const SWEEP_X = 0.8171, SWEEP_Y = 0.5011, SWEEP_Z = 0.2851;
@@ -18,6 +19,8 @@ const STEPS_PER_RADIUS = 16;
 /** A longer sweep starts again, which costs a little packing at one line. */
 const STEPS = 1 << 13;
 const SHUFFLED_STEPS = 4 * STEPS_PER_RADIUS;
+/** The points within this offset, about half of them, have a sweep of their own before the rest. */
+const NEAR_OFFSET = i32(0.7 * OFFSET_STEPS);
 
 /**
  * Chooses candidates until each is within `radius` of a chosen one. Those chosen already go first,
@@ -40,14 +43,40 @@ export function throwDarts(sample: Sample, grid: Grid, radius: f64, isShuffled: 
   sample.dropFreed();
 
   const order = sweepOrder(sample, grid, radius, isShuffled);
+  let waiting = count;
   for (let least = heaviestIn(sample); least >= 0; least = nextLighter(sample, least)) {
-    for (let turn = 0; turn < count; turn++) {
-      const slot = order[turn];
-      if (nearest[slot] < share * share || sample.weightOf(members[slot]) < 0.7 * least) continue;
-      sample.choose(members[slot]);
-      grid.approach(members[slot], share, nearest);
-    }
+    waiting = sweep(sample, grid, order, waiting, share, nearest, 0.7 * least, NEAR_OFFSET);
+    waiting = sweep(sample, grid, order, waiting, share, nearest, 0.7 * least, i32.MAX_VALUE);
   }
+}
+
+/**
+ * Throws the first `count` slots of `order`, as far as they are heavy enough and near enough to the
+ * surface. Leaves those that must wait at its start, and returns their number.
+ */
+function sweep(
+  sample: Sample,
+  grid: Grid,
+  order: Ints,
+  count: i32,
+  share: f32,
+  nearest: Floats,
+  leastWeight: f64,
+  mostOffset: i32,
+): i32 {
+  let waiting = 0;
+  for (let turn = 0; turn < count; turn++) {
+    const slot = order[turn];
+    if (nearest[slot] < share * share) continue;
+    const point = grid.members[slot];
+    if (sample.weightOf(point) < leastWeight || i32(sample.offsetOf(point)) > mostOffset) {
+      order[waiting++] = slot;
+      continue;
+    }
+    sample.choose(point);
+    grid.approach(point, share, nearest);
+  }
+  return waiting;
 }
 
 /** For `Grid.approach`. */

@@ -1,8 +1,8 @@
 // deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no type imports
 /**
  * Settling: each chosen point moves, in turn, to the best of a few candidates around it. Its energy
- * there is a soft repulsion with a stiff core, and a penalty for the candidates left uncovered.
- * Lengths are in the point's own spacing, and all are squared.
+ * there is a soft repulsion with a stiff core, a penalty for the candidates left uncovered, and a
+ * price for lying off the surface. Lengths are in the point's own spacing, and all are squared.
  */
 import {
   Bytes,
@@ -19,6 +19,8 @@ import {
 } from "../shared/arrays";
 import { Grid } from "../shared/grid";
 import { CHOSEN, FREE, Sample, similarity } from "./sample";
+import { OFFSET_STEPS } from "./surface/gauges";
+import { scaled } from "./surface/vectors";
 
 export const OPTIONS = 16, NEIGHBOURS = 12;
 
@@ -28,6 +30,8 @@ const SOFT_REACH: f32 = 2.56, SOFT_HEIGHT: f32 = 50;
 const CORE_REACH: f32 = 0.6;
 /** A candidate farther than this from every chosen point starts to cost. */
 const COVER_REACH: f32 = 0.33, COVER_STIFFNESS: f32 = 170;
+/** For each step of offset. Without it the repulsion would push points off the surface. */
+const OFFSET_PRICE: f32 = f32(14) / OFFSET_STEPS;
 
 /** A point does not move to one that is less like it than this, or that much lighter. */
 const LEAST_LIKENESS: f32 = 0.85;
@@ -41,12 +45,19 @@ function squaredExcess(value: v128, limit: v128): v128 {
   return f32x4.mul(excess, excess);
 }
 
+/** Four bytes as floats. */
+function widened(bytes: Bytes, at: i32): v128 {
+  const shorts = v128.load8x8_u(changetype<usize>(bytes) + at);
+  return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(shorts));
+}
+
 export class Settling {
   /** By member: how its energy rises along x, y and z, for each spacing. */
   slopes: Floats | null = null;
-  /** By member: the candidates that it may move to, and their x, y and z from where it began. */
+  /** By member: the candidates that it may move to, their x, y and z from where it began, and offsets. */
   private options: Ints;
-  private offsets: Floats;
+  private steps: Floats;
+  private offsets: Bytes;
   private optionCounts: Bytes;
   /** By member: its neighbours, and the factor that turns a squared distance to one into spacings. */
   private neighbours: Ints;
@@ -62,7 +73,8 @@ export class Settling {
   constructor(private sample: Sample, private stiffness: f32, seed: u32) {
     const size = sample.size;
     this.options = uncleared<i32>(OPTIONS * size);
-    this.offsets = uncleared<f32>(3 * OPTIONS * size);
+    this.steps = uncleared<f32>(3 * OPTIONS * size);
+    this.offsets = uncleared<u8>(OPTIONS * size);
     this.optionCounts = zeros<u8>(size);
     this.neighbours = uncleared<i32>(NEIGHBOURS * size);
     this.stretches = uncleared<f32>(NEIGHBOURS * size);
@@ -79,14 +91,15 @@ export class Settling {
     if (sample.isPairwise || sample.weights) count = this.keepAlike(point, grid, count);
     count = grid.keepNearest(count, OPTIONS);
     const x = positions[3 * point], y = positions[3 * point + 1], z = positions[3 * point + 2];
-    const scale = 1 / spacing, offsets = this.offsets, first = 3 * OPTIONS * member;
+    const scale = 1 / spacing, steps = this.steps, first = 3 * OPTIONS * member;
     // The last vector is filled up with the point itself.
     for (let option = 0; option < (count + 3 & ~3); option++) {
       const other = option < count ? grid.members[grid.found[option]] : point;
       this.options[OPTIONS * member + option] = other;
-      offsets[first + option] = f32((positions[3 * other] - x) * scale);
-      offsets[first + OPTIONS + option] = f32((positions[3 * other + 1] - y) * scale);
-      offsets[first + 2 * OPTIONS + option] = f32((positions[3 * other + 2] - z) * scale);
+      this.offsets[OPTIONS * member + option] = sample.offsetOf(other);
+      steps[first + option] = f32((positions[3 * other] - x) * scale);
+      steps[first + OPTIONS + option] = f32((positions[3 * other + 1] - y) * scale);
+      steps[first + 2 * OPTIONS + option] = f32((positions[3 * other + 2] - z) * scale);
     }
     this.optionCounts[member] = u8(count);
     storeVector(this.origins, 4 * member, f64x2(x, y));
@@ -152,8 +165,8 @@ export class Settling {
     }
     const softReach = f32x4.splat(SOFT_REACH), coreReach = f32x4.splat(CORE_REACH);
     for (let option = 0, at = 3 * OPTIONS * member; option < count; option += 4, at += 4) {
-      const x = vectorAt(this.offsets, at), y = vectorAt(this.offsets, at + OPTIONS);
-      const z = vectorAt(this.offsets, at + 2 * OPTIONS);
+      const x = vectorAt(this.steps, at), y = vectorAt(this.steps, at + OPTIONS);
+      const z = vectorAt(this.steps, at + 2 * OPTIONS);
       let soft = f32x4.splat(0), core = soft, clearance = softReach;
       for (let other = 0; other < 4 * neighbourCount; other += 4) {
         const squared = f32x4.mul(
@@ -190,9 +203,9 @@ export class Settling {
     }
   }
 
-  /** Charges each option for the others that neither it nor a neighbour would cover. */
+  /** Charges each option its price, and for the others that neither it nor a neighbour would cover. */
   private weighCover(member: i32, count: i32): void {
-    const offsets = this.offsets, first = 3 * OPTIONS * member;
+    const steps = this.steps, first = 3 * OPTIONS * member;
     const covered = f32x4.splat(COVER_REACH);
     let exposed = 0;
     for (let option = 0; option < count; option += 4) {
@@ -200,20 +213,21 @@ export class Settling {
     }
     exposed &= (1 << count) - 1;
     for (let option = 0, at = first; option < count; option += 4, at += 4) {
-      const x = vectorAt(offsets, at), y = vectorAt(offsets, at + OPTIONS);
-      const z = vectorAt(offsets, at + 2 * OPTIONS);
+      const x = vectorAt(steps, at), y = vectorAt(steps, at + OPTIONS);
+      const z = vectorAt(steps, at + 2 * OPTIONS);
       let penalty = f32x4.splat(0);
       for (let left = exposed; left != 0; left &= left - 1) {
         const other = ctz(left);
         const squared = squaredLengths(
-          f32x4.sub(x, splatAt(offsets, first + other)),
-          f32x4.sub(y, splatAt(offsets, first + OPTIONS + other)),
-          f32x4.sub(z, splatAt(offsets, first + 2 * OPTIONS + other)),
+          f32x4.sub(x, splatAt(steps, first + other)),
+          f32x4.sub(y, splatAt(steps, first + OPTIONS + other)),
+          f32x4.sub(z, splatAt(steps, first + 2 * OPTIONS + other)),
         );
         const gap = f32x4.pmin(squared, splatAt(clearances, other));
         penalty = f32x4.add(penalty, squaredExcess(gap, covered));
       }
-      const charge = f32x4.mul(penalty, f32x4.splat(COVER_STIFFNESS));
+      const price = scaled(widened(this.offsets, OPTIONS * member + option), OFFSET_PRICE);
+      const charge = f32x4.add(f32x4.mul(penalty, f32x4.splat(COVER_STIFFNESS)), price);
       storeVector(energies, option, f32x4.add(vectorAt(energies, option), charge));
     }
   }
@@ -223,8 +237,8 @@ export class Settling {
       // Energies are compared as integers, so none may be negative.
       let energy = f32x4.add(vectorAt(energies, option), f32x4.splat(10_000));
       for (let axis = 0; axis < 3; axis++) {
-        const offsets = vectorAt(this.offsets, at + axis * OPTIONS);
-        energy = f32x4.add(energy, f32x4.mul(offsets, splatAt(slopes, 3 * member + axis)));
+        const steps = vectorAt(this.steps, at + axis * OPTIONS);
+        energy = f32x4.add(energy, f32x4.mul(steps, splatAt(slopes, 3 * member + axis)));
       }
       storeVector(energies, option, energy);
     }

@@ -23,9 +23,10 @@ export function thin(
   limit: f32,
   effort: i32,
   ownCount: i32,
+  offsets: Bytes | null,
   costs: Floats | null,
 ): void {
-  const sample = new Sample(positions, states, count, weights, isPairwise);
+  const sample = new Sample(positions, states, count, weights, isPairwise, offsets);
   const candidates = new Grid(
     positions,
     range(0, count),

@@ -8,6 +8,8 @@ export interface TermSettings {
   readonly color: boolean;
   /** One trait: the importance, above 0. */
   readonly weight: boolean;
+  /** One trait, and no term of the cost: see `heights.ts`. */
+  readonly height?: boolean;
   /** Two traits, and no term of the cost: see `preferred.ts`. */
   readonly preferred?: boolean;
 }
@@ -22,17 +24,22 @@ export interface TraitPlaces {
   readonly normal: number;
   readonly color: number;
   readonly weight: number;
+  readonly height: number;
   readonly width: number;
 }
 
-export function traitPlaces({ normals, color, weight, preferred }: TermSettings): TraitPlaces {
+export function traitPlaces(
+  { normals, color, weight, height, preferred }: TermSettings,
+): TraitPlaces {
   const afterNormal = normals === "off" ? 0 : 3;
   const afterColor = afterNormal + (color ? 3 : 0);
+  const afterWeight = afterColor + (weight ? 1 : 0);
   return {
     normal: normals === "off" ? -1 : 0,
     color: color ? afterNormal : -1,
     weight: weight ? afterColor : -1,
-    width: afterColor + (weight ? 1 : 0) + (preferred ? 2 : 0),
+    height: height ? afterWeight : -1,
+    width: afterWeight + (height ? 1 : 0) + (preferred ? 2 : 0),
   };
 }
 

@@ -26,6 +26,8 @@ export interface Candidates {
   readonly states: Uint8Array;
   /** The first so many are the block's own, and the rest its rim. */
   readonly ownCount: number;
+  /** For each, how far it lies off the surface: see `surface.ts`. */
+  readonly offsets?: Uint8Array;
   readonly costTerms: CostTerms;
   readonly heaviest: number;
   readonly k: number;
@@ -44,7 +46,18 @@ export function thinEvenly(
   const { states, costTerms, k } = candidates;
   const { thin } = freshModule(costTerms);
   const inputs = copyCandidatesIn(candidates), costsAt = copyIn(costs?.fill(0));
-  thin(...inputs, radius, +isShuffled, spacing, k, limit, effort, candidates.ownCount, costsAt);
+  thin(
+    ...inputs,
+    radius,
+    +isShuffled,
+    spacing,
+    k,
+    limit,
+    effort,
+    candidates.ownCount,
+    copyIn(candidates.offsets),
+    costsAt,
+  );
   states.set(viewAt(Uint8Array, inputs[1], states.length));
   costs?.set(viewAt(Float32Array, costsAt, costs.length));
 }

@@ -15,23 +15,24 @@ type Functions =
   | "fillWidest"
   | "findYieldings"
   | "measureHoles"
+  | "measureOffsets"
   | "fillPage"
   | "listCandidates"
   | "listCells"
   | "sortAlongCurve";
 
-interface Exports extends Record<Functions, (...numbers: number[]) => number> {
+export interface EvenModule extends Record<Functions, (...numbers: number[]) => number> {
   readonly memory: WebAssembly.Memory;
 }
 
-let module: Exports | undefined;
+let module: EvenModule | undefined;
 let terms: CostTerms | undefined;
 
 /** Frees all that lay in the module's memory. Its similarities are then those of `costTerms`. */
-export function freshModule(costTerms?: CostTerms): Exports {
+export function freshModule(costTerms?: CostTerms): EvenModule {
   if (!module) {
     const similarity = (point: number, other: number): number => terms!.similarity(point, other);
-    module = instantiate<Exports>(EVEN, { sample: { similarity } });
+    module = instantiate<EvenModule>(EVEN, { sample: { similarity } });
     // Growing a little at a time is slow, and what is never touched takes no memory.
     module.memory.grow(512);
   }

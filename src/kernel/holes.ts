@@ -26,6 +26,8 @@ export interface HoleRange {
   readonly least: number;
   /** Wider holes count as this. */
   readonly widest: number;
+  /** Holes wider than this will all be filled, so those on the surface may go first. */
+  readonly clearance?: number;
 }
 
 /**

@@ -1,15 +1,17 @@
 /** Collects what a job needs into its scratch memory: a block's live points, then its rim. */
 import { type Box, squaredGap } from "../../kernel/box.ts";
 import { REMOVED, UNKNOWN } from "../../kernel/rank.ts";
-import { unclearedScratch } from "../../kernel/scratch.ts";
+import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import { readBlob } from "../../store/shared_blob.ts";
 import type { LentBlock, LentPage, Rim } from "./lend.ts";
-import { CHUNK_ROWS, rowsStart } from "./page.ts";
+import { CHUNK_ROWS, rowsEnd, rowsStart } from "./page.ts";
 import { copyRow } from "./rows.ts";
 
 export interface Gathered {
   readonly rows: Int32Array;
   readonly ranks: Int32Array;
+  /** From the surface. Absent if no page has any. */
+  readonly offsets?: Uint8Array;
   readonly ownCount: number;
   readonly isRimCut: boolean;
 }
@@ -33,6 +35,7 @@ interface OpenPage {
 interface Target {
   readonly rows: Int32Array;
   readonly ranks: Int32Array;
+  readonly offsets?: Uint8Array;
   readonly words: number;
   filled: number;
 }
@@ -45,7 +48,9 @@ export function gather({ box, own, around, rim }: LentBlock, words: number): Gat
   // Removed rows are read too, and then written over.
   const room = own.reduce((sum, { rowCount }) => sum + rowCount, chunks.length * CHUNK_ROWS);
   const rows = unclearedScratch(Int32Array, room * words);
-  const target = { rows, ranks: unclearedScratch(Int32Array, room), words, filled: 0 };
+  const hasAny = [...own, ...around].some((page) => hasOffsets(page, words));
+  const offsets = hasAny ? scratch(Uint8Array, room) : undefined;
+  const target = { rows, ranks: unclearedScratch(Int32Array, room), offsets, words, filled: 0 };
   for (const page of own) copyRows(open(page), 0, page.rowCount, false, target);
   const ownCount = target.filled;
   for (const [page, ofPage] of Map.groupBy(chunks, (chunk) => chunk.page)) {
@@ -59,9 +64,14 @@ export function gather({ box, own, around, rim }: LentBlock, words: number): Gat
   return {
     rows: rows.subarray(0, target.filled * words),
     ranks: target.ranks.subarray(0, target.filled),
+    offsets: offsets?.subarray(0, target.filled),
     ownCount,
     isRimCut: chunks.length < wanted.length,
   };
+}
+
+function hasOffsets({ rows, rowCount }: LentPage, words: number): boolean {
+  return rows.bytes > rowsEnd(rowCount, words);
 }
 
 function open(lent: LentPage): OpenPage {
@@ -109,6 +119,11 @@ function copyRows(
   const place = rows.subarray(start * words, (start + end - first) * words);
   readBlob(lent.rows, rowsStart(lent.rowCount) + 4 * words * first, place);
   if (!ranks) {
+    // Offsets serve to choose among rows, so a page whose rows have been judged needs none.
+    if (hasOffsets(lent, words)) {
+      const offsets = target.offsets!.subarray(start, start + end - first);
+      readBlob(lent.rows, rowsEnd(lent.rowCount, words) + first, offsets);
+    }
     target.ranks.fill(UNKNOWN, start, target.filled += end - first);
     return;
   }

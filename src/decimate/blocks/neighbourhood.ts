@@ -34,14 +34,20 @@ export function openNeighbourhood({ model, block }: BlockTask): Neighbourhood {
 export function gatherTrimmed(block: LentBlock, format: RowFormat): Gathered {
   const { words } = format;
   const gathered = gather(block, words);
-  const { rows, ranks, ownCount } = gathered;
+  const { rows, ranks, offsets, ownCount } = gathered;
   const positions = positionsOf(rows.subarray(ownCount * words), format);
   const limit = block.rim.most ** 2;
   let count = ownCount;
   for (let point = ownCount; point < ranks.length; point++) {
     copyRow(rows, point, rows, count, words);
     ranks[count] = ranks[point];
+    if (offsets) offsets[count] = offsets[point];
     count += +(squaredGapToPoint(block.box, positions, point - ownCount) <= limit);
   }
-  return { ...gathered, rows: rows.subarray(0, count * words), ranks: ranks.subarray(0, count) };
+  return {
+    ...gathered,
+    rows: rows.subarray(0, count * words),
+    ranks: ranks.subarray(0, count),
+    offsets: offsets?.subarray(0, count),
+  };
 }

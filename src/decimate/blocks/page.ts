@@ -1,6 +1,7 @@
 /**
  * A page of points: the bounds of each *chunk* of 64 rows, then the rows. Rows lie in a spatial
- * order, so a chunk is compact and a neighbour's rim is a few whole chunks.
+ * order, so a chunk is compact and a neighbour's rim is a few whole chunks. Candidates and spares
+ * that lie on a surface end with a byte for each row, its offset: see `kernel/surface.ts`.
  */
 import { type Box, boxOf } from "../../kernel/box.ts";
 import { type Address, copyIn, freshModule, viewAt } from "../../kernel/even_module.ts";
@@ -23,6 +24,11 @@ export function rowsStart(rowCount: number): number {
   return Math.ceil(rowCount / CHUNK_ROWS) * BOX_BYTES;
 }
 
+/** The byte at which they end, and any offsets begin. */
+export function rowsEnd(rowCount: number, words: number): number {
+  return rowsStart(rowCount) + 4 * words * rowCount;
+}
+
 /** Makes pages of some rows. It serves until another kernel is called. */
 export class PageMaker {
   readonly module: ReturnType<typeof freshModule> = freshModule();
@@ -39,10 +45,10 @@ export class PageMaker {
     this.module.sortAlongCurve(this.positions, list, 0, count);
   }
 
-  pageOf(list: Address, rowCount: number): NewPage {
-    const size = rowsStart(rowCount) + 4 * this.words * rowCount;
+  pageOf(list: Address, rowCount: number, offsets: Address = 0): NewPage {
+    const size = rowsEnd(rowCount, this.words) + (offsets ? 4 * Math.ceil(rowCount / 4) : 0);
     const page = this.module.reserve(size);
-    this.module.fillPage(this.positions, this.#rows, this.words, list, rowCount, page);
+    this.module.fillPage(this.positions, this.#rows, this.words, offsets, list, rowCount, page);
     const box = boxOf(viewAt(Float64Array, page, rowsStart(rowCount) / 8));
     return { bytes: viewAt(Uint8Array, page, size).slice(), rowCount, box };
   }
@@ -54,6 +60,7 @@ export function buildPage(
   points: Int32Array,
   words: number,
   isInOrder = false,
+  offsets?: Uint8Array,
 ): NewPage {
   const maker = new PageMaker(positions, rows, words);
   const list = copyIn(points);
@@ -61,7 +68,7 @@ export function buildPage(
     maker.sort(list, points.length);
     points.set(viewAt(Int32Array, list, points.length));
   }
-  return maker.pageOf(list, points.length);
+  return maker.pageOf(list, points.length, copyIn(offsets));
 }
 
 /** The tree's live (or removed) slots whose points are among the first `ownCount` of its input. */
@@ -84,12 +91,14 @@ function listSlots(
   return found;
 }
 
-/** A page of the tree's points at `slots`. `rows` goes as the tree's input did. */
+/** A page of the tree's points at `slots`. `rows` and `offsets` go as the tree's input did. */
 export function pageOfTree(
   { positions, order }: KdTree,
   slots: Int32Array,
   rows: Int32Array,
   words: number,
+  offsets?: Uint8Array,
 ): NewPage {
-  return buildPage({ positions, rows: pickRows(rows, order, words) }, slots, words, true);
+  const bySlot = offsets?.map((_, slot) => offsets[order[slot]]);
+  return buildPage({ positions, rows: pickRows(rows, order, words) }, slots, words, true, bySlot);
 }

@@ -1,6 +1,6 @@
 /**
- * Stores the points for darts. Every point is stored, so that no hole can hide. Those nearest the
- * centres of a fine grid are the *candidates*, and the others are *spares*.
+ * Stores the points for darts. Every point is stored, so that no hole can hide. In each cell of a
+ * fine grid, the one nearest the surface and the centre is a *candidate*; the others are *spares*.
  */
 import { bytesOf, concatenate } from "../../store/bytes.ts";
 import { blocksByPath } from "../blocks/block.ts";
@@ -68,7 +68,7 @@ export const pickCandidates: Step = {
       const share = Math.min(1, CENSUS_CELLS / (target ?? eligible / 10));
       // The number of distinct points matters only where it may be near the target.
       const dropsCopies = tries > 1 || 3 * (target ?? 0) > eligible;
-      const splitting = { grid, censusGrid, share, dropsCopies };
+      const splitting = { grid, censusGrid, share, dropsCopies, metric: plan.reading.metric };
       const { picked, spares, found: cells } = await splitBlocks(executor, rows, splitting);
       await executor.keepOnly([picked, spares]);
       const candidates = await withNormals(run, picked), all: Layer = joined(candidates, spares);

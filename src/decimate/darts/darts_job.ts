@@ -61,8 +61,11 @@ function openChoice(
   rows.set(candidates.rows);
   rows.set(pickRows(earlier.rows, fixed, words), count * words);
   const { positions, traits } = unpackRows(rows, format);
+  const offsets = candidates.offsets && scratch(Uint8Array, count + fixed.length);
+  offsets?.set(candidates.offsets!);
   return {
     rows,
+    offsets,
     positions,
     states: states.subarray(0, count + fixed.length).fill(FIXED, count),
     costTerms: new CostTerms(terms, traits),

@@ -1,6 +1,7 @@
 /**
  * Fills the widest hole again and again: to the count, or until none is as wide as the radius. Each
- * new point is as far from the others as its hole was wide, and no later hole is wider.
+ * new point is as far from the others as its hole was wide, and no later hole is wider. Only
+ * holes wider than the clearance, which must all be filled, go by their nearness to the surface.
  */
 import type { HoleRange } from "../../kernel/holes.ts";
 import { joined, type Layer } from "../passes/layer.ts";
@@ -21,7 +22,7 @@ export const fillHoles: Step = {
     const all = spares ? joined(candidates!, spares) : candidates!, figures = { restores: true };
     let kept = state.kept, clearance = state.clearance!;
     if (target === undefined) {
-      const range = { least: clearance, widest: WIDEST_MULTIPLE * clearance };
+      const range = { least: clearance, widest: WIDEST_MULTIPLE * clearance, clearance };
       const filled = await fillRange(executor, all, kept, range);
       return { kept: await withFilled(executor, kept, all, filled), figures };
     }
@@ -62,7 +63,11 @@ async function fillToCount(
 
 /** Ever narrower holes, to be filled until the count is reached. */
 function* rangesToCount(clearance: number): Generator<HoleRange> {
-  let range = { least: LEAST_SHARE * clearance, widest: WIDEST_MULTIPLE * clearance };
+  let range: HoleRange = {
+    least: LEAST_SHARE * clearance,
+    widest: WIDEST_MULTIPLE * clearance,
+    clearance,
+  };
   for (let share = LEAST_SHARE ** 2; range.least ** 2 > 0; share = Math.max(1e-3, share * share)) {
     yield range;
     range = { least: share * range.least, widest: range.least };

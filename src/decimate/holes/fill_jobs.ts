@@ -2,6 +2,7 @@
 import type { Box } from "../../kernel/box.ts";
 import { FILLED, fillWidest, UNSURE } from "../../kernel/holes.ts";
 import { indicesAbove, indicesOf } from "../../kernel/indices.ts";
+import { deferOffSurface } from "../../kernel/surface.ts";
 import type { Model } from "../blocks/neighbourhood.ts";
 import type { NewPage } from "../blocks/page.ts";
 import { positionsOf, type RowFormat } from "../blocks/rows.ts";
@@ -20,7 +21,8 @@ export function fillBlock(
   { model: { format }, block, range, stride, hasWidths, others }: FillTask,
 ): { filled: NewPage; unsure: NewHoles } {
   const wide = formatWithWidths(format), given = hasWidths ? wide : format;
-  const { rows, widths } = measureBlock(block, given, range);
+  const { rows, offsets, widths } = measureBlock(block, given, range);
+  if (offsets) deferOffSurface(widths, offsets, range);
   if (hasWidths) keysOf(rows, wide).forEach((key, row) => widths[row] = Math.min(widths[row], key));
   const holes = rowsWithWidths(rows, given.words, format.words, widths, indicesAbove(widths, 0));
   const rowsOf = fillAmong(holes, format, range.least ** 2, others);

@@ -33,11 +33,12 @@ export function measureBlock(
   block: LentBlock,
   format: RowFormat,
   range: HoleRange,
-): { rows: Int32Array; widths: Float64Array } {
-  const { rows, ownCount } = gatherTrimmed(block, format);
+): { rows: Int32Array; offsets?: Uint8Array; widths: Float64Array } {
+  const { rows, offsets, ownCount } = gatherTrimmed(block, format);
   const span = longestEdge(block.box) + 2 * range.widest;
   return {
     rows: rows.subarray(0, ownCount * format.words),
+    offsets,
     widths: measureHoles(positionsOf(rows, format), ownCount, range, span),
   };
 }

@@ -4,21 +4,26 @@ import type { CellGrid } from "../../kernel/cell_grid.ts";
 import { CostTerms } from "../../kernel/cost_terms.ts";
 import { FREE, thinEvenly } from "../../kernel/even.ts";
 import { type Address, copyIn, freshModule, viewAt } from "../../kernel/even_module.ts";
+import { raisedPositions } from "../../kernel/heights.ts";
 import { indicesWhere } from "../../kernel/indices.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
 import { estimateNormals } from "../../kernel/normals.ts";
 import { removalRanksAround } from "../../kernel/pilot.ts";
 import { preThin } from "../../kernel/pre_thin.ts";
 import { scratch, unclearedScratch, withScratch } from "../../kernel/scratch.ts";
+import { measureOffsetsIn } from "../../kernel/surface.ts";
 import { readBlob, type SharedBlob } from "../../store/shared_blob.ts";
 import { type BlockTask, type Model, openNeighbourhood } from "../blocks/neighbourhood.ts";
 import { type NewPage, ownSlots, PageMaker, pageOfTree } from "../blocks/page.ts";
 import { pickRows, unpackRows } from "../blocks/rows.ts";
+import type { Metric } from "../source/metric.ts";
 
-/** Rows that lie in a blob from byte `start` to its end. */
+/** Rows that lie in a blob from byte `start` on. */
 export interface LentRows {
   readonly blob: SharedBlob;
   readonly start: number;
+  /** Without it they go to the end of the blob. */
+  readonly rowCount?: number;
 }
 
 export interface RowsTask {
@@ -27,8 +32,10 @@ export interface RowsTask {
   readonly grid: CellGrid;
 }
 
-export function readRows(lent: readonly LentRows[]): Int32Array {
-  const sizes = lent.map(({ blob, start }) => (blob.bytes - start) / 4);
+export function readRows(lent: readonly LentRows[], words: number): Int32Array {
+  const sizes = lent.map(({ blob, start, rowCount }) =>
+    rowCount === undefined ? (blob.bytes - start) / 4 : rowCount * words
+  );
   const rows = unclearedScratch(Int32Array, sizes.reduce((a, b) => a + b, 0));
   let filled = 0;
   lent.forEach(({ blob, start }, index) =>
@@ -42,7 +49,7 @@ export function makePage(
   task: RowsTask & { patches: number },
 ): { made: NewPage; patches: Int32Array[] } {
   const { format, k, buffer, terms } = task.model;
-  const all = readRows(task.rows);
+  const all = readRows(task.rows, format.words);
   const rows = pickRows(all, preThin(unpackRows(all, format), task.grid), format.words);
   const { positions, traits } = unpackRows(rows, format);
   const tree = new KdTree(positions);
@@ -61,13 +68,17 @@ export interface Splitting {
   readonly share: number;
   /** Otherwise copies of a point stay among the spares, where they do no harm. */
   readonly dropsCopies: boolean;
+  readonly metric?: Metric;
 }
+
+/** About so many cells of the candidates' grid span the darts' radius. */
+const EDGES_IN_RADIUS = 1 / 0.3;
 
 /** Parts a block's points into candidates and spares, and samples the census's cells. */
 export function splitBlock(
-  { model, rows: lent, grid, censusGrid, share, dropsCopies }: RowsTask & Splitting,
+  { model, rows: lent, grid, censusGrid, share, dropsCopies, metric }: RowsTask & Splitting,
 ): { candidates: NewPage; spares: NewPage; cells: Float64Array } {
-  const rows = readRows(lent);
+  const rows = readRows(lent, model.format.words);
   const { positions, traits, ids: { length: count } } = unpackRows(rows, model.format);
   const terms = new CostTerms(model.terms, traits);
   const keys = terms.weighted ? unclearedScratch(Float64Array, count) : undefined;
@@ -75,14 +86,31 @@ export function splitBlock(
 
   const maker = new PageMaker(positions, rows, model.format.words);
   const { reserve, listCandidates } = maker.module;
+  const raised = model.terms.height &&
+    raisedPositions({ positions, traits }, model.terms, metric!.heightScale, !!metric!.globe);
+  const shape = {
+    places: maker.positions,
+    positions: raised ? copyIn(raised) : maker.positions,
+    count,
+  };
+  const offsets = measureOffsetsIn(maker.module, shape, EDGES_IN_RADIUS * grid.edge);
   const [list, ends] = [reserve(4 * count), reserve(8)];
-  listCandidates(maker.positions, copyIn(keys), count, copyGridIn(grid), +dropsCopies, list, ends);
+  listCandidates(
+    maker.positions,
+    copyIn(keys),
+    offsets,
+    count,
+    copyGridIn(grid),
+    +dropsCopies,
+    list,
+    ends,
+  );
   const [candidateCount, distinct] = viewAt(Int32Array, ends, 2);
   maker.sort(list, candidateCount);
   return {
-    candidates: maker.pageOf(list, candidateCount),
+    candidates: maker.pageOf(list, candidateCount, offsets),
     // Spares are in no rim, so they need no order.
-    spares: maker.pageOf(list + 4 * candidateCount, distinct - candidateCount),
+    spares: maker.pageOf(list + 4 * candidateCount, distinct - candidateCount, offsets),
     cells: listCells(maker, list, candidateCount, censusGrid, share),
   };
 }
@@ -118,12 +146,12 @@ const LEAST_COST_PER_NEIGHBOUR = 0.3;
 
 /** What the darts leave inside the block's box, the cells there, and the costs at which seeds go. */
 export function runPatch(task: PatchTask): { seeds: number; cells: number; costs: Float32Array } {
-  const { positions, ids: { length: count }, costTerms } = openNeighbourhood(task);
+  const { positions, ids: { length: count }, costTerms, offsets } = openNeighbourhood(task);
   const { radius, isShuffled, spacing, heaviest, model: { k }, block: { box } } = task;
   const states = scratch(Uint8Array, count), costs = scratch(Float32Array, count);
   const limit = spacing === undefined ? Infinity : LEAST_COST_PER_NEIGHBOUR * Math.min(k, 6);
   const disks = { radius, isShuffled, spacing: spacing ?? radius, limit, effort: 0 };
-  thinEvenly({ positions, states, ownCount: count, costTerms, heaviest, k }, disks, costs);
+  thinEvenly({ positions, states, ownCount: count, offsets, costTerms, heaviest, k }, disks, costs);
   const inner = indicesWhere(count, (point) => squaredGapToPoint(box, positions, point) === 0);
   const seeds = inner.filter((point) => states[point] !== FREE || costs[point] > 0);
   const inModule = { module: freshModule(), positions: copyIn(positions) };
@@ -136,7 +164,7 @@ export function runPatch(task: PatchTask): { seeds: number; cells: number; costs
 
 /** A page of the block's points with estimated normals, which are their first three traits. */
 export function addNormals(task: BlockTask): NewPage {
-  const { positions, ownCount, rows } = openNeighbourhood(task);
+  const { positions, ownCount, rows, offsets } = openNeighbourhood(task);
   const { idAt, words } = task.model.format;
   const floats = new Float32Array(rows.buffer, rows.byteOffset, rows.length);
   const tree = new KdTree(positions);
@@ -146,5 +174,5 @@ export function addNormals(task: BlockTask): NewPage {
     const at = tree.order[slot] * words + idAt + 1;
     for (let axis = 0; axis < 3; axis++) floats[at + axis] = normals[3 * slot + axis];
   }
-  return pageOfTree(tree, slots, rows, words);
+  return pageOfTree(tree, slots, rows, words, offsets);
 }

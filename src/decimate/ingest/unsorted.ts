@@ -103,6 +103,7 @@ export async function takeRows<Result>(
   const result = await job(loan.blobs.map((blob, index) => ({
     blob,
     start: block.pages ? rowsStart(block.pages[index].rowCount) : 0,
+    rowCount: block.pages?.[index].rowCount,
   })));
   if (!isReadAgain) blobs.discard(block.blobs ?? []);
   return result;

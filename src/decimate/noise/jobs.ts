@@ -31,7 +31,7 @@ function byPlace(points: Points): Points {
 }
 
 export function digestBlock({ model, rows: lent }: Omit<RowsTask, "grid">): NewPage {
-  const given = readRows(lent), format = digestFormat(model.format);
+  const given = readRows(lent, model.format.words), format = digestFormat(model.format);
   const entries = digest(byPlace(unpackRows(given, model.format)));
   const all = allIndices(entries.ids.length), rows = packRows(entries, all, format);
   entries.ids.forEach((place, row) => setId(rows, row, idOf(given, place, model.format), format));

@@ -145,7 +145,7 @@ function readTraits(
   reading: Reading,
   traits: Float32Array,
 ): void {
-  const { normal, color, weight, width } = traitPlaces(reading.terms);
+  const { normal, color, weight, height, width } = traitPlaces(reading.terms);
   if (reading.terms.preferred) {
     storePreferred(readPreferred(batch, reading.preference!), traits, width);
   }
@@ -167,6 +167,12 @@ function readTraits(
     const scale = 1 / reading.colorSigma!;
     for (let point = 0, at = color; point < red.length; point++, at += width) {
       writeLab(level(red[point]), level(green[point]), level(blue[point]), scale, traits, at);
+    }
+  }
+  if (height >= 0) {
+    const [values] = columns.decode(batch, [POSITION[2]]);
+    for (let point = 0; point < values.length; point++) {
+      traits[height + point * width] = values[point];
     }
   }
   if (weight >= 0) {

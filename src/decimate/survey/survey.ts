@@ -61,6 +61,7 @@ export async function surveySource(run: Run): Promise<{ survey: Survey; sample: 
   }
   const heaviest = found.heaviest || 1, lightestSeen = Math.min(found.lightest, heaviest);
   const lightest = Math.max(lightestSeen, WEIGHT_FLOOR * heaviest);
+  const metric = await metricWithin(box, run);
   return {
     survey: {
       eligible,
@@ -71,8 +72,8 @@ export async function surveySource(run: Run): Promise<{ survey: Survey; sample: 
         ...reading,
         dropsFlagged: flagged > 0,
         isFinite: nonFinite === 0,
-        metric: await metricWithin(box, run),
-        terms,
+        metric,
+        terms: needsHeights(settings, metric) ? { ...terms, height: true } : terms,
         deepColorExtents,
         lightest,
       },
@@ -93,6 +94,12 @@ function termsOf({ normals, color_sigma, weight, prefer }: Settings): TermSettin
     weight: weight !== undefined,
     ...prefer !== undefined && { preferred: true },
   };
+}
+
+/** Whether the surface is looked for, though positions hold no heights. A geocentric Z is none. */
+function needsHeights({ mode, prefer }: Settings, metric: Metric | undefined): boolean {
+  return (mode === "even" || mode === "best") && prefer === undefined && !!metric?.isPlan &&
+    !metric.isGeocentric;
 }
 
 /** Projected coordinates under a geographic CRS are a common mistake, and are taken as lengths. */
