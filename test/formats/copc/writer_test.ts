@@ -12,6 +12,7 @@ import {
   runProgram,
   scratchFolder,
 } from "../../support/environment.ts";
+import { gaussian, rms } from "../../support/noisy_scenes.ts";
 import { cloudOf, extraBytesVlr, geoTiffVlrs, makeRecords, workbench } from "../las/support.ts";
 import { readWhole, writeWhole } from "../whole_cloud.ts";
 import { assertEvenLevels, readOctree } from "./written_octree.ts";
@@ -245,4 +246,12 @@ Deno.test("a public scan gets even levels", { ignore: !hasCorpus }, async () => 
   const octree = await readOctree(bench.path("a.copc.laz"));
   assert.ok(octree.levels.length > 1);
   assertEvenLevels(octree);
+});
+
+Deno.test("the upper levels of a noisy scan are truer than the whole", async () => {
+  const noise = 0.01;
+  const floor = (_, random) => [10 * random(), 10 * random(), noise * gaussian(random)];
+  // More points than a node judges.
+  const { levels } = await octreeOf(makeCloud(300_000, floor));
+  assert.ok(rms(levels[0].Z) < 0.65 * noise, `the root has a noise of ${rms(levels[0].Z)}`);
 });

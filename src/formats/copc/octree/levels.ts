@@ -2,6 +2,7 @@
  * Builds the octree from the root down, a whole level at a time. Each node throws darts at the
  * records that are left in it, seeded with every point nearby that was taken before: above it, or
  * beside it. So the levels down to any depth are one maximal Poisson-disk sample, with no seams.
+ * The records nearest a surface are thrown first, so that the upper levels are truer than the whole.
  */
 import type { RunContext } from "../../../cloud/context.ts";
 import type { NodeKey } from "../format.ts";
@@ -10,6 +11,7 @@ import { DartBoard, TAKEN } from "./dart_board.ts";
 import { type Chooser, Dealer } from "./dealer.ts";
 import { DEEPEST, isLastLevel, MOST_NODE_BYTES } from "./last_level.ts";
 import { readRuns, type Run, type ScratchFile, sizeOfRuns } from "./scratch_file.ts";
+import { markerOf, Truest } from "./truest.ts";
 
 /** A node and its points, which may be none if it has children. */
 export interface FilledNode {
@@ -39,6 +41,7 @@ const GROUP_BYTES = 1 << 20;
 export class Levels {
   readonly #board = new DartBoard();
   readonly #dealer: Dealer;
+  readonly #truest: Truest;
 
   constructor(
     private readonly cube: Cube,
@@ -47,6 +50,7 @@ export class Levels {
     private readonly warn: (message: string) => void,
   ) {
     this.#dealer = new Dealer(recordSize, context);
+    this.#truest = new Truest(recordSize, context);
   }
 
   /**
@@ -92,7 +96,11 @@ export class Levels {
     const frame = this.cube.frameOf(key);
     const seeds = readRuns([...inherited, ...rimsNear(key, rimsAbove, rims)]);
     board.start(frame, new Int32Array(seeds.buffer));
-    const darts: Chooser = (records, fates) => board.throwAll(records, this.recordSize, fates);
+    const markTruest = markerOf(await this.#truest.throwAt(board, heap, frame));
+    const darts: Chooser = (records, fates) => {
+      markTruest(fates, records.byteLength / this.recordSize);
+      board.throwAll(records, this.recordSize, fates);
+    };
     const heaps = await this.#dealer.deal(heap, frame, darts, file);
     const save = ({ buffer, byteLength }: Int32Array): Run =>
       file.append(new Uint8Array(buffer, 0, byteLength));
