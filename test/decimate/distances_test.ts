@@ -93,11 +93,14 @@ Deno.test("the plan of geocentric points is that of the ground", async () => {
 });
 
 Deno.test("distance=2d keeps what it would keep of the flattened cloud", async () => {
+  // In these modes heights choose among near points, if they form a surface.
+  const thicket = { ...field, Z: field.Z.map((z, point) => z + 1000 * (point * Math.SQRT2 % 1)) };
   for (const mode of MODES) {
+    const cloud = mode === "even" || mode === "best" ? thicket : field;
     for (const target of [{ count: 500 }, { radius: 9 }]) {
       const options = { mode, voxel_size: 50, ...target };
       assert.deepEqual(
-        await thinArrays(field, { ...options, distance: "2d" }, 1000),
+        await thinArrays(cloud, { ...options, distance: "2d" }, 1000),
         await thinArrays(flattened(field), options, 1000),
       );
     }
