@@ -110,6 +110,12 @@ export function isVisible({ hidden }: Dimension): boolean {
   return !hidden;
 }
 
+/** The names that a message may suggest. Hidden ones with a colon serve only a writer. */
+export function namesToOffer(dimensions: readonly Dimension[]): string[] {
+  return dimensions.filter(({ name, hidden }) => !(hidden && name.includes(":")))
+    .map(({ name }) => name);
+}
+
 export function textDimension(name: string, textBytes: number): Dimension {
   return { name, type: "uint8", textBytes };
 }

@@ -36,12 +36,12 @@ export async function thinTiles(
   const { cloud, sizes } = await joinTiles(tiles);
   warnOfAssumedHeights(cloud.header, (message) => context.warn(message));
   // A tile need not have the dimensions that the options name, so long as another has.
-  const added = thinnedHeader(cloud.header, settings).dimensions.slice(
-    cloud.header.dimensions.length,
-  );
+  const added = thinnedHeader(cloud.header, settings).dimensions
+    .filter((dimension) => !cloud.header.dimensions.includes(dimension));
+  const replaced = [COPY_FLAG, ...added.map(({ name }) => name)];
   const headers = tiles.map(({ header }) => ({
     ...header,
-    dimensions: [...header.dimensions.filter(({ name }) => name !== COPY_FLAG), ...added],
+    dimensions: [...header.dimensions.filter(({ name }) => !replaced.includes(name)), ...added],
     expectedCount: undefined,
   }));
   await readyFolder(plan, headers[0], options, context);

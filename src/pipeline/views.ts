@@ -2,7 +2,7 @@
 import type { PointBatch } from "../cloud/batch.ts";
 import type { CloudHeader, Extent, PointCloud } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
-import { canonicalName, type Dimension } from "../cloud/dimensions.ts";
+import { canonicalName, type Dimension, namesToOffer } from "../cloud/dimensions.ts";
 import { UsageError } from "../cloud/errors.ts";
 import type { Condition } from "../cloud/expression/compile.ts";
 import { extentBatches, Spool } from "../cloud/extents.ts";
@@ -89,7 +89,7 @@ export function commonHeader(views: readonly View[]): CloudHeader {
 
 /** The name that `dimensions` has for the one that a user wrote in an option. */
 export function dimensionName(written: string, dimensions: readonly Dimension[]): string {
-  const names = dimensions.map(({ name }) => name);
+  const names = namesToOffer(dimensions);
   const name = canonicalName(written);
   if (names.includes(name)) return name;
   const hint = didYouMean(name, names) || `; the points have ${names.join(", ")}`;

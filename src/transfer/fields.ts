@@ -8,6 +8,7 @@ import {
   isInteger,
   isScaled,
   isText,
+  isVisible,
   POSITION,
   rangeOf,
   sameEncoding,
@@ -26,7 +27,7 @@ export function fieldsNamed(names: readonly string[], thin: CloudHeader): Dimens
       throw new UsageError(`${name} cannot be transferred, since every point keeps its position`);
     }
     for (const { path, dimensions } of [...thin.origins, { path: "the thin cloud", ...thin }]) {
-      const known = dimensions.map((dimension) => dimension.name);
+      const known = dimensions.filter(isVisible).map((dimension) => dimension.name);
       if (known.includes(name)) continue;
       throw new UsageError(
         `${path} has no field ${name}` +
@@ -57,7 +58,7 @@ export function targetIn(full: CloudHeader, carried: Carried, context: RunContex
     // Given a type that no point format has there, the LAS writer chooses by the values.
     return dimension.type === "uint8" ? { ...dimension, type: "uint16" } : dimension;
   }
-  const own = full.dimensions.find((own) => own.name === name);
+  const own = full.dimensions.find((own) => own.name === name && isVisible(own));
   return own && holds(own, carried) ? own : dimension;
 }
 

@@ -60,7 +60,7 @@ export function label(batch: PointBatch, found: Found, targets: readonly Dimensi
 
 function withPlaceFor(layout: Layout, target: Dimension): Layout {
   const own = findField(layout, target.name);
-  const fits = own && !own.source && sameEncoding(own, target) &&
+  const fits = own && !own.hidden && !own.source && sameEncoding(own, target) &&
     Object.is(own.noData, target.noData);
   return fits ? layout : appendField(layout, target);
 }

@@ -1,5 +1,5 @@
 /** `Station` and `Range`: expressions see them, and no output does. */
-import { runPipeline, thinFiles } from "../../mod.ts";
+import { runPipeline, thinFiles, transferFiles } from "../../mod.ts";
 import { visibleBytes } from "../../src/cloud/hidden.ts";
 import { assert } from "../deps.ts";
 import { hasPdal, runCommand, scratchFolder } from "../support/environment.ts";
@@ -64,6 +64,39 @@ for (const extension of ["e57", "ptx"]) {
     assert.deepEqual(JSON.parse(stdout).dimensions, fields);
   });
 }
+
+Deno.test("hints offer Station and Range, but not what only the E57 writer reads", async () => {
+  using scratch = facingScans("e57");
+  const { input, path } = scratch;
+  const thin = (options) => thinFiles([input], path("o.ply"), { count: 5, ...options, ...quiet });
+  const range = { type: "filters.range", limits: "Unheard_of[0:1]" };
+  for (
+    const run of [
+      () => thin({ where: "Unheard_of > 1" }),
+      () => thin({ weight: "Unheard_of" }),
+      () => runPipeline([input, range, path("o.ply")], quiet),
+    ]
+  ) {
+    const { message } = await run().catch((error) => error);
+    assert.match(message, /X, Y, Z, Station, Range/);
+    assert.doesNotMatch(message, /e57:\w/);
+  }
+});
+
+Deno.test("a mark or a transferred field may be called Range", async () => {
+  using scratch = facingScans("e57");
+  const { input, path } = scratch;
+  for (const output of ["marked.ply", "marked.e57", "tiles/"]) {
+    const options = { count: 5, dimension: "Range", ...quiet };
+    const { tiles = [path(output)] } = await thinFiles([input], path(output), options);
+    const marks = (await readWhole(tiles[0])).column("Range");
+    assert.deepEqual([marks.length, marks.filter(Boolean)], [78, [1, 1, 1, 1, 1]]);
+  }
+  const [X, Range] = [Float64Array.of(0), Float32Array.of(9)];
+  await writeWhole(path("thin.ply"), { X, Y: X, Z: X, Range });
+  await transferFiles(path("thin.ply"), input, path("o.ply"), { fields: ["Range"], ...quiet });
+  assert.deepEqual(new Set((await readWhole(path("o.ply"))).column("Range")), new Set([9]));
+});
 
 Deno.test("without the hidden bytes, a record is its own fields and any added ones", async () => {
   using scratch = facingScans("e57");

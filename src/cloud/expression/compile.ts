@@ -1,6 +1,6 @@
 /** PDAL's expression language. Text is parsed into column operations and never run as code. */
 import type { PointBatch } from "../batch.ts";
-import { canonicalName, type Dimension } from "../dimensions.ts";
+import { canonicalName, type Dimension, namesToOffer } from "../dimensions.ts";
 import { UsageError } from "../errors.ts";
 import { didYouMean } from "../spelling.ts";
 import {
@@ -18,7 +18,7 @@ export type Condition = (batch: PointBatch) => Uint8Array;
 
 /** Throws a {@link UsageError} that gives the place of a mistake. */
 export function compileCondition(text: string, dimensions: readonly Dimension[]): Condition {
-  const { evaluate } = new Parser(text, dimensions.map(({ name }) => name)).wholeCondition();
+  const { evaluate } = new Parser(text, namesToOffer(dimensions)).wholeCondition();
   return (batch) => new Uint8Array(evaluate(batch));
 }
 

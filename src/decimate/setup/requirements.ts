@@ -1,6 +1,13 @@
 /** What the options need of the input's dimensions, checked before any work. */
 import type { CloudHeader } from "../../cloud/cloud.ts";
-import { canonicalName, COLOR, NORMAL, POSITION } from "../../cloud/dimensions.ts";
+import {
+  canonicalName,
+  COLOR,
+  isVisible,
+  namesToOffer,
+  NORMAL,
+  POSITION,
+} from "../../cloud/dimensions.ts";
 import { PoissonDiskError, UsageError } from "../../cloud/errors.ts";
 import { didYouMean } from "../../cloud/spelling.ts";
 import type { Settings } from "../options.ts";
@@ -10,7 +17,7 @@ import { preferenceOf } from "../source/preference.ts";
 /** The header of the thinned cloud. Throws if the options do not suit the input. */
 export function thinnedHeader(header: CloudHeader, settings: Settings): CloudHeader {
   const { dimensions, origins } = header;
-  const names = dimensions.map(({ name }) => name);
+  const names = namesToOffer(dimensions);
   const input = origins.length === 1 ? origins[0].path : "the input";
   const require = (needed: readonly string[], purpose: string, advice = ""): void => {
     const missing = needed.filter((name) => !names.includes(name));
@@ -41,8 +48,9 @@ export function thinnedHeader(header: CloudHeader, settings: Settings): CloudHea
   const thinned = { ...header, ...settings.order === "progressive" && { isProgressive: true } };
   if (settings.dimension === undefined) return { ...thinned, expectedCount: undefined };
   const name = canonicalName(settings.dimension);
-  if (names.includes(name)) {
+  const others = dimensions.filter((other) => other.name !== name || isVisible(other));
+  if (others.some((other) => other.name === name)) {
     throw new UsageError(`dimension must name a new dimension, but ${input} already has ${name}`);
   }
-  return { ...thinned, dimensions: [...dimensions, { name, type: "uint8" }] };
+  return { ...thinned, dimensions: [...others, { name, type: "uint8" }] };
 }
