@@ -30,9 +30,9 @@ Commands:
   thin IN... -o OUT [options]    thin the inputs as one cloud
   transfer THIN FULL... -o OUT   give the full cloud fields of its nearest thin points
   pipeline FILE [overrides]      run PDAL pipeline JSON; the stage is filters.poissondisk
-  info IN... [--json]            count, mean, bounds, dimensions and CRS of the inputs
+  info IN... [--json]            count, bounds, CRS, density, classes and returns of the inputs
   sql STORE QUERY [--json]       query a kept store
-  report IN OUT [-o PAGE.html]   measure and draw how even a result is
+  report IN... OUT [-o PAGE]     measure and draw how true and how even a result is
   task WORK STEP TASK COUNT      do a part of a cluster run; thin --cluster starts these
   --version                      print the version
 

@@ -8,7 +8,7 @@ import { pdalJob, thinJob } from "./jobs.ts";
 import { printTable, race } from "./measure.ts";
 
 const MODES = ["even", "best", "fast", "paper"];
-const FIGURES = { min: "min ↑", p01: "p01 ↑", gap: "gap ↓", rmse: "rmse ↓" };
+const FIGURES = { min: "min ↑", p01: "p01 ↑", gap: "gap ↓", rmse: "unevenness ↓" };
 const RATIOS = [...Object.keys(FIGURES), "seconds"];
 const RATIO_HEADINGS = RATIOS.map((figure) => `${figure} × PDAL`);
 

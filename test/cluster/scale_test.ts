@@ -2,6 +2,7 @@ import { thinFiles } from "../../mod.ts";
 import { runTask } from "../../src/cluster/tasks/run_task.ts";
 import { loadValue } from "../../src/cluster/work/folder.ts";
 import { SlurmScheduler } from "../../src/cluster/schedulers/slurm.ts";
+import { PACE } from "../../src/cluster/schedulers/slurm_queue.ts";
 import { seeThrough } from "../../src/cluster/schedulers/scheduler.ts";
 import { sendersOf } from "../../src/cluster/work/shuffle.ts";
 import {
@@ -110,7 +111,8 @@ Deno.test("more tasks than an array holds go in several, and only lost ones go a
     pathOf: (...names) => names.join("/"),
     missingUnits: () => [...Array(units).keys()].filter((unit) => !done.has(unit % count)),
   };
-  const scheduler = new SlurmScheduler(settings, context, command);
+  const pace = { ...PACE, leastPause: 1, leastPoll: 2, endingPoll: 1 };
+  const scheduler = new SlurmScheduler(settings, context, command, pace);
   await seeThrough(scheduler, { work, step: "03-sort", count }, units, context.signal, () => {});
   assert.deepEqual(arrays, [[0, "0-1000"], [1001, "0-1000"], [2002, "0-497"], [0, "7-9"], [
     1001,

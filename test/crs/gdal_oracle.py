@@ -1,4 +1,5 @@
-"""GDAL's answers about coordinate systems. Takes a question as JSON on stdin, and answers in JSON."""
+"""GDAL's answers about coordinate systems. Takes a JSON question on stdin, and answers in JSON."""
+
 import json
 import math
 import os
@@ -27,7 +28,7 @@ def codes(step):
     return [
         int(code)
         for table in ("projected_crs", "compound_crs")
-        for code, in database.execute(
+        for (code,) in database.execute(
             f"SELECT code FROM {table} WHERE auth_name = 'EPSG' ORDER BY code"
         ).fetchall()[::step]
     ]
@@ -71,17 +72,19 @@ def geo_keys(wkt):
     file = gdal.VSIFOpenL(path, "rb")
     tiff = gdal.VSIFReadL(1, 1 << 16, file)
     gdal.VSIFCloseL(file)
-    start, = struct.unpack_from("<I", tiff, 4)
+    (start,) = struct.unpack_from("<I", tiff, 4)
     records = {"directory": [], "doubles": [], "text": []}
     names = {34735: ("directory", 2), 34736: ("doubles", 8), 34737: ("text", 1)}
     for entry in range(struct.unpack_from("<H", tiff, start)[0]):
         tag, _, count, at = struct.unpack_from("<HHII", tiff, start + 2 + 12 * entry)
         if tag in names:
             name, size = names[tag]
-            records[name] = list(tiff[at:at + count * size])
+            records[name] = list(tiff[at : at + count * size])
     return records
 
 
 question = json.load(sys.stdin)
-answer = {"codes": codes, "describe": describe, "apart": apart, "geo_keys": geo_keys}[question["ask"]]
+answer = {"codes": codes, "describe": describe, "apart": apart, "geo_keys": geo_keys}[
+    question["ask"]
+]
 json.dump([answer(*arguments) for arguments in question["each"]], sys.stdout)

@@ -2,6 +2,7 @@
 
 It prints the port. Every socket is its own, on loopback, at a port that the system chooses.
 """
+
 import os
 import socket
 
@@ -64,7 +65,11 @@ for kind in ["object", "container", "account"]:
     ring.rebalance()
     ring.get_ring().save(f"{kind}.ring.gz")
 
-print(serve("proxy", "s3api tempauth slo", """
+print(
+    serve(
+        "proxy",
+        "s3api tempauth slo",
+        """
 [filter:s3api]
 use=egg:swift#s3api
 [filter:tempauth]
@@ -72,5 +77,8 @@ use=egg:swift#tempauth
 user_test_tester=testing .admin
 [filter:slo]
 use=egg:swift#slo
-"""), flush=True)
+""",
+    ),
+    flush=True,
+)
 eventlet.tpool.execute(eventlet.patcher.original("os").read, 0, 1)

@@ -1,6 +1,7 @@
 /** Finished outputs wait in a hidden folder beside their places, until the driver names them all. */
 import { RunContext } from "../../cloud/context.ts";
 import { attempt, causeOf, fileError, PoissonDiskError } from "../../cloud/errors.ts";
+import { fileIdentity } from "../../cloud/file_identity.ts";
 import { basename, dirname, join } from "../../deps.ts";
 import { PendingFile } from "../../formats/pending_file.ts";
 import { publishTogether } from "../../formats/publish.ts";
@@ -59,7 +60,7 @@ export async function publishStaged(job: Job, outer: RunContext): Promise<void> 
     await using context = outer.within({});
     const files = job.outputs.slice(first, first + PUBLISHED_AT_ONCE).flatMap((output) => {
       const staged = stagedPath(job, output);
-      if (isSameFile(staged, output)) return [];
+      if (fileIdentity(staged) === fileIdentity(output)) return [];
       const file = new PendingFile(output, context);
       try {
         Deno.removeSync(file.path);
@@ -73,9 +74,4 @@ export async function publishStaged(job: Job, outer: RunContext): Promise<void> 
     });
     await publishTogether(files, context);
   }
-}
-
-function isSameFile(a: string, b: string): boolean {
-  const [first, second] = [a, b].map((path) => attempt(() => Deno.statSync(path)));
-  return Boolean(first?.ino) && first?.ino === second?.ino && first?.dev === second?.dev;
 }
