@@ -2,7 +2,9 @@
 import type { PointBatch } from "../src/cloud/batch.ts";
 import { RunContext } from "../src/cloud/context.ts";
 import { UsageError } from "../src/cloud/errors.ts";
+import { countsOf } from "../src/decimate/emit/summary.ts";
 import { OPTION_RULES, parseOptions } from "../src/decimate/options.ts";
+import { marksOf } from "../src/decimate/source/marks.ts";
 import { thinCloud, thinnedHeader, type ThinSummary } from "../src/decimate/thin_cloud.ts";
 import { passingCopies } from "../src/delivery/buffers/read_around.ts";
 import type { StageMetadata } from "../src/pipeline/api.ts";
@@ -19,6 +21,12 @@ export const POISSON_DISK: Stage = {
     const settings = parseOptions(
       Object.fromEntries(OPTION_NAMES.map((name) => [name, options.text(name)])),
     );
+    const marks = marksOf(settings) !== undefined;
+    if (marks && options.choice("where_merge", ["auto", "true", "false"]) === "false") {
+      throw new UsageError(
+        "a mark leaves the points in their order, so where_merge cannot be false",
+      );
+    }
     if (settings.store !== undefined) outputs.claim(settings.store);
     const summaries: ThinSummary[] = [];
 
@@ -40,10 +48,10 @@ export const POISSON_DISK: Stage = {
           throw new UsageError("a store holds one view; put filters.merge before this stage");
         }
         // Thinning itself lets points bypass it. They are set apart afterwards, as PDAL has them,
-        // except in tiles, which keep their order.
+        // except in tiles and under a mark, which keep their order.
         const where = new Where(setup, views, settings.dimension !== undefined);
         const given = views.map((view) => thinned(view, views.length));
-        return setup.tiles ? given : where.apply(given);
+        return setup.tiles || marks ? given : where.apply(given);
       },
       report: () => metadataOf(summaries),
     };
@@ -66,15 +74,9 @@ function viewContext(
 /** For several views: the sums of the counts, the most rounds and the least spacing. */
 function metadataOf(summaries: readonly ThinSummary[]): StageMetadata {
   if (summaries.length <= 1) return { ...summaries[0] };
-  const total = (count: "input" | "kept" | "bypassed" | "dropped" | "flagged" | "strays"): number =>
-    summaries.reduce((sum, summary) => sum + (summary[count] ?? 0), 0);
   const spacings = summaries.flatMap(({ spacing }) => spacing || []);
   return {
-    input: total("input"),
-    kept: total("kept"),
-    bypassed: total("bypassed"),
-    dropped: total("dropped"),
-    ..."flagged" in summaries[0] && { flagged: total("flagged"), strays: total("strays") },
+    ...countsOf(summaries),
     rounds: Math.max(...summaries.map(({ rounds }) => rounds)),
     spacing: spacings.length > 0 ? Math.min(...spacings) : 0,
     paused: false,

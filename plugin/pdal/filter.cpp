@@ -1,5 +1,6 @@
 // filters.poissondisk for native PDAL. It only moves points: Deno checks the options and chooses.
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <pdal/Filter.hpp>
 #include <pdal/PluginHelper.hpp>
@@ -63,6 +64,26 @@ void markPoints(PointView& output, Dimension::Id id, std::string_view marks) {
   for (uint8_t mark : marks) output.setField(id, point++, mark);
 }
 
+/// Sets a field of the points that were appended last. Only PDAL knows what the field can hold.
+void setValues(PointView& output, Dimension::Id id, std::string_view values) {
+  const size_t count = values.size() / sizeof(double);
+  if (id == Dimension::Id::Unknown || count > output.size()) {
+    throw std::runtime_error("Deno marked a point that is not there");
+  }
+  for (size_t index = 0; index < count; index++) {
+    const PointId point = output.size() - count + index;
+    const double value = numberAt<double>(values, index);
+    if (std::isnan(value) || output.getFieldAs<double>(id, point) == value) continue;
+    try {
+      output.setField(id, point, value);
+      if (std::abs(output.getFieldAs<double>(id, point) - value) <= 1e-7 * std::abs(value)) continue;
+    } catch (const pdal_error&) {
+    }
+    throw std::runtime_error("cannot set " + output.dimName(id) + " to " + Utils::toString(value) +
+                             ": the field cannot hold it");
+  }
+}
+
 class PoissonDiskFilter : public Filter {
  public:
   std::string getName() const override { return INFO.name; }
@@ -89,6 +110,10 @@ class PoissonDiskFilter : public Filter {
       if (id != m_mark || contains(m_earlierDimensions, id)) offered.push_back(id);
     }
     m_given["where"] = inheritedOption("where");
+    const bool marks = !m_given["mark"].empty() || !m_given["mark_others"].empty();
+    if (marks && Utils::tolower(inheritedOption("where_merge")) == "false") {
+      throwError("a mark leaves the points in their order, so where_merge cannot be false");
+    }
     m_needed.clear();
     ask(*layout, offered, [](Session& session) { session.send("PLAN", ""); },
         [&](const Frame& frame) {
@@ -115,10 +140,13 @@ class PoissonDiskFilter : public Filter {
     // Views are ordered by age, and PDAL puts bypassed points first.
     const PointViewPtr bypassed = view->makeNew(), kept = view->makeNew();
     Summary summary;
+    Dimension::Id field = Dimension::Id::Unknown;
     ask(*view->layout(), ids, [&](Session& session) { sendPoints(session, *view, ids); },
         [&](const Frame& frame) {
           if (frame.tag == "KEPT") appendPoints(*kept, *view, frame.payload);
           else if (frame.tag == "MARK") markPoints(*kept, m_mark, frame.payload);
+          else if (frame.tag == "NAME") field = view->layout()->findDim(std::string(frame.payload));
+          else if (frame.tag == "VALS") setValues(*kept, field, frame.payload);
           else if (frame.tag == "SKIP") appendPoints(*bypassed, *view, frame.payload);
           else if (frame.tag == "DONE") summary = Summary::parse(frame.payload);
         });

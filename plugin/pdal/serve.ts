@@ -10,6 +10,7 @@ import { viewOf } from "../../src/cloud/field_codec.ts";
 import { packedLayout } from "../../src/cloud/layout.ts";
 import { parseOptions, type Settings } from "../../src/decimate/options.ts";
 import { NOISE_FLAGS } from "../../src/decimate/source/eligibility.ts";
+import { marksOf } from "../../src/decimate/source/marks.ts";
 import { preferenceOf } from "../../src/decimate/source/preference.ts";
 import { indicesOf } from "../../src/kernel/indices.ts";
 import { thinCloud, thinnedHeader } from "../../src/decimate/thin_cloud.ts";
@@ -76,7 +77,9 @@ function neededDimensions(names: readonly string[], settings: Settings): string[
     ...settings.prefer === undefined ? [] : [preferenceOf(settings.prefer).dimension],
     // A store knows its input by the dimensions that are sent, so a warning must not add to them.
     ...settings.noise === "drop" || settings.store === undefined ? NOISE_FLAGS : [],
-    ...tokenize(settings.where ?? "").map(({ text }) => canonicalName(text)),
+    ...[settings.where, settings.only].flatMap((condition) => tokenize(condition ?? ""))
+      .map(({ text }) => canonicalName(text)),
+    ...(marksOf(settings) ?? []).map(({ name }) => name),
   ]);
   return [...needed].filter((name) => names.includes(name));
 }
@@ -140,10 +143,13 @@ async function thinAndReply(
 
 async function sendOutput(
   thinned: PointCloud,
-  { where, dimension }: Settings,
+  settings: Settings,
   reply: FrameWriter,
 ): Promise<void> {
-  const passes = where && compileCondition(where, thinned.header.dimensions);
+  const { where, dimension } = settings,
+    marked = new Set(marksOf(settings)?.map(({ name }) => name));
+  // Under a mark, all points stay in their order.
+  const passes = where && marked.size === 0 && compileCondition(where, thinned.header.dimensions);
   const ordinalsOf = (batch: PointBatch): BigUint64Array =>
     BigUint64Array.from(batch.column(ORDINAL), BigInt);
   for await (let batch of thinned.batches()) {
@@ -154,5 +160,9 @@ async function sendOutput(
     }
     reply.send("KEPT", ordinalsOf(batch));
     if (dimension) reply.send("MARK", Uint8Array.from(batch.column(dimension)));
+    for (const name of marked) {
+      reply.send("NAME", name);
+      reply.send("VALS", batch.column(name));
+    }
   }
 }

@@ -15,6 +15,8 @@ struct Summary {
   uint64_t input = 0, kept = 0, bypassed = 0, dropped = 0, rounds = 0;
   /// Only with noise=drop.
   std::optional<uint64_t> flagged, strays;
+  /// Only with the option `only`.
+  std::optional<uint64_t> excluded;
   double spacing = 0;
   bool paused = false;
 
@@ -29,6 +31,7 @@ struct Summary {
       else if (name == "kept") value >> summary.kept;
       else if (name == "bypassed") value >> summary.bypassed;
       else if (name == "dropped") value >> summary.dropped;
+      else if (name == "excluded") value >> summary.excluded.emplace();
       else if (name == "flagged") value >> summary.flagged.emplace();
       else if (name == "strays") value >> summary.strays.emplace();
       else if (name == "rounds") value >> summary.rounds;
@@ -44,6 +47,7 @@ struct Summary {
     kept += other.kept;
     bypassed += other.bypassed;
     dropped += other.dropped;
+    if (other.excluded) excluded = excluded.value_or(0) + *other.excluded;
     if (other.flagged) flagged = flagged.value_or(0) + *other.flagged;
     if (other.strays) strays = strays.value_or(0) + *other.strays;
     rounds = std::max(rounds, other.rounds);
@@ -55,6 +59,7 @@ struct Summary {
     node.add("kept", kept);
     node.add("bypassed", bypassed);
     node.add("dropped", dropped);
+    if (excluded) node.add("excluded", *excluded);
     if (flagged) node.add("flagged", *flagged);
     if (strays) node.add("strays", *strays);
     node.add("rounds", rounds);

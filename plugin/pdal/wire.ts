@@ -9,7 +9,17 @@ const MOST_PAYLOAD_BYTES = 1 << 24;
 const HEAD_BYTES = 8;
 
 export type RequestTag = "OPTS" | "DIMS" | "SREF" | "PLAN" | "THIN" | "PNTS";
-export type ReplyTag = "WARN" | "STEP" | "NEED" | "KEPT" | "MARK" | "SKIP" | "DONE" | "FAIL";
+export type ReplyTag =
+  | "WARN"
+  | "STEP"
+  | "NEED"
+  | "KEPT"
+  | "MARK"
+  | "NAME"
+  | "VALS"
+  | "SKIP"
+  | "DONE"
+  | "FAIL";
 
 export interface Frame {
   readonly tag: RequestTag;

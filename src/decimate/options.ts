@@ -2,6 +2,7 @@
 import { UsageError } from "../cloud/errors.ts";
 import { didYouMean } from "../cloud/spelling.ts";
 import { loadValibot, type Valibot } from "../deps.ts";
+import { MARKS_PATTERN } from "./source/marks.ts";
 
 /** What to keep and how. Give exactly one of `ratio`, `count` and `radius`. */
 export interface ThinOptions {
@@ -36,10 +37,16 @@ export interface ThinOptions {
   readonly weight?: string;
   /** Keep every point, and write 1 (kept) or 0 to this new dimension. */
   readonly dimension?: string;
+  /** Delete nothing, and set existing fields on the chosen points, as in `Classification=8`. */
+  readonly mark?: string;
+  /** The same for the points that would be deleted, as in `Withheld=1`. */
+  readonly mark_others?: string;
   /** `input` (the default), or `progressive`, in which every prefix is an even sample. */
   readonly order?: "input" | "progressive";
   /** A PDAL expression. Points that fail it all survive. */
   readonly where?: string;
+  /** A PDAL expression. Points that fail it are left out, or under a mark are never chosen. */
+  readonly only?: string;
   /** Keep the DuckDB store at this path. */
   readonly store?: string;
   /** Go on with the run in `store`. */
@@ -137,6 +144,12 @@ const text = (placeholder: string): Check => ({
   placeholder,
 });
 
+const fieldValues: Check = {
+  expects: "a field and a number, as in Classification=8, or several with commas between",
+  schema: v.pipe(v.string(), v.regex(MARKS_PATTERN)),
+  placeholder: "FIELD=VALUE",
+};
+
 function bytesIn(size: string | number): number {
   if (typeof size === "number") return size;
   const [, amount, unit = "", binary] = /^\s*([\d.]+)\s*([kmgt]?)(i?)b?\s*$/i.exec(size) ?? [];
@@ -168,8 +181,11 @@ export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
   color_sigma: { ...positive("WIDTH"), help: "keep more where colours differ, in CIELAB units" },
   weight: { ...text("DIMENSION"), help: "keep more where this dimension is higher" },
   dimension: { ...text("NAME"), help: "keep all points; mark the chosen in this new dimension" },
+  mark: { ...fieldValues, help: "delete nothing; set this on the chosen points" },
+  mark_others: { ...fieldValues, help: "delete nothing; set this on the points not chosen" },
   order: { ...oneOf("input", "progressive"), help: "progressive makes every prefix even (input)" },
   where: { ...text("EXPRESSION"), help: "thin only these points; the others all survive" },
+  only: { ...text("EXPRESSION"), help: "thin only these points; the others are left out" },
   store: { ...text("FILE"), help: "keep the DuckDB store, to query or resume" },
   resume: {
     expects: "true or false",
@@ -225,6 +241,14 @@ export function parseOptions(given: object, spell = (name: string): string => na
   if (settings.prefer !== undefined && term) {
     throw new UsageError(
       `${spell("prefer")} and ${spell(term)} both say which points win; give one`,
+    );
+  }
+  const marking = ["mark", "mark_others"].find((name) => name in parsed);
+  if (marking && settings.order === "progressive") {
+    throw new UsageError(
+      `${spell(marking)} leaves the points in their order, so ${
+        spell("order")
+      } cannot be progressive`,
     );
   }
   return settings;

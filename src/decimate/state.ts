@@ -30,6 +30,8 @@ export interface Run {
 export interface Survey {
   readonly eligible: number;
   readonly nonFinite: number;
+  /** Those that fail `only`. */
+  readonly excluded?: number;
   /** What `noise=drop` discarded. Neither kind is eligible. */
   readonly flagged?: number;
   readonly strays?: number;
@@ -120,7 +122,7 @@ export function copiesToKeep({ plan, kept, recipe }: RunState): number {
   return recipe.steps.length === 0 ? Math.max(0, (plan.target ?? 0) - kept.live) : 0;
 }
 
-/** The records that are in no output. */
-export function droppedIn({ nonFinite, flagged = 0, strays = 0 }: Survey): number {
-  return nonFinite + flagged + strays;
+/** The records that are in no output, unless that is marked. */
+export function droppedIn({ nonFinite, excluded = 0, flagged = 0, strays = 0 }: Survey): number {
+  return nonFinite + excluded + flagged + strays;
 }

@@ -9,6 +9,7 @@ import { contextForSize } from "./setup/budget.ts";
 import { refuseExistingStore } from "./setup/open_store.ts";
 import { thinnedHeader } from "./setup/requirements.ts";
 import { InputWatch } from "./source/input_watch.ts";
+import { marksOf } from "./source/marks.ts";
 import { replayableSource } from "./source/pieces.ts";
 import { thinSource } from "./thin_source.ts";
 
@@ -70,7 +71,9 @@ export async function thinCloud(
   async function* batches(): AsyncIterable<PointBatch> {
     for await (const { batch } of numbered()) yield batch;
   }
-  const expectedCount = settings.dimension === undefined
+  const expectedCount = marksOf(settings)
+    ? summary.input
+    : settings.dimension === undefined
     ? summary.kept + summary.bypassed
     : summary.input - summary.dropped;
   return { summary, cloud: { header: { ...outputHeader, expectedCount }, batches, numbered } };

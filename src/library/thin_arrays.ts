@@ -20,7 +20,9 @@ export async function thinArrays(
   const run = startRun(options);
   await using context = run.context;
   const { settings } = run;
-  const misplaced = (["store", "dimension"] as const).find((name) => settings[name] !== undefined);
+  const misplaced = (["store", "dimension", "mark", "mark_others"] as const).find((name) =>
+    settings[name] !== undefined
+  );
   if (misplaced) {
     throw new UsageError(`thinArrays returns indices, and takes no ${misplaced} option`);
   }

@@ -2,6 +2,7 @@
 import type { PointBatch } from "../cloud/batch.ts";
 import { RunContext } from "../cloud/context.ts";
 import { causeOf, PoissonDiskError, UsageError } from "../cloud/errors.ts";
+import { countsOf } from "../decimate/emit/summary.ts";
 import type { Settings } from "../decimate/options.ts";
 import { thinCloud, thinnedHeader, type ThinSummary } from "../decimate/thin_cloud.ts";
 import { someOf } from "../delivery/input_file.ts";
@@ -76,16 +77,9 @@ function refuseMisuse({ output, spell }: FileJob, { store }: Settings): void {
 
 /** Counts are added up. The spacing is that of the middle input, and the rounds are the most. */
 function totalOf(each: readonly ThinSummary[]): ThinSummary {
-  const sum = (name: "input" | "kept" | "bypassed" | "dropped" | "flagged" | "strays"): number =>
-    each.reduce((total, summary) => total + (summary[name] ?? 0), 0);
   const spacings = Float64Array.from(each, ({ spacing }) => spacing).sort();
   return {
-    input: sum("input"),
-    kept: sum("kept"),
-    bypassed: sum("bypassed"),
-    dropped: sum("dropped"),
-    ...each.some(({ flagged }) => flagged !== undefined) &&
-      { flagged: sum("flagged"), strays: sum("strays") },
+    ...countsOf(each),
     rounds: each.reduce((most, { rounds }) => Math.max(most, rounds), 0),
     spacing: spacings[spacings.length >> 1],
     paused: false,

@@ -41,6 +41,8 @@ ${optionLines.join("\n")}
 Examples:
   poissondisk thin scan.laz -o thin.laz --ratio 0.1
   poissondisk thin tiles/ -o thinned/ --ratio 0.1
+  poissondisk thin tiles/ -o ground/ --only "Classification == 2" --count 50000
+  poissondisk thin tiles/ -o keyed/ --only "Classification == 2" --radius 2 --mark Classification=8
   poissondisk thin shapes/ -o thinned/ --count 1024 --each
   poissondisk thin east.e57 west.e57 -o site.las --count 5000000 --mode best
   poissondisk thin fresco.ply -o thin.ply --ratio 0.05 --normals unsigned --color-sigma 10
@@ -84,7 +86,7 @@ export async function run(args: string[], hooks: RunHooks): Promise<void> {
       ? flags.work
         ? `run the commands in ${flags.work}/tasks.txt, and then go on with --resume`
         : pauseLine(summary, String(options.store))
-      : summaryLine(summary, output, (performance.now() - started) / 1000, "count" in flags),
+      : summaryLine(summary, output, (performance.now() - started) / 1000, flags),
   );
 }
 
@@ -107,16 +109,22 @@ function summaryLine(
   summary: FilesSummary,
   output: string,
   seconds: number,
-  hasCount: boolean,
+  flags: object,
 ): string {
   const { kept, input, bypassed, dropped, rounds, spacing, tiles } = summary;
   const parts = tiles ? ` (${tiles.length} tile${tiles.length === 1 ? "" : "s"})` : "";
   const passed = bypassed > 0 ? ` and passed on ${bypassed} that fail --where` : "";
+  const marks = "mark" in flags || "mark-others" in flags;
+  const excluded = summary.excluded === undefined
+    ? ""
+    : `, ${marks ? "passed over" : "left out"} ${summary.excluded} that fail --only`;
   const noise = summary.flagged === undefined
     ? ""
-    : `, dropped noise (${summary.flagged} flagged, ${summary.strays} strays)`;
-  return `kept ${kept} of ${input - bypassed - dropped} points${passed}${noise}` +
-    `${sharingOf(summary, hasCount)}, ` +
+    : `, ${marks ? "passed over" : "dropped"} noise ` +
+      `(${summary.flagged} flagged, ${summary.strays} strays)`;
+  return `${marks ? "chose" : "kept"} ${kept} of ${input - bypassed - dropped} points` +
+    `${passed}${excluded}${noise}${marks ? ", deleted none" : ""}` +
+    `${sharingOf(summary, "count" in flags)}, ` +
     `spacing ${Number(spacing.toPrecision(3))}, ${rounds} round${rounds === 1 ? "" : "s"}, ` +
     `${seconds.toFixed(1)} s: ${output}${parts}` +
     (summary.guarantee ? `. ${summary.guarantee.statement}` : "");

@@ -5,7 +5,7 @@ import { type Layout, packedLayout, sameLayout } from "../../cloud/layout.ts";
 import type { NoiseCount } from "../noise/jobs.ts";
 import type { Settings } from "../options.ts";
 import type { Engine } from "../passes/engine.ts";
-import { BYPASSED, ELIGIBLE } from "../source/eligibility.ts";
+import { BYPASSED, ELIGIBLE, EXCLUDED, NOISE, NON_FINITE } from "../source/eligibility.ts";
 import { reorder } from "./reorder.ts";
 import { KEPT, KEPT_COPY } from "./select_job.ts";
 import { selectRecords, type Verdict } from "./selection.ts";
@@ -31,7 +31,9 @@ export async function* emitRecords(
       yield { batch: marked, ids };
     }
   }
-  const others = [KEPT_COPY, BYPASSED, ...dimension === undefined ? [] : [ELIGIBLE]];
+  const others = [KEPT_COPY, BYPASSED];
+  if (verdict.reading.marks) others.push(ELIGIBLE, EXCLUDED, NOISE, NON_FINITE);
+  else if (dimension !== undefined) others.push(ELIGIBLE);
   if (settings.order === "input") {
     engine.progress.begin("writing", 1, source.count);
     return yield* recordsOf([KEPT, ...others]);

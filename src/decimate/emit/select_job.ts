@@ -6,12 +6,13 @@ import { unclearedScratch } from "../../kernel/scratch.ts";
 import { gather } from "../blocks/gather.ts";
 import type { BlockTask } from "../blocks/neighbourhood.ts";
 import { countNoise, type NoiseCount, noNoise } from "../noise/jobs.ts";
-import { eligibilityTest, ELIGIBLE } from "../source/eligibility.ts";
+import { BYPASSED, eligibilityTest, ELIGIBLE } from "../source/eligibility.ts";
+import { type Mark, markedLayout, setMark } from "../source/marks.ts";
 import { type Piece, readSlice, sizeOfPiece } from "../source/pieces.ts";
 import type { Reading } from "../source/read_points.ts";
 
 /** Fates beyond the statuses of `eligibility.ts`. A record that stays ELIGIBLE was removed. */
-export const KEPT = 4, KEPT_COPY = 5;
+export const KEPT = 8, KEPT_COPY = 9;
 
 /** Spreads `copies` evenly over `removed` records: one is kept each time `credit` fills up. */
 export interface CopyRation {
@@ -83,19 +84,24 @@ export function selectPiece(task: SelectTask): SelectedPiece {
     }
     const chosen = listWanted(fates, wantedBits, ids.subarray(count));
     const [from, to, size] = [viewOf(batch.bytes), viewOf(bytes), batch.layout.recordSize];
+    const isWhole = chosen === slice.count;
+    if (isWhole) bytes.set(batch.bytes, filled);
     for (let index = 0; index < chosen; index++, count++, filled += size) {
-      copyBytes(from, ids[count] * size, to, filled, size);
+      if (!isWhole) copyBytes(from, ids[count] * size, to, filled, size);
       chosenFates[count] = fates[ids[count]];
       ids[count] += slice.firstId;
     }
+    const layout = markedLayout(batch.layout, reading.marks ?? []);
+    const picked = new PointBatch(layout, bytes.subarray(filled - chosen * size, filled));
+    const pickedFates = chosenFates.subarray(count - chosen, count);
     if (strays) {
-      const picked = new PointBatch(batch.layout, bytes.subarray(filled - chosen * size, filled));
-      const isKept = chosenFates.subarray(count - chosen, count).map((fate) => +(fate >= KEPT));
+      const isKept = pickedFates.map((fate) => +(fate >= KEPT));
       countNoise(picked, ids.subarray(count - chosen, count), isKept, strays, noise);
     }
+    for (const mark of reading.marks ?? []) markByFate(picked, pickedFates, mark);
     const last = layouts.at(-1);
-    if (last && sameLayout(last.layout, batch.layout)) last.count += chosen;
-    else layouts.push({ layout: batch.layout, count: chosen });
+    if (last && sameLayout(last.layout, layout)) last.count += chosen;
+    else layouts.push({ layout, count: chosen });
   }
   return {
     bytes: bytes.slice(0, filled),
@@ -105,6 +111,12 @@ export function selectPiece(task: SelectTask): SelectedPiece {
     ration: { copies, removed, credit },
     noise,
   };
+}
+
+/** The others are all that a run without marks would delete. */
+function markByFate(batch: PointBatch, fates: Uint8Array, mark: Mark): void {
+  if (mark.option === "mark") setMark(batch, mark, (record) => fates[record] >= KEPT);
+  else setMark(batch, mark, (record) => fates[record] < KEPT && fates[record] !== BYPASSED);
 }
 
 function markKept(bits: Int32Array, start: number, fates: Uint8Array): void {

@@ -11,8 +11,10 @@ export interface ThinSummary {
   readonly kept: number;
   /** Points that failed `where`, which all survive beside the kept ones. */
   readonly bypassed: number;
-  /** Points dropped for non-finite coordinates, or as noise. */
+  /** Points dropped for non-finite coordinates, as noise, or by `only`. A mark deletes none. */
   readonly dropped: number;
+  /** With `only`, how many of those failed it. */
+  readonly excluded?: number;
   /** With `noise=drop`, how many of those were withheld or of class 7 or 18. */
   readonly flagged?: number;
   /** With `noise=drop`, how many of those were strays. */
@@ -27,6 +29,17 @@ export interface ThinSummary {
   readonly guarantee?: Guarantee;
 }
 
+const COUNTS = ["input", "kept", "bypassed", "dropped", "excluded", "flagged", "strays"] as const;
+
+/** The counts of several runs, added up. */
+export function countsOf(
+  summaries: readonly ThinSummary[],
+): Pick<ThinSummary, typeof COUNTS[number]> {
+  const sums = COUNTS.filter((name) => summaries.some((summary) => name in summary))
+    .map((name) => [name, summaries.reduce((sum, summary) => sum + (summary[name] ?? 0), 0)]);
+  return { input: 0, kept: 0, bypassed: 0, dropped: 0, ...Object.fromEntries(sums) };
+}
+
 export async function summarise(run: Run, state: RunState): Promise<ThinSummary> {
   const { executor } = run, { plan, kept } = state, { eligible, flagged, strays = 0 } = plan;
   const paused = state.recipe.steps.length > 0;
@@ -35,6 +48,7 @@ export async function summarise(run: Run, state: RunState): Promise<ThinSummary>
     kept: kept.live + copiesToKeep(state),
     bypassed: executor.records - eligible - droppedIn(plan),
     dropped: droppedIn(plan),
+    ...plan.excluded !== undefined && { excluded: plan.excluded },
     ...flagged !== undefined && { flagged, strays },
     rounds: state.round,
     spacing: await executor.sample("spacing", (region) => medianSpacing(region, kept)),

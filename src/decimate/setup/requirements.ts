@@ -12,6 +12,7 @@ import { PoissonDiskError, UsageError } from "../../cloud/errors.ts";
 import { didYouMean } from "../../cloud/spelling.ts";
 import type { Settings } from "../options.ts";
 import { eligibilityTest } from "../source/eligibility.ts";
+import { marksOf } from "../source/marks.ts";
 import { preferenceOf } from "../source/preference.ts";
 
 /** The header of the thinned cloud. Throws if the options do not suit the input. */
@@ -44,7 +45,18 @@ export function thinnedHeader(header: CloudHeader, settings: Settings): CloudHea
   if (dimensions.some(({ name, textBytes }) => name === preferred && textBytes !== undefined)) {
     throw new UsageError(`prefer needs numbers, but ${preferred} of ${input} holds text`);
   }
-  eligibilityTest({ where: settings.where, dimensions });
+  for (const { option, name } of marksOf(settings) ?? []) {
+    if (POSITION.some((axis) => axis === name)) {
+      throw new UsageError(`${option} cannot set ${name}: points are never moved`);
+    }
+    // Older LAS formats have a class for it, which only their records can tell.
+    if (names.includes(name) || (name === "Overlap" && names.includes("Classification"))) continue;
+    throw new UsageError(
+      `${option} sets an existing field, but ${input} has no ${name}` +
+        (didYouMean(name, names) || `; it has ${names.join(", ")}`),
+    );
+  }
+  eligibilityTest({ where: settings.where, only: settings.only, dimensions });
   const thinned = { ...header, ...settings.order === "progressive" && { isProgressive: true } };
   if (settings.dimension === undefined) return { ...thinned, expectedCount: undefined };
   const name = canonicalName(settings.dimension);

@@ -3,8 +3,10 @@ import type { PointBatch } from "../../cloud/batch.ts";
 import { type Dimension, isInteger, isScaled, POSITION } from "../../cloud/dimensions.ts";
 import { compileCondition } from "../../cloud/expression/compile.ts";
 import { type Field, findField } from "../../cloud/layout.ts";
+import type { Mark } from "./marks.ts";
 
-export const BYPASSED = 0, ELIGIBLE = 1, NON_FINITE = 2, NOISE = 3;
+/** A record that fails `where` is BYPASSED, and one that fails `only` is EXCLUDED. */
+export const BYPASSED = 0, ELIGIBLE = 1, NON_FINITE = 2, NOISE = 3, EXCLUDED = 4;
 
 /** Where a record can be flagged as noise. */
 export const NOISE_FLAGS = ["Classification", "Withheld"] as const;
@@ -12,6 +14,9 @@ const LOW_NOISE = 7, HIGH_NOISE = 18;
 
 export interface Condition {
   readonly where?: string;
+  readonly only?: string;
+  /** Under these, what fails `where` stays untouched even if it fails `only` too. */
+  readonly marks?: readonly Mark[];
   readonly dimensions: readonly Dimension[];
   /** Whether flagged noise is looked for, which is needless once the survey has found none. */
   readonly dropsFlagged?: boolean;
@@ -22,18 +27,22 @@ export type EligibilityTest = (batch: PointBatch, strays?: Uint32Array) => Uint8
 
 /** `isFinite` spares the check of coordinates that are known to be good. */
 export function eligibilityTest(
-  { where, dimensions, dropsFlagged }: Condition,
+  { where, only, marks, dimensions, dropsFlagged }: Condition,
   isFinite = false,
 ): EligibilityTest {
-  const passes = where === undefined ? undefined : compileCondition(where, dimensions);
+  const [passes, isWanted] = [where, only].map((text) =>
+    text === undefined ? undefined : compileCondition(text, dimensions)
+  );
   return (batch, strays) => {
     let statuses = passes?.(batch);
+    if (isWanted) statuses = withExcluded(isWanted(batch), statuses, marks !== undefined);
     for (const name of isFinite ? [] : POSITION) {
       const field = findField(batch.layout, name);
       if (!field || isBounded(field)) continue;
       const values = batch.column(name);
       for (let point = 0; point < values.length; point++) {
-        if (Number.isFinite(values[point])) continue;
+        if (Number.isFinite(values[point]) || statuses?.[point] === EXCLUDED) continue;
+        if (marks && statuses?.[point] === BYPASSED) continue;
         (statuses ??= new Uint8Array(values.length).fill(ELIGIBLE))[point] = NON_FINITE;
       }
     }
@@ -43,6 +52,19 @@ export function eligibilityTest(
     strays?.forEach((record) => all[record] = NOISE);
     return statuses || all.includes(NOISE) ? all : undefined;
   };
+}
+
+/** Turns the results of `only` into statuses, in place. `passed` are those of `where`. */
+function withExcluded(
+  wanted: Uint8Array,
+  passed: Uint8Array | undefined,
+  sparesBypassed: boolean,
+): Uint8Array {
+  for (let record = 0; record < wanted.length; record++) {
+    const status = passed ? passed[record] : ELIGIBLE;
+    wanted[record] = wanted[record] || (sparesBypassed && status === BYPASSED) ? status : EXCLUDED;
+  }
+  return wanted;
 }
 
 /** Marks the eligible records that are withheld, or classed as low or high noise. */

@@ -5,6 +5,7 @@ import type { Box } from "../../kernel/box.ts";
 import { NO_TERMS, type TermSettings } from "../../kernel/cost_terms.ts";
 import type { Settings } from "../options.ts";
 import { defineSourcePass } from "../passes/pass.ts";
+import { marksOf } from "../source/marks.ts";
 import { isMislabelled, type Metric, metricOf } from "../source/metric.ts";
 import type { Sample } from "../source/pieces.ts";
 import { preferenceOf } from "../source/preference.ts";
@@ -34,6 +35,8 @@ export async function surveySource(run: Run): Promise<{ survey: Survey; sample: 
   const sampleShare = Math.min(1, Math.min(wanted, MOST_SAMPLES) / executor.records);
   const reading: Reading = {
     where: settings.where,
+    only: settings.only,
+    marks: marksOf(settings),
     dimensions,
     dropsFlagged: settings.noise === "drop",
     isFinite: false,
@@ -66,6 +69,7 @@ export async function surveySource(run: Run): Promise<{ survey: Survey; sample: 
     survey: {
       eligible,
       nonFinite,
+      excluded: settings.only === undefined ? undefined : found.excluded,
       flagged: reading.dropsFlagged ? flagged : undefined,
       box,
       reading: {

@@ -3,14 +3,15 @@ import type { PointBatch } from "../../cloud/batch.ts";
 import { COLOR, NORMAL } from "../../cloud/dimensions.ts";
 import { type Box, boxOf, nowhere, unite } from "../../kernel/box.ts";
 import { scramble } from "../../kernel/hash.ts";
-import { indicesOf } from "../../kernel/indices.ts";
 import { bytesOf, concatenate } from "../../store/bytes.ts";
-import { NOISE, NON_FINITE } from "../source/eligibility.ts";
+import { EXCLUDED, NOISE, NON_FINITE } from "../source/eligibility.ts";
+import { fieldFor } from "../source/marks.ts";
 import { type PieceTask, readPoints } from "../source/read_points.ts";
 
 export interface PieceSurvey {
   readonly eligible: number;
   readonly nonFinite: number;
+  readonly excluded: number;
   readonly flagged: number;
   readonly box: Box;
   readonly sample: Float64Array;
@@ -25,7 +26,7 @@ export interface PieceSurvey {
 export function surveyPiece(
   task: PieceTask & { sampleShare: number; looksForNormals: boolean },
 ): PieceSurvey {
-  let nonFinite = 0, flagged = 0;
+  const byStatus = new Int32Array(EXCLUDED + 1);
   let brightest = 0;
   let hasNormals = false;
   const deepColorExtents = new Set<number>();
@@ -33,8 +34,9 @@ export function surveyPiece(
     task.piece,
     task.reading,
     (batch, slice, statuses) => {
-      if (statuses) nonFinite += indicesOf(statuses, NON_FINITE).length;
-      if (statuses) flagged += indicesOf(statuses, NOISE).length;
+      if (statuses) countStatuses(statuses, byStatus);
+      // So that a mark which some file cannot hold fails before the work.
+      for (const mark of task.reading.marks ?? []) fieldFor(batch.layout, mark);
       hasNormals ||= task.looksForNormals && holdsNormal(batch);
       if (task.reading.colorSigma === undefined || deepColorExtents.has(slice.extent)) return;
       const level = Math.max(...COLOR.map((name) => rangeIn(batch.column(name))[1]));
@@ -45,8 +47,9 @@ export function surveyPiece(
   const [lightest, heaviest] = rangeIn(traits);
   return {
     eligible: ids.length,
-    nonFinite,
-    flagged,
+    nonFinite: byStatus[NON_FINITE],
+    excluded: byStatus[EXCLUDED],
+    flagged: byStatus[NOISE],
     box: boxOf(positions),
     sample: Float64Array.from(samplePositions(positions, ids, task.sampleShare)),
     brightest,
@@ -55,6 +58,10 @@ export function surveyPiece(
     heaviest,
     lightest,
   };
+}
+
+function countStatuses(statuses: Uint8Array, counts: Int32Array): void {
+  for (let record = 0; record < statuses.length; record++) counts[statuses[record]]++;
 }
 
 function holdsNormal(batch: PointBatch): boolean {
@@ -85,13 +92,14 @@ function rangeIn(values: Float64Array | Float32Array): [number, number] {
 }
 
 export function combineSurveys(parts: readonly PieceSurvey[]): PieceSurvey {
-  const total = (key: "eligible" | "nonFinite" | "flagged"): number =>
+  const total = (key: "eligible" | "nonFinite" | "excluded" | "flagged"): number =>
     parts.reduce((sum, part) => sum + part[key], 0);
   const highest = (key: "heaviest" | "brightest"): number =>
     parts.reduce((most, part) => Math.max(most, part[key]), 0);
   return {
     eligible: total("eligible"),
     nonFinite: total("nonFinite"),
+    excluded: total("excluded"),
     flagged: total("flagged"),
     box: parts.map(({ box }) => box).reduce(unite, nowhere()),
     sample: new Float64Array(concatenate(parts.map(({ sample }) => bytesOf(sample))).buffer),

@@ -9,7 +9,18 @@ export async function warnAbout(run: Run, survey: Survey): Promise<void> {
   const { nonFinite, box, eligible, hasBadWeights, reading } = survey;
   if (nonFinite > 0) {
     const points = nonFinite === 1 ? "1 point" : `${nonFinite} points`;
-    context.warn(`dropped ${points} with non-finite coordinates`);
+    const fate = reading.marks ? "could not choose" : "dropped";
+    context.warn(`${fate} ${points} with non-finite coordinates`);
+  }
+  if (survey.excluded && survey.excluded === run.executor.records) {
+    context.warn(`no point of the input passes only (--only): ${reading.only}`);
+  }
+  const marksOverlap = reading.marks?.some(({ name, value }) => name === "Overlap" && value === 1);
+  if (marksOverlap && !run.dimensions.some(({ name }) => name === "Overlap")) {
+    context.warn(
+      "LAS point formats 0 to 5 have no overlap flag, so the marked points get class 12, " +
+        "overlap, in place of their own",
+    );
   }
   if (hasBadWeights) {
     context.warn(`negative or non-finite values of ${reading.weight} count as a weight of 0`);
