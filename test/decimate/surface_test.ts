@@ -64,6 +64,15 @@ Deno.test("so it has in best, with cost terms, and at the coordinates of a surve
   }
 });
 
+Deno.test("best finds the surface under noise of a fifth of the radius", async () => {
+  const cloud = noisyScan(POINTS / 4, (random) => ({ ...wall(random), noise: 2 * NOISE }));
+  assertAtMost(
+    noiseLeft(cloud, await thin(cloud, { radius: 0.02, mode: "best" })),
+    0.9,
+    "the noise",
+  );
+});
+
 Deno.test("a column is not made thinner", async () => {
   const cloud = noisyScan(POINTS, column), kept = await thin(cloud, { radius: 0.04 });
   assertAtMost(Math.abs(mean(pick(cloud, kept).Offset)), 0.25 * NOISE, "the change of radius");

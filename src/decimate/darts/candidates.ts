@@ -68,7 +68,14 @@ export const pickCandidates: Step = {
       const share = Math.min(1, CENSUS_CELLS / (target ?? eligible / 10));
       // The number of distinct points matters only where it may be near the target.
       const dropsCopies = tries > 1 || 3 * (target ?? 0) > eligible;
-      const splitting = { grid, censusGrid, share, dropsCopies, metric: plan.reading.metric };
+      const splitting = {
+        grid,
+        censusGrid,
+        share,
+        dropsCopies,
+        radius: grid.edge / style.edge,
+        metric: plan.reading.metric,
+      };
       const { picked, spares, found: cells } = await splitBlocks(executor, rows, splitting);
       await executor.keepOnly([picked, spares]);
       const candidates = await withNormals(run, picked), all: Layer = joined(candidates, spares);

@@ -68,15 +68,14 @@ export interface Splitting {
   readonly share: number;
   /** Otherwise copies of a point stay among the spares, where they do no harm. */
   readonly dropsCopies: boolean;
+  /** The one for which the grid was chosen. */
+  readonly radius: number;
   readonly metric?: Metric;
 }
 
-/** About so many cells of the candidates' grid span the darts' radius. */
-const EDGES_IN_RADIUS = 1 / 0.3;
-
 /** Parts a block's points into candidates and spares, and samples the census's cells. */
 export function splitBlock(
-  { model, rows: lent, grid, censusGrid, share, dropsCopies, metric }: RowsTask & Splitting,
+  { model, rows: lent, grid, censusGrid, share, dropsCopies, radius, metric }: RowsTask & Splitting,
 ): { candidates: NewPage; spares: NewPage; cells: Float64Array } {
   const rows = readRows(lent, model.format.words);
   const { positions, traits, ids: { length: count } } = unpackRows(rows, model.format);
@@ -93,7 +92,7 @@ export function splitBlock(
     positions: raised ? copyIn(raised) : maker.positions,
     count,
   };
-  const offsets = measureOffsetsIn(maker.module, shape, EDGES_IN_RADIUS * grid.edge);
+  const offsets = measureOffsetsIn(maker.module, shape, radius);
   const [list, ends] = [reserve(4 * count), reserve(8)];
   listCandidates(
     maker.positions,
