@@ -1,9 +1,8 @@
 /** The kernels of `mode=even` and `best`. `src/kernel/even.ts` calls them, and gives their contracts. */
-export { resettle } from "./even/terms";
 export { thin } from "./even/thin";
 export { fillByKey } from "./even/by_key";
 export { fillWidest } from "./even/fill";
-export { findYieldings, measureHoles } from "./even/holes";
+export { findGaps, measureHoles } from "./even/holes";
 export { measureOffsets } from "./even/surface/offsets";
 export { fillPage, listCandidates, listCells, sortAlongCurve } from "./even/pages";
 

@@ -1,7 +1,7 @@
 // deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no type imports
 /** The greedy choice of `prefer`. */
-import { Bytes, Doubles, Ints, range, squaredDistance, uncleared, zeros } from "../shared/arrays";
-import { Grid } from "../shared/grid";
+import { Bytes, Doubles, Ints, range, uncleared, zeros } from "../shared/arrays";
+import { LevelGrids, Spacings } from "./spacings";
 
 const DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS;
 
@@ -34,17 +34,20 @@ function byFallingKey(keys: Doubles, count: i32): Ints {
 }
 
 /**
- * Chooses points by falling `keys`, unless one within `radius` was chosen before. Lists them
+ * Chooses points by falling `keys`, unless one within `radius`, in their own scale, was chosen before. Lists them
  * in `chosen`, and returns their number.
  */
 export function fillByKey(
   positions: Doubles,
+  scales: Doubles | null,
+  stretches: bool,
   keys: Doubles,
   count: i32,
   radius: f64,
   chosen: Ints,
 ): i32 {
-  const grid = new Grid(positions, range(0, count), count, radius);
+  const spacings = new Spacings(positions, scales, stretches);
+  const levels = new LevelGrids(spacings, range(0, count), count, radius);
   const order = byFallingKey(keys, count);
   const isCovered: Bytes = zeros<u8>(count);
   let filled = 0;
@@ -52,9 +55,12 @@ export function fillByKey(
     const point = order[turn];
     if (isCovered[point]) continue;
     chosen[filled++] = point;
-    for (let at = grid.search(point, 1) - 1; at >= 0; at--) {
-      const other = grid.members[grid.found[at]];
-      if (squaredDistance(positions, point, other) < radius * radius) isCovered[other] = 1;
+    for (let place = 0; place < levels.count; place++) {
+      const grid = levels.gridAt(place);
+      for (let at = grid.search(point, 1) - 1; at >= 0; at--) {
+        const other = grid.members[grid.found[at]];
+        if (!isCovered[other]) isCovered[other] = u8(spacings.from(other, point) < radius * radius);
+      }
     }
   }
   return filled;

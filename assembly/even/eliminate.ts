@@ -2,7 +2,8 @@
 /** The paper's elimination among the seeds: every cost, then the removal of the highest first. */
 import { Bytes, Floats, hashOfPosition, Ints, uncleared, zeros } from "../shared/arrays";
 import { Neighbours } from "./neighbours";
-import { Sample, similarity } from "./sample";
+import { Sample } from "./sample";
+import { similarity } from "./spacings";
 
 /** Costs wait in buckets of 1/128 octave, by the high bits of their floats. */
 const BUCKET_SHIFT = 16, BUCKETS = 1 << 11;
@@ -66,7 +67,9 @@ export class Elimination {
       const other = lists.members[at];
       const isAlive = 1 - this.isGone[other];
       let term = f32(isAlive) / (lists.squared[at] + 1e-6);
-      if (sample.isPairwise) term *= max<f32>(0.2, similarity(point, sample.points[other]));
+      if (sample.spacings.stretches) {
+        term *= f32(sample.spacings.likeness(point, sample.points[other]));
+      } else if (sample.isPairwise) term *= max<f32>(0.2, similarity(point, sample.points[other]));
       sum += term;
       missing -= isAlive;
     }

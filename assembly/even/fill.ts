@@ -16,8 +16,8 @@ import {
   squaredDistance,
   uncleared,
 } from "../shared/arrays";
-import { Grid } from "../shared/grid";
 import { outranks } from "./holes";
+import { Search, Spacings } from "./spacings";
 
 const OPEN: u8 = 0, FILLED: u8 = 1, UNSURE: u8 = 2;
 /** An unsure hole stands for all within this share of its width, so that few need to search. */
@@ -31,6 +31,8 @@ const CAUTION = 1.000001;
  */
 export function fillWidest(
   positions: Doubles,
+  scales: Doubles | null,
+  stretches: bool,
   widths: Doubles,
   count: i32,
   least: f64,
@@ -38,7 +40,8 @@ export function fillWidest(
   boxCount: i32,
   fates: Bytes,
 ): void {
-  const filling = new Filling(positions, widths, count, boxes, boxCount, fates);
+  const spacings = new Spacings(positions, scales, stretches);
+  const filling = new Filling(spacings, positions, widths, count, boxes, boxCount, fates);
   // A grid suits holes of about its own size.
   for (const mark = markMemory(); filling.queue.size > 0; freeMemory(mark)) {
     filling.fillOctave(least);
@@ -51,6 +54,7 @@ class Filling {
   private doubts: Doubles;
 
   constructor(
+    private spacings: Spacings,
     private positions: Doubles,
     private widths: Doubles,
     count: i32,
@@ -71,28 +75,33 @@ class Filling {
     const queue = this.queue, widths = this.widths, widest = queue.keys[0];
     const members = uncleared<i32>(queue.size);
     memory.copy(changetype<usize>(members), changetype<usize>(queue.points), 4 * queue.size);
-    const grid = new Grid(this.positions, members, queue.size, (1 + SLACK) * sqrt(widest));
+    const search = new Search(this.spacings, members, queue.size, (1 + SLACK) * sqrt(widest));
     while (queue.size > 0 && queue.keys[0] >= widest / 4) {
       const hole = queue.points[0], isCurrent = queue.keys[0] == widths[hole];
       queue.dropFirst();
       if (widths[hole] < least) continue;
-      if (isCurrent) this.takeTurn(hole, grid, members);
+      if (isCurrent) this.takeTurn(hole, search, members);
       else queue.push(hole, widths[hole]);
     }
   }
 
-  private takeTurn(hole: i32, grid: Grid, members: Ints): void {
-    const widths = this.widths, doubts = this.doubts, width = sqrt(widths[hole]);
-    const isSure = doubts[hole] > CAUTION * width && this.gapToBoxes(hole) > CAUTION * width;
+  private takeTurn(hole: i32, search: Search, members: Ints): void {
+    const spacings = this.spacings, widths = this.widths, doubts = this.doubts;
+    const width = sqrt(widths[hole]), reach = CAUTION * width * spacings.scaleOf(hole);
+    const isSure = doubts[hole] > reach && this.gapToBoxes(hole) > reach;
     this.fates[hole] = isSure ? FILLED : UNSURE;
-    if (doubts[hole] <= 0) return;
-    const slack = isSure ? 0 : SLACK * width;
-    for (let at = grid.search(hole, f32((width + slack) / grid.reach)) - 1; at >= 0; at--) {
-      const other = members[grid.members[grid.found[at]]];
+    // One of another scale would not reach as far.
+    const isStoodFor = !spacings.scales;
+    if (isStoodFor && doubts[hole] <= 0) return;
+    const slack = isSure || !isStoodFor ? 0 : SLACK * width;
+    for (let at = search.around(hole, f32((width + slack) / search.reach)) - 1; at >= 0; at--) {
+      const other = members[search.grid.members[search.grid.found[at]]];
       if (this.fates[other] != OPEN) continue;
-      const squared = squaredDistance(this.positions, hole, other);
-      if (isSure) widths[other] = min(widths[other], squared);
-      else doubts[other] = min(doubts[other], sqrt(squared) - slack);
+      if (isSure) widths[other] = min(widths[other], spacings.between(hole, other));
+      else {doubts[other] = min(
+          doubts[other],
+          sqrt(squaredDistance(this.positions, hole, other)) - slack,
+        );}
     }
   }
 

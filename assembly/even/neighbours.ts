@@ -1,8 +1,8 @@
 // deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no type imports
 /** The nearest other chosen points of each. */
 import { Bytes, Floats, Ints, splatAt, storeVector, uncleared, vectorAt } from "../shared/arrays";
-import { Grid } from "../shared/grid";
 import { Sample } from "./sample";
+import { Search } from "./spacings";
 
 export class Neighbours {
   /** For each of the sample's members: `most` places, of which `lengths` are used, nearest first. */
@@ -17,9 +17,10 @@ export class Neighbours {
     this.lengths = uncleared<u8>(size);
   }
 
-  /** Lists those of one member, in a grid of all the members. */
-  list(sample: Sample, grid: Grid, member: i32): void {
-    const count = grid.keepNearest(grid.search(sample.points[member], 1), this.most + 1);
+  /** Lists those of one member, by a search among all the members. */
+  list(sample: Sample, search: Search, member: i32): void {
+    const found = search.around(sample.points[member]), grid = search.grid;
+    const count = grid.keepNearest(found, this.most + 1);
     // The place in the low bits makes all distances differ, so that counting the lower ones sorts.
     const keys = changetype<Ints>(grid.squared);
     for (let at = 0; at < count; at++) keys[at] = keys[at] & ~127 | at;
@@ -43,9 +44,9 @@ export class Neighbours {
 
 export function neighboursWithin(sample: Sample, reach: f64, most: i32): Neighbours {
   const neighbours = new Neighbours(sample.size, most);
-  const grid = new Grid(sample.positions, sample.points, sample.size, reach);
+  const search = new Search(sample.spacings, sample.points, sample.size, reach);
   for (let member = sample.fixedCount; member < sample.size; member++) {
-    neighbours.list(sample, grid, member);
+    neighbours.list(sample, search, member);
   }
   return neighbours;
 }

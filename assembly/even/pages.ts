@@ -14,9 +14,12 @@ import {
   vectorAt,
   zeros,
 } from "../shared/arrays";
+import { narrowestOf, Spacings } from "./spacings";
 import { OFFSET_STEPS } from "./surface/gauges";
 
 const COPY: u8 = 0, SPARE: u8 = 1, CANDIDATE: u8 = 2;
+/** Each level of scale has a grid of its own. */
+const LEVEL_KEY: u64 = 0xd6e8feb86659fd93;
 
 function tableBitsFor(count: i32): i32 {
   return 32 - clz(count + (count >> 1) | 15);
@@ -56,6 +59,7 @@ function markCandidates(
   positions: Doubles,
   keys: Doubles | null,
   offsets: Bytes | null,
+  spacings: Spacings,
   count: i32,
   grid: Doubles,
   kinds: Bytes,
@@ -65,23 +69,27 @@ function markCandidates(
   // Cells are told apart by a hash of 64 bits.
   const cells = uncleared<u64>(count + 1), winners = uncleared<i32>(count + 1);
   const distances = uncleared<f32>(count + 1);
-  const scale = 1 / grid[3];
-  let cellCount = 0;
+  let cellCount = 0, level = 0, scale = 1 / grid[3];
   for (let point = 0; point < count; point++) {
     if (kinds[point] == COPY) continue;
+    if (spacings.scales && level != spacings.levelOf(point)) {
+      level = spacings.levelOf(point);
+      scale = 1 / (grid[3] * narrowestOf(level));
+    }
     const x = (positions[3 * point] - grid[0]) * scale,
       y = (positions[3 * point + 1] - grid[1]) * scale;
     const z = (positions[3 * point + 2] - grid[2]) * scale;
     const offX = x - nearest(x), offY = y - nearest(y), offZ = z - nearest(z);
     let distance = f32(offX * offX + offY * offY + offZ * offZ);
     if (offsets) distance += f32(offsets[point]) / OFFSET_STEPS;
-    const hash = hashOfCell(x + ROUNDER, y + ROUNDER, z + ROUNDER);
+    const hash = hashOfCell(x + ROUNDER, y + ROUNDER, z + ROUNDER) + u64(level) * LEVEL_KEY;
     let place = i32(hash >> shift);
     while (table[place] != 0 && cells[table[place]] != hash) place = (place + 1) & mask;
     let cell = table[place];
     if (cell == 0) cells[table[place] = cell = ++cellCount] = hash;
     else {
-      const lead = keys ? keys[point] - keys[winners[cell]] : 0;
+      // Within a level the scales are alike enough.
+      const lead = keys && !spacings.scales ? keys[point] - keys[winners[cell]] : 0;
       if (lead < 0 || (lead == 0 && distance >= distances[cell])) continue;
     }
     winners[cell] = point;
@@ -103,6 +111,7 @@ export function listCandidates(
   positions: Doubles,
   keys: Doubles | null,
   offsets: Bytes | null,
+  scales: Doubles | null,
   count: i32,
   grid: Doubles,
   dropsCopies: bool,
@@ -112,7 +121,8 @@ export function listCandidates(
   const kinds = zeros<u8>(count);
   if (dropsCopies) markDistinct(positions, keys, count, kinds);
   else memory.fill(changetype<usize>(kinds), SPARE, count);
-  if (grid[3] > 0) markCandidates(positions, keys, offsets, count, grid, kinds);
+  const spacings = new Spacings(positions, scales, false);
+  if (grid[3] > 0) markCandidates(positions, keys, offsets, spacings, count, grid, kinds);
   ends[0] = listKind(kinds, count, grid[3] > 0 ? CANDIDATE : SPARE, list, 0);
   ends[1] = grid[3] > 0 ? listKind(kinds, count, SPARE, list, ends[0]) : ends[0];
 }

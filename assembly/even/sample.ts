@@ -1,9 +1,7 @@
 // deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no type imports
 /** A block's candidates, and those of them that are chosen. */
 import { Bytes, Doubles, Floats, Ints, uncleared } from "../shared/arrays";
-
-/** How alike two candidates are by the normal and colour terms, from 0 to 1. */
-export declare function similarity(point: i32, other: i32): f32;
+import { Spacings } from "./spacings";
 
 /** What a candidate is. A FIXED one was kept by a neighbouring block, and stays. */
 export const FREE: u8 = 0, CHOSEN: u8 = 1, FIXED: u8 = 2;
@@ -13,16 +11,18 @@ export class Sample {
   points: Ints;
   size: i32 = 0;
   fixedCount: i32 = 0;
+  positions: Doubles;
 
   /** `weights` is null without a weight term, and `offsets` where there is no surface. */
   constructor(
-    public positions: Doubles,
+    public spacings: Spacings,
     public states: Bytes,
     public candidateCount: i32,
     public weights: Floats | null,
     public isPairwise: bool,
     public offsets: Bytes | null = null,
   ) {
+    this.positions = spacings.positions;
     this.points = uncleared<i32>(candidateCount);
     this.listAll(FIXED);
     this.fixedCount = this.size;

@@ -1,6 +1,7 @@
 // deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no type imports
 /** The seed: darts thrown along a sweep, which packs them far tighter than a random order does. */
 import {
+  Doubles,
   Floats,
   hashOfPosition,
   Ints,
@@ -11,6 +12,7 @@ import {
 } from "../shared/arrays";
 import { Grid } from "../shared/grid";
 import { FREE, Sample } from "./sample";
+import { LevelGrids } from "./spacings";
 import { OFFSET_STEPS } from "./surface/gauges";
 
 /** Oblique, so that no wall, floor or scan line meets the front all at once. */
@@ -23,60 +25,106 @@ const SHUFFLED_STEPS = 4 * STEPS_PER_RADIUS;
 const NEAR_OFFSET = i32(0.7 * OFFSET_STEPS);
 
 /**
- * Chooses candidates until each is within `radius` of a chosen one. Those chosen already go first,
- * unless they are too close themselves. `grid` holds all candidates.
+ * Chooses candidates until each is within `radius`, in its own scale, of a chosen one. Those chosen
+ * already go first, unless they are too close themselves. `levels` hold all candidates.
  */
-export function throwDarts(sample: Sample, grid: Grid, radius: f64, isShuffled: bool): void {
-  const count = sample.candidateCount, members = grid.members;
-  const share = f32(radius / grid.reach);
-  const nearest = farFromAll(count);
-  const slots = uncleared<i32>(count);
-  for (let slot = 0; slot < count; slot++) slots[members[slot]] = slot;
-
-  const given = sample.size;
-  for (let member = 0; member < given; member++) {
-    const point = sample.points[member];
-    const isTooClose = member >= sample.fixedCount && nearest[slots[point]] < 0.8 * share * share;
-    if (isTooClose) sample.states[point] = FREE;
-    else grid.approach(point, share, nearest);
-  }
-  sample.dropFreed();
-
-  const order = sweepOrder(sample, grid, radius, isShuffled);
-  let waiting = count;
-  for (let least = heaviestIn(sample); least >= 0; least = nextLighter(sample, least)) {
-    waiting = sweep(sample, grid, order, waiting, share, nearest, 0.7 * least, NEAR_OFFSET);
-    waiting = sweep(sample, grid, order, waiting, share, nearest, 0.7 * least, i32.MAX_VALUE);
+export function throwDarts(
+  sample: Sample,
+  levels: LevelGrids,
+  radius: f64,
+  isShuffled: bool,
+): void {
+  const slots = uncleared<i32>(sample.candidateCount);
+  for (let place = 0; place < levels.count; place++) {
+    const board = new Board(sample, levels, place, radius);
+    board.takeChosen(slots);
+    board.throwAll(isShuffled);
   }
 }
 
-/**
- * Throws the first `count` slots of `order`, as far as they are heavy enough and near enough to the
- * surface. Leaves those that must wait at its start, and returns their number.
- */
-function sweep(
-  sample: Sample,
-  grid: Grid,
-  order: Ints,
-  count: i32,
-  share: f32,
-  nearest: Floats,
-  leastWeight: f64,
-  mostOffset: i32,
-): i32 {
-  let waiting = 0;
-  for (let turn = 0; turn < count; turn++) {
-    const slot = order[turn];
-    if (nearest[slot] < share * share) continue;
-    const point = grid.members[slot];
-    if (sample.weightOf(point) < leastWeight || i32(sample.offsetOf(point)) > mostOffset) {
-      order[waiting++] = slot;
-      continue;
-    }
-    sample.choose(point);
-    grid.approach(point, share, nearest);
+/** The candidates of one level, and how near each lies to a chosen point. */
+class Board {
+  private grid: Grid;
+  private count: i32;
+  private nearest: Floats;
+  /** The radius for a scale of 1, and that for the widest, in reaches of the grid. */
+  private unit: f64;
+  private share: f32;
+
+  constructor(
+    private sample: Sample,
+    private levels: LevelGrids,
+    private place: i32,
+    private radius: f64,
+  ) {
+    const grid = levels.gridAt(place), count = levels.sizeAt(place);
+    this.grid = grid;
+    this.count = count;
+    this.nearest = farFromAll(count);
+    this.unit = radius / grid.reach;
+    this.share = f32(radius / levels.reach);
   }
-  return waiting;
+
+  takeChosen(slots: Ints): void {
+    const sample = this.sample;
+    for (let slot = 0; slot < this.count; slot++) slots[this.grid.members[slot]] = slot;
+    for (let member = 0; member < sample.size; member++) {
+      const point = sample.points[member];
+      const isTooClose = member >= sample.fixedCount && this.levels.placeOf(point) == this.place &&
+        this.nearest[slots[point]] < 0.8 * this.squaredRadiusOf(point);
+      if (isTooClose) sample.states[point] = FREE;
+      else this.levels.approach(this.grid, point, this.share, this.nearest);
+    }
+    sample.dropFreed();
+  }
+
+  throwAll(isShuffled: bool): void {
+    const sample = this.sample, widest = this.radius * this.grid.reach / this.levels.reach;
+    const order = sweepOrder(sample.positions, this.grid, this.count, widest, isShuffled);
+    let waiting = this.count;
+    for (
+      let least = this.heaviestOf(order, waiting);
+      waiting > 0;
+      least = this.heaviestOf(order, waiting)
+    ) {
+      waiting = this.sweep(order, waiting, 0.7 * least, NEAR_OFFSET);
+      waiting = this.sweep(order, waiting, 0.7 * least, i32.MAX_VALUE);
+    }
+  }
+
+  /**
+   * Throws the first `count` slots of `order`, as far as they are heavy enough and near enough to
+   * the surface. Leaves those that must wait at its start, and returns their number.
+   */
+  private sweep(order: Ints, count: i32, leastWeight: f64, mostOffset: i32): i32 {
+    const sample = this.sample, grid = this.grid, nearest = this.nearest;
+    let waiting = 0;
+    for (let turn = 0; turn < count; turn++) {
+      const slot = order[turn], point = grid.members[slot];
+      if (nearest[slot] < this.squaredRadiusOf(point)) continue;
+      if (sample.weightOf(point) < leastWeight || i32(sample.offsetOf(point)) > mostOffset) {
+        order[waiting++] = slot;
+        continue;
+      }
+      sample.choose(point);
+      this.levels.approach(grid, point, this.share, nearest);
+    }
+    return waiting;
+  }
+
+  private squaredRadiusOf(point: i32): f32 {
+    const own = f32(this.unit * this.sample.spacings.scaleOf(point));
+    return own * own;
+  }
+
+  /** Heavier points are thrown first. */
+  private heaviestOf(order: Ints, count: i32): f32 {
+    let heaviest: f32 = 0;
+    for (let turn = 0; this.sample.weights && turn < count; turn++) {
+      heaviest = max(heaviest, this.sample.weightOf(this.grid.members[order[turn]]));
+    }
+    return heaviest;
+  }
 }
 
 /** For `Grid.approach`. */
@@ -86,9 +134,14 @@ export function farFromAll(count: i32): Floats {
   return nearest;
 }
 
-function sweepOrder(sample: Sample, grid: Grid, radius: f64, isShuffled: bool): Ints {
+function sweepOrder(
+  positions: Doubles,
+  grid: Grid,
+  count: i32,
+  radius: f64,
+  isShuffled: bool,
+): Ints {
   const members = grid.members, origin = grid.origin;
-  const count = sample.candidateCount, positions = sample.positions;
   const steps = uncleared<i32>(count);
   const perUnit = STEPS_PER_RADIUS / radius;
   for (let slot = 0; slot < count; slot++) {
@@ -100,18 +153,4 @@ function sweepOrder(sample: Sample, grid: Grid, radius: f64, isShuffled: bool): 
     steps[slot] = (step + STEPS / 2) & (STEPS - 1);
   }
   return orderByKey(steps, count, zeros<i32>(STEPS), STEPS);
-}
-
-function heaviestIn(sample: Sample): f32 {
-  return sample.weights ? nextLighter(sample, Infinity) : 1;
-}
-
-/** The highest weight that a sweep for `weight` left out, or -1. Heavier points are thrown first. */
-function nextLighter(sample: Sample, weight: f32): f32 {
-  const weights = sample.weights;
-  let next: f32 = -1;
-  for (let point = 0; weights && point < sample.candidateCount; point++) {
-    if (weights[point] < 0.7 * weight) next = max(next, weights[point]);
-  }
-  return next;
 }

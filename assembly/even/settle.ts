@@ -18,7 +18,8 @@ import {
   zeros,
 } from "../shared/arrays";
 import { Grid } from "../shared/grid";
-import { CHOSEN, FREE, Sample, similarity } from "./sample";
+import { CHOSEN, FREE, Sample } from "./sample";
+import { similarity } from "./spacings";
 import { OFFSET_STEPS } from "./surface/gauges";
 import { scaled } from "./surface/vectors";
 
@@ -84,7 +85,7 @@ export class Settling {
     this.chance = i32x4(scramble(seed), scramble(seed + 1), scramble(seed + 2), scramble(seed + 3));
   }
 
-  /** Lets a member move to the nearest candidates of a grid that holds them all. */
+  /** Lets a member move to the nearest candidates of a grid. */
   listOptions(member: i32, grid: Grid, spacing: f64, share: f32): void {
     const sample = this.sample, positions = sample.positions, point = sample.points[member];
     let count = grid.search(point, share);

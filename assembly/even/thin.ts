@@ -1,7 +1,6 @@
 // deno-lint-ignore-file verbatim-module-syntax -- AssemblyScript has no type imports
 /** A block's whole work: seed, eliminate, settle. */
 import { Bytes, Doubles, Floats, freeMemory, markMemory, range, zeros } from "../shared/arrays";
-import { Grid } from "../shared/grid";
 import { followCrowding } from "./crowding";
 import { Elimination } from "./eliminate";
 import { Neighbours, neighboursWithin } from "./neighbours";
@@ -9,6 +8,7 @@ import { FREE, Sample } from "./sample";
 import { NEIGHBOUR_SPACINGS, newSettling, settle, STEP_SPACINGS } from "./schedule";
 import { throwDarts } from "./seed";
 import { NEIGHBOURS, Settling } from "./settle";
+import { LevelGrids, Spacings } from "./spacings";
 
 export function thin(
   positions: Doubles,
@@ -16,6 +16,8 @@ export function thin(
   count: i32,
   weights: Floats | null,
   isPairwise: bool,
+  scales: Doubles | null,
+  stretches: bool,
   radius: f64,
   isShuffled: bool,
   spacing: f64,
@@ -26,13 +28,10 @@ export function thin(
   offsets: Bytes | null,
   costs: Floats | null,
 ): void {
-  const sample = new Sample(positions, states, count, weights, isPairwise, offsets);
-  const candidates = new Grid(
-    positions,
-    range(0, count),
-    count,
-    max(radius, STEP_SPACINGS * spacing),
-  );
+  const spacings = new Spacings(positions, scales, stretches);
+  const sample = new Sample(spacings, states, count, weights, isPairwise, offsets);
+  const widest = max(radius, STEP_SPACINGS * spacing);
+  const candidates = new LevelGrids(spacings, range(0, count), count, widest);
   throwDarts(sample, candidates, radius, isShuffled);
   if (limit == Infinity) return;
 
@@ -57,7 +56,13 @@ export function thin(
   else if (effort > 1) anneal(sample, candidates, ownCount, spacing, effort);
 }
 
-function anneal(sample: Sample, candidates: Grid, ownCount: i32, spacing: f64, effort: i32): void {
+function anneal(
+  sample: Sample,
+  candidates: LevelGrids,
+  ownCount: i32,
+  spacing: f64,
+  effort: i32,
+): void {
   sample.dropFreed();
   const slopes = zeros<f32>(3 * sample.size);
   for (let cycle = 0; cycle < effort; cycle++) {
@@ -73,25 +78,23 @@ function anneal(sample: Sample, candidates: Grid, ownCount: i32, spacing: f64, e
 
 function prepare(
   sample: Sample,
-  candidates: Grid,
+  candidates: LevelGrids,
   lists: Neighbours,
   spacing: f64,
   cycle: i32,
   effort: i32,
 ): Settling {
   const settling = newSettling(sample, cycle, effort);
-  const states = sample.states, points = sample.points;
+  const states = sample.states, points = sample.points, spacings = sample.spacings;
   for (let member = sample.fixedCount; member < sample.size; member++) {
-    if (states[points[member]] == FREE) continue;
-    settling.listOptions(
-      member,
-      candidates,
-      spacing,
-      f32(STEP_SPACINGS * spacing / candidates.reach),
-    );
+    const point = points[member], own = spacing * spacings.scaleOf(point);
+    if (states[point] == FREE) continue;
+    const grid = candidates.gridAt(candidates.placeOf(point));
+    settling.listOptions(member, grid, own, f32(STEP_SPACINGS * own / grid.reach));
     for (let at = member * lists.most, end = at + lists.lengths[member]; at < end; at++) {
       const other = lists.members[at];
-      if (states[points[other]] != FREE) settling.addNeighbour(member, other, 1);
+      if (states[points[other]] == FREE) continue;
+      settling.addNeighbour(member, other, f32(1 / spacings.likeness(point, points[other])));
     }
   }
   return settling;

@@ -2,16 +2,16 @@
 import { PointBatch } from "../../src/cloud/batch.ts";
 import type { CloudHeader, PointCloud } from "../../src/cloud/cloud.ts";
 import { type Progress, RunContext } from "../../src/cloud/context.ts";
-import { canonicalName, COLOR, NORMAL, POSITION } from "../../src/cloud/dimensions.ts";
+import { COLOR, NORMAL, POSITION } from "../../src/cloud/dimensions.ts";
 import { causeOf } from "../../src/cloud/errors.ts";
 import { compileCondition } from "../../src/cloud/expression/compile.ts";
-import { tokenize } from "../../src/cloud/expression/tokens.ts";
 import { viewOf } from "../../src/cloud/field_codec.ts";
 import { packedLayout } from "../../src/cloud/layout.ts";
 import { parseOptions, type Settings } from "../../src/decimate/options.ts";
 import { NOISE_FLAGS } from "../../src/decimate/source/eligibility.ts";
 import { marksOf } from "../../src/decimate/source/marks.ts";
-import { preferenceOf } from "../../src/decimate/source/preference.ts";
+import { namesIn, preferenceOf } from "../../src/decimate/source/quantities.ts";
+import { radiusExpression } from "../../src/decimate/survey/radius.ts";
 import { indicesOf } from "../../src/kernel/indices.ts";
 import { thinCloud, thinnedHeader } from "../../src/decimate/thin_cloud.ts";
 import {
@@ -73,12 +73,12 @@ function neededDimensions(names: readonly string[], settings: Settings): string[
     ...POSITION,
     ...settings.normals === "off" ? [] : NORMAL,
     ...settings.color_sigma === undefined ? [] : COLOR,
-    ...settings.weight === undefined ? [] : [canonicalName(settings.weight)],
-    ...settings.prefer === undefined ? [] : [preferenceOf(settings.prefer).dimension],
+    ...settings.weight === undefined ? [] : namesIn(settings.weight),
+    ...settings.prefer === undefined ? [] : namesIn(preferenceOf(settings.prefer).dimension),
+    ...namesIn(radiusExpression(settings) ?? ""),
     // A store knows its input by the dimensions that are sent, so a warning must not add to them.
     ...settings.noise === "drop" || settings.store === undefined ? NOISE_FLAGS : [],
-    ...[settings.where, settings.only].flatMap((condition) => tokenize(condition ?? ""))
-      .map(({ text }) => canonicalName(text)),
+    ...[settings.where, settings.only].flatMap((condition) => namesIn(condition ?? "")),
     ...(marksOf(settings) ?? []).map(({ name }) => name),
   ]);
   return [...needed].filter((name) => names.includes(name));

@@ -3,6 +3,7 @@ import { UsageError } from "../cloud/errors.ts";
 import { didYouMean } from "../cloud/spelling.ts";
 import { loadValibot, type Valibot } from "../deps.ts";
 import { MARKS_PATTERN } from "./source/marks.ts";
+import { metresIn, UNIT_NAMES } from "./lengths.ts";
 
 /** What to keep and how. Give exactly one of `ratio`, `count` and `radius`. */
 export interface ThinOptions {
@@ -10,8 +11,11 @@ export interface ThinOptions {
   readonly ratio?: number;
   /** Keep `min(count, N)` points. */
   readonly count?: number;
-  /** Keep points no closer than this, and leave no point farther than this from a kept one. */
-  readonly radius?: number;
+  /**
+   * Keep points no closer than this, and leave no point farther than this from a kept one. It may
+   * carry a unit, as in `"10cm"`, or be an expression for each point, as in `"0.05 * abs(Z)"`.
+   */
+  readonly radius?: number | string;
   /**
    * `even` (the default) for a Poisson-disk set, `best` for the same with more effort, `paper` as
    * published, `fast` for the paper's quality sooner.
@@ -19,7 +23,7 @@ export interface ThinOptions {
   readonly mode?: "even" | "best" | "paper" | "fast";
   /** `3d` (the default), or `2d` to measure in plan, whatever the heights. */
   readonly distance?: "3d" | "2d";
-  /** Let the lowest or highest point win locally: by Z, or by a dimension, as in `highest:Intensity`. */
+  /** Let the lowest or highest point win locally: by Z, or by an expression, as in `highest:Intensity`. */
   readonly prefer?: "lowest" | "highest" | `${"lowest" | "highest"}:${string}`;
   /** `keep` (the default), or `drop` to discard flagged noise and strays before counting. */
   readonly noise?: "keep" | "drop";
@@ -33,7 +37,7 @@ export interface ThinOptions {
   readonly normals?: "off" | "signed" | "unsigned";
   /** Keep more points where colours differ by about this many CIELAB units or more. */
   readonly color_sigma?: number;
-  /** The dimension that holds each point's importance. */
+  /** A dimension or an expression that gives each point's importance. */
   readonly weight?: string;
   /** Keep every point, and write 1 (kept) or 0 to this new dimension. */
   readonly dimension?: string;
@@ -118,6 +122,19 @@ const percentage = v.pipe(
   v.finite(),
 );
 
+/** With a unit it stays text, until the input's own unit is known. */
+const length = v.union([
+  v.pipe(anyNumber, v.gtValue(0)),
+  v.pipe(v.string(), v.check((text) => (metresIn(text) ?? 0) > 0)),
+]);
+
+/** Not a mere number, with or without some word for a unit. The input decides on the rest. */
+const expression = v.pipe(
+  v.string(),
+  v.regex(/\p{L}/u),
+  v.check((text) => !/^\s*[+-]?([\d.,]+(e[+-]?\d+)?\s*\p{L}*|NaN|Infinity)\s*$/u.test(text)),
+);
+
 type Check = Pick<OptionRule, "expects" | "schema" | "placeholder">;
 
 const positive = (placeholder: string): Check => ({
@@ -164,11 +181,16 @@ export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
     help: "keep this share of the points, as 0.1 or 10%",
   },
   count: { ...whole(1), help: "keep this many points" },
-  radius: { ...positive("DISTANCE"), help: "keep points no closer than this" },
+  radius: {
+    expects: `a number above 0, alone or with a unit (${UNIT_NAMES}), or an expression`,
+    schema: v.union([length, expression]),
+    placeholder: "DISTANCE",
+    help: 'keep points no closer than this: 0.1, 10cm or "0.05 * abs(Z)"',
+  },
   mode: { ...oneOf("even", "best", "fast", "paper"), help: "how the points are chosen (even)" },
   distance: { ...oneOf("3d", "2d"), help: "2d measures in plan, for terrain and seabeds (3d)" },
   prefer: {
-    expects: "lowest or highest, alone for Z or with a dimension as in highest:Intensity",
+    expects: "lowest or highest, alone for Z or with an expression as in highest:Intensity",
     schema: v.pipe(v.string(), v.regex(/^(lowest|highest)(:.+)?$/)),
     placeholder: "lowest|highest",
     help: "that point wins locally, by Z or as in highest:Intensity",
@@ -179,7 +201,7 @@ export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
   voxel_size: { ...positive("EDGE"), help: "the voxels' edge (chosen from the data)" },
   normals: { ...oneOf("off", "signed", "unsigned"), help: "keep more where normals differ (off)" },
   color_sigma: { ...positive("WIDTH"), help: "keep more where colours differ, in CIELAB units" },
-  weight: { ...text("DIMENSION"), help: "keep more where this dimension is higher" },
+  weight: { ...text("EXPRESSION"), help: "keep more where this is higher, as in Intensity" },
   dimension: { ...text("NAME"), help: "keep all points; mark the chosen in this new dimension" },
   mark: { ...fieldValues, help: "delete nothing; set this on the chosen points" },
   mark_others: { ...fieldValues, help: "delete nothing; set this on the points not chosen" },
@@ -234,14 +256,6 @@ export function parseOptions(given: object, spell = (name: string): string => na
   if (settings.store === undefined && (settings.resume || settings.max_rounds !== undefined)) {
     const needy = settings.resume ? "resume" : "max_rounds";
     throw new UsageError(`${spell(needy)} needs ${spell("store")}, the file that holds the run`);
-  }
-  const term = ["normals", "color_sigma", "weight"].find((name) =>
-    parsed[name] !== undefined && parsed[name] !== DEFAULTS[name as keyof typeof DEFAULTS]
-  );
-  if (settings.prefer !== undefined && term) {
-    throw new UsageError(
-      `${spell("prefer")} and ${spell(term)} both say which points win; give one`,
-    );
   }
   const marking = ["mark", "mark_others"].find((name) => name in parsed);
   if (marking && settings.order === "progressive") {

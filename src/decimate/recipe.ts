@@ -1,4 +1,5 @@
 /** Which steps a run takes. This is the one place where the options decide that. */
+import type { TermSettings } from "../kernel/cost_terms.ts";
 import { pickCandidates } from "./darts/candidates.ts";
 import { throwDarts } from "./darts/throw_darts.ts";
 import { preThin } from "./eliminate/pre_thin.ts";
@@ -10,7 +11,9 @@ import { dropStrays } from "./noise/drop.ts";
 import { sampleStrays } from "./noise/warning.ts";
 import type { Settings } from "./options.ts";
 import { keepPreferred, trimOutdone } from "./prefer/prefer.ts";
+import type { Reading } from "./source/read_points.ts";
 import type { Plan, Recipe, Step } from "./state.ts";
+import { radiusExpression } from "./survey/radius.ts";
 
 /** A kept store saves these names, so they must stay. */
 export const STEPS = {
@@ -27,30 +30,40 @@ export const STEPS = {
   trimOutdone,
 } satisfies Record<string, Step>;
 
-type Method = Recipe & { readonly steps: readonly (keyof typeof STEPS)[] };
+interface Method extends Recipe {
+  readonly steps: readonly (keyof typeof STEPS)[];
+  /** How its steps need the points read, beyond what the options say themselves. */
+  readonly reading?: Pick<Reading, "scale"> & { readonly terms?: Partial<TermSettings> };
+}
 
-export function recipeFor(settings: Settings, plan: Plan): Recipe {
-  const { steps: [store, ...choose], ...method } = methodFor(settings, plan);
+export function recipeFor(settings: Settings, plan: Plan): { recipe: Recipe; reading: Reading } {
+  const { steps: [store, ...choose], reading: more, ...method } = methodFor(settings, plan);
   const steps: Method["steps"] = settings.noise === "drop"
     ? ["dropStrays", store, ...choose]
     : [store, "sampleStrays", ...choose];
-  return { ...method, steps };
+  const terms = { ...plan.reading.terms, ...more?.terms };
+  return { recipe: { ...method, steps }, reading: { ...plan.reading, ...more, terms } };
 }
 
 /** The first step of each stores the points. */
-function methodFor({ mode, prefer }: Settings, plan: Plan): Method {
-  const { target, eligible, areTermsNeutral } = plan, hasCount = target !== undefined;
+function methodFor(settings: Settings, plan: Plan): Method {
+  const { mode, prefer } = settings, { target, eligible, reading: { metric } } = plan;
+  const hasCount = target !== undefined, reading = spacingFor(settings, plan);
   if (eligible <= (target ?? 0)) return { steps: ["storeAll"], promise: "count" };
   if (prefer !== undefined) {
     return hasCount
-      ? { steps: ["storeAll", "keepPreferred", "trimOutdone"], promise: "count" }
-      : { steps: ["storeAll", "keepPreferred"], promise: "spacing" };
+      ? { steps: ["storeAll", "keepPreferred", "trimOutdone"], promise: "count", reading }
+      : { steps: ["storeAll", "keepPreferred"], promise: "spacing", reading };
   }
-  if ((mode === "even" || mode === "best") && (!hasCount || areTermsNeutral)) {
+  // Elimination goes by one threshold, and cannot follow a radius that varies.
+  if (mode === "even" || mode === "best" || reading.scale?.radius !== undefined) {
+    // In plan the surface is found by the heights, which a geocentric Z is not.
+    const height = metric?.isPlan === true && !metric.isGeocentric;
     return {
       steps: ["pickCandidates", "throwDarts", "partPairs", "fillHoles"],
       promise: "spacing",
       anneals: mode === "best",
+      reading: { ...reading, terms: { ...reading.terms, height } },
     };
   }
   const isAsPublished = mode === "paper";
@@ -59,4 +72,15 @@ function methodFor({ mode, prefer }: Settings, plan: Plan): Method {
     promise: "spacing",
     isAsPublished,
   };
+}
+
+/** With a count, the cost terms make the spacing vary. A radius outranks them. */
+function spacingFor(settings: Settings, plan: Plan): NonNullable<Method["reading"]> {
+  const radius = radiusExpression(settings), { terms: { normals, color } } = plan.reading;
+  if (radius !== undefined) {
+    return { scale: { radius, base: plan.radius! }, terms: { scale: true } };
+  }
+  if (plan.target === undefined || plan.areTermsNeutral) return {};
+  const scale = plan.lightest < plan.heaviest, stretches = normals !== "off" || color;
+  return { ...scale && { scale: { base: plan.heaviest } }, terms: { scale, stretches } };
 }

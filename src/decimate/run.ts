@@ -3,7 +3,7 @@ import type { RoundRecord } from "../store/history.ts";
 import { emptyLayer } from "./passes/layer.ts";
 import { recipeFor, STEPS } from "./recipe.ts";
 import { copiesToKeep, pointsInUse, type Run, type RunState, type Step } from "./state.ts";
-import { planFrom } from "./survey/plan.ts";
+import { modelFor, planFrom } from "./survey/plan.ts";
 import { surveySource } from "./survey/survey.ts";
 import { warnAbout } from "./survey/warnings.ts";
 
@@ -29,8 +29,9 @@ export async function choosePoints(
 
 async function firstState(run: Run): Promise<RunState> {
   const { survey, sample } = await surveySource(run);
-  const plan = planFrom(run, survey, sample);
-  const recipe = recipeFor(run.settings, plan);
+  const planned = planFrom(run, survey, sample);
+  const { recipe, reading } = recipeFor(run.settings, planned);
+  const plan = { ...planned, reading, model: modelFor(run, reading) };
   return { plan, recipe, round: 0, kept: emptyLayer(plan.model), unstored: { sample } };
 }
 

@@ -37,6 +37,8 @@ export interface Survey {
   readonly strays?: number;
   /** In the input's coordinates, as the voxels are. */
   readonly box: Box;
+  /** In the unit of measured positions. Where it varies, a point's own is its scale times this. */
+  readonly radius?: number;
   readonly reading: Reading;
   /** The range of the weights as they are used; 1 without any. */
   readonly lightest: number;

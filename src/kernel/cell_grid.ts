@@ -21,9 +21,11 @@ const COLOR_STEP = 1.5;
 /** Sorts points by their traits, so that those which the cost terms tell apart never merge. */
 export class TraitClassifier {
   readonly #places: TraitPlaces;
+  readonly #words: Int32Array;
 
   constructor(private readonly grid: CellGrid, private readonly traits: Float32Array) {
     this.#places = traitPlaces(grid.terms);
+    this.#words = new Int32Array(traits.buffer, traits.byteOffset, traits.length);
   }
 
   /** The point's cell is `2 ** level` times the grid's edge. */
@@ -31,6 +33,13 @@ export class TraitClassifier {
     const { weight, width } = this.#places;
     if (weight < 0) return 0;
     return (31 - Math.clz32(this.grid.heaviest / this.traits[point * width + weight])) >> 1;
+  }
+
+  /** A point with a narrower spacing of its own is not covered by all that covers the other. */
+  haveOneScale(point: number, other: number): boolean {
+    const { scale, width } = this.#places, words = this.#words;
+    const one = point * width + scale, two = other * width + scale;
+    return scale < 0 || (words[one] === words[two] && words[one + 1] === words[two + 1]);
   }
 
   kind(point: number): number {

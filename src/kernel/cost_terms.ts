@@ -10,6 +10,10 @@ export interface TermSettings {
   readonly weight: boolean;
   /** One trait, and no term of the cost: see `heights.ts`. */
   readonly height?: boolean;
+  /** Two traits, which hold a double, and no term of the cost: see `spacings.ts`. */
+  readonly scale?: boolean;
+  /** No trait. Whether the normal and colour terms stretch distances. */
+  readonly stretches?: boolean;
   /** Two traits, and no term of the cost: see `preferred.ts`. */
   readonly preferred?: boolean;
 }
@@ -25,21 +29,24 @@ export interface TraitPlaces {
   readonly color: number;
   readonly weight: number;
   readonly height: number;
+  readonly scale: number;
   readonly width: number;
 }
 
 export function traitPlaces(
-  { normals, color, weight, height, preferred }: TermSettings,
+  { normals, color, weight, height, scale, preferred }: TermSettings,
 ): TraitPlaces {
   const afterNormal = normals === "off" ? 0 : 3;
   const afterColor = afterNormal + (color ? 3 : 0);
   const afterWeight = afterColor + (weight ? 1 : 0);
+  const afterHeight = afterWeight + (height ? 1 : 0);
   return {
     normal: normals === "off" ? -1 : 0,
     color: color ? afterNormal : -1,
     weight: weight ? afterColor : -1,
     height: height ? afterWeight : -1,
-    width: afterWeight + (height ? 1 : 0) + (preferred ? 2 : 0),
+    scale: scale ? afterHeight : -1,
+    width: afterHeight + (scale ? 2 : 0) + (preferred ? 2 : 0),
   };
 }
 
@@ -52,8 +59,9 @@ export class CostTerms {
   readonly #places: TraitPlaces;
   readonly #signed: boolean;
 
-  constructor(settings: TermSettings, private readonly traits: Float32Array) {
-    this.#places = traitPlaces(settings);
+  /** `stride` is given where other words lie between the traits of one point and the next. */
+  constructor(settings: TermSettings, private readonly traits: Float32Array, stride?: number) {
+    this.#places = { ...traitPlaces(settings), ...stride && { width: stride } };
     this.#signed = settings.normals === "signed";
     this.weighted = settings.weight;
     this.pairwise = settings.normals !== "off" || settings.color;

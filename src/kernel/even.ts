@@ -2,6 +2,7 @@
 import type { CostTerms } from "./cost_terms.ts";
 import { copyIn, freshModule, viewAt } from "./even_module.ts";
 import { unclearedScratch } from "./scratch.ts";
+import { copySpacingsIn, type Spacings } from "./spacings.ts";
 
 /** What a candidate is. A FIXED one was kept by a neighbouring block, and stays. */
 export const FREE = 0, CHOSEN = 1, FIXED = 2;
@@ -29,14 +30,15 @@ export interface Candidates {
   /** For each, how far it lies off the surface: see `surface.ts`. */
   readonly offsets?: Uint8Array;
   readonly costTerms: CostTerms;
+  readonly spacings: Spacings;
   readonly heaviest: number;
   readonly k: number;
 }
 
 /**
  * Throws darts, eliminates, and settles. Points that are CHOSEN at the start are the
- * first darts. An infinite limit stops it after the darts. The cost terms only say which points are
- * preferred. `costs`, if given, gets that of each eliminated point when it went, and otherwise 0.
+ * first darts. An infinite limit stops it after the darts. Unless they stretch distances, the cost terms
+ * only say which points are preferred. `costs`, if given, gets that of each eliminated point when it went, and otherwise 0.
  */
 export function thinEvenly(
   candidates: Candidates,
@@ -48,6 +50,7 @@ export function thinEvenly(
   const inputs = copyCandidatesIn(candidates), costsAt = copyIn(costs?.fill(0));
   thin(
     ...inputs,
+    ...copySpacingsIn(candidates.spacings),
     radius,
     +isShuffled,
     spacing,
@@ -60,18 +63,6 @@ export function thinEvenly(
   );
   states.set(viewAt(Uint8Array, inputs[1], states.length));
   costs?.set(viewAt(Float32Array, costsAt, costs.length));
-}
-
-/**
- * Settles the CHOSEN points `effort` times, with distances stretched by the cost terms. `spacing`
- * is that of the heaviest points among their like.
- */
-export function settleByTerms(candidates: Candidates, spacing: number, effort: number): void {
-  const { states, costTerms, k } = candidates;
-  const { resettle } = freshModule(costTerms);
-  const inputs = copyCandidatesIn(candidates);
-  resettle(...inputs, spacing, k, effort);
-  states.set(viewAt(Uint8Array, inputs[1], states.length));
 }
 
 function copyCandidatesIn({ positions, states, costTerms, heaviest }: Candidates): number[] {

@@ -10,10 +10,9 @@ type Functions =
   | "reset"
   | "reserve"
   | "thin"
-  | "resettle"
   | "fillByKey"
   | "fillWidest"
-  | "findYieldings"
+  | "findGaps"
   | "measureHoles"
   | "measureOffsets"
   | "fillPage"
@@ -32,7 +31,7 @@ let terms: CostTerms | undefined;
 export function freshModule(costTerms?: CostTerms): EvenModule {
   if (!module) {
     const similarity = (point: number, other: number): number => terms!.similarity(point, other);
-    module = instantiate<EvenModule>(EVEN, { sample: { similarity } });
+    module = instantiate<EvenModule>(EVEN, { spacings: { similarity } });
     // Growing a little at a time is slow, and what is never touched takes no memory.
     module.memory.grow(512);
   }

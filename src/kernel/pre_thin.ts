@@ -104,7 +104,9 @@ function markOneOfCoincident(
       const coincides = positions[at] === positions[3 * other] &&
         positions[at + 1] === positions[3 * other + 1] &&
         positions[at + 2] === positions[3 * other + 2];
-      if (coincides && (!classifier || classifier.kind(other) === kind)) break;
+      const isAlike = !classifier ||
+        (classifier.kind(other) === kind && classifier.haveOneScale(point, other));
+      if (coincides && isAlike) break;
     }
     const holder = places[place] - 1;
     if (holder >= 0) {

@@ -18,8 +18,16 @@ export type Condition = (batch: PointBatch) => Uint8Array;
 
 /** Throws a {@link UsageError} that gives the place of a mistake. */
 export function compileCondition(text: string, dimensions: readonly Dimension[]): Condition {
-  const { evaluate } = new Parser(text, namesToOffer(dimensions)).wholeCondition();
+  const { evaluate } = new Parser(text, namesToOffer(dimensions)).whole("condition");
   return (batch) => new Uint8Array(evaluate(batch));
+}
+
+/** The same for an expression that gives each point a number. */
+export function compileNumber(
+  text: string,
+  dimensions: readonly Dimension[],
+): (batch: PointBatch) => Float64Array {
+  return new Parser(text, namesToOffer(dimensions)).whole("number").evaluate;
 }
 
 interface Term {
@@ -50,10 +58,10 @@ class Parser {
     this.#tokens = tokenize(text);
   }
 
-  wholeCondition(): Term {
+  whole(type: ValueType): Term {
     const term = this.#operation(0);
     this.#expect("");
-    return this.#ofType("condition", term);
+    return this.#ofType(type, term);
   }
 
   /** Parses for as long as operators bind at least this tightly. */

@@ -22,6 +22,8 @@ export interface Page {
   readonly box: Box;
   /** How wide a rim the last cost phase needed. */
   readonly reach: number;
+  /** Given where the spacing varies. */
+  readonly scales?: { readonly widest: number; readonly usual: number };
 }
 
 export interface Block {

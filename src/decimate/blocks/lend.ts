@@ -23,6 +23,10 @@ export function wholeRim(width: number): Rim {
   return { least: width, most: width, mostPoints: Infinity };
 }
 
+export function scaledRim(rim: Rim, scale: number): Rim {
+  return { ...rim, least: scale * rim.least, most: scale * rim.most };
+}
+
 /** The points of the nearest blocks that lie only a few of their own spacings away. */
 export function nearRim(blockPoints: number): Rim {
   return { least: 0, most: Infinity, mostPoints: Math.max(blockPoints, 4096) };

@@ -3,8 +3,10 @@ import { REMOVED, UNKNOWN } from "../../kernel/rank.ts";
 import { bytesOf, freeNow, wordsOf } from "../../store/bytes.ts";
 import type { Store } from "../../store/store.ts";
 import { liveIn, type Page } from "./block.ts";
+import type { Model } from "./neighbourhood.ts";
 import { type NewPage, rowsStart } from "./page.ts";
 import { idOf, type RowFormat } from "./rows.ts";
+import { scalesOfPage } from "./scales.ts";
 
 async function loadRanks(store: Store, { ranks }: Page): Promise<Int32Array | undefined> {
   return ranks && wordsOf(await store.blobs.get(ranks));
@@ -16,6 +18,18 @@ export async function storePage(store: Store, path: string, page: NewPage): Prom
   const stored = await store.blobs.put(bytes);
   freeNow(bytes);
   return { path, rows: stored, rowCount, live: rowCount, highestRank: UNKNOWN, box, reach: 0 };
+}
+
+/** The same for a page whose scales later passes need. Its rows have so many `words`. */
+export async function storeScaled(
+  store: Store,
+  path: string,
+  page: NewPage,
+  model: Model,
+  words = model.format.words,
+): Promise<Page> {
+  const scales = scalesOfPage(model, page, words);
+  return { ...await storePage(store, path, page), ...scales && { scales } };
 }
 
 /** The page with a new rank for each of its rows. */

@@ -4,7 +4,7 @@
  */
 import { bytesOf, concatenate } from "../../store/bytes.ts";
 import { blocksByPath } from "../blocks/block.ts";
-import { storePage } from "../blocks/page_io.ts";
+import { storeScaled } from "../blocks/page_io.ts";
 import { withNormals } from "../ingest/normals.ts";
 import { splitBlock, type Splitting } from "../ingest/page_jobs.ts";
 import { dealAll, takeRows, unsortedIn } from "../ingest/unsorted.ts";
@@ -37,8 +37,10 @@ const splitBlocks = definePass({
         (lent) => runSplitBlock(region, { model: rows.model, rows: lent, ...splitting }),
       );
       return {
-        page: await storePage(store, block.path, candidates),
-        spares: spares.rowCount > 0 ? [await storePage(store, block.path, spares)] : [],
+        page: await storeScaled(store, block.path, candidates, rows.model),
+        spares: spares.rowCount > 0
+          ? [await storeScaled(store, block.path, spares, rows.model)]
+          : [],
         cells: bytesOf(cells),
       };
     });
@@ -60,7 +62,7 @@ export const pickCandidates: Step = {
     let grid = gridOf(
       plan,
       sample,
-      style.edge * (run.settings.radius ?? guessRadius(sample, target!)),
+      style.edge * (plan.radius ?? guessRadius(sample, target!)),
     );
     let rows: Dealt | Layer = await dealAll(run, state, sample);
     for (let tries = 1;; tries++) {
@@ -85,7 +87,7 @@ export const pickCandidates: Step = {
       const { disks, radius } = await executor.sample(
         "pilots",
         (region) =>
-          runPilots(region, run, state, {
+          runPilots(region, state, {
             candidates,
             distinct: all.live,
             census: { cells, share, grid: censusGrid },

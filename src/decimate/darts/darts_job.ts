@@ -10,6 +10,7 @@ import { type BlockTask, gatherTrimmed } from "../blocks/neighbourhood.ts";
 import { buildPage, type NewPage } from "../blocks/page.ts";
 import type { Survivors } from "../blocks/page_io.ts";
 import { pickRows, type RowFormat, unpackRows } from "../blocks/rows.ts";
+import { spacingsOf } from "../blocks/scales.ts";
 
 export interface ChoiceTask extends BlockTask {
   /** Points that were chosen before, in the block and around it. */
@@ -22,12 +23,12 @@ const HANDED_SPACINGS = 2;
 
 /** The page also holds the points to hand over, as removed rows. */
 export function thinBlock(
-  task: ChoiceTask & { disks: Disks },
+  task: ChoiceTask & { disks: Disks; scale: number },
 ): Survivors & { page: NewPage } {
   const choice = openChoice(task);
   const { states, positions, ownCount } = choice;
   thinEvenly(choice, task.disks);
-  const handed = (HANDED_SPACINGS * task.disks.spacing) ** 2;
+  const handed = (HANDED_SPACINGS * task.disks.spacing * task.scale) ** 2;
   const chosen = indicesOf(states, CHOSEN);
   const live = chosen.findLastIndex((point) => point < ownCount) + 1;
   let count = live;
@@ -68,6 +69,7 @@ function openChoice(
     offsets,
     positions,
     states: states.subarray(0, count + fixed.length).fill(FIXED, count),
+    spacings: spacingsOf(model, rows),
     costTerms: new CostTerms(terms, traits),
     ownCount: candidates.ownCount,
     heaviest,

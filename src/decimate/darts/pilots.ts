@@ -6,13 +6,15 @@ import type { Box } from "../../kernel/box.ts";
 import type { CellGrid } from "../../kernel/cell_grid.ts";
 import { CellTable } from "../../kernel/cell_table.ts";
 import type { Disks } from "../../kernel/even.ts";
+import { type Block, liveIn, someOf } from "../blocks/block.ts";
 import { lendBlock, wholeRim } from "../blocks/lend.ts";
+import { ampleScale } from "../blocks/scales.ts";
 import { runPatch } from "../ingest/page_jobs.ts";
 import { defineJob } from "../passes/engine.ts";
 import { boundsOf, type Layer } from "../passes/layer.ts";
-import { pagesNear, type Region } from "../passes/region.ts";
+import { boxesOf, pagesNear, type Region } from "../passes/region.ts";
 import { sweep } from "../passes/sweep.ts";
-import type { Plan, Run, RunState } from "../state.ts";
+import type { Plan, RunState } from "../state.ts";
 import { RadiusSearch } from "./radius_search.ts";
 import { dartStyleOf, effortFor } from "./style.ts";
 
@@ -47,6 +49,8 @@ const ROUGH_STEP = 4;
 /** A patch is this many radii wide, or fewer where it would hold more than so many seeds. */
 const PATCH_RADII = 18, MOST_PATCH_SEEDS = 400;
 const RIM_RADII = 3;
+/** Where the spacing varies, so many whole pages are the patches. */
+const SCALED_PATCHES = 12;
 /** So few candidates make one patch, whose forecast is exact. */
 const MOST_IN_ONE_PATCH = 120_000;
 const MOST_STEPS = 16;
@@ -57,7 +61,6 @@ const tryPatch = defineJob(runPatch);
 /** Without `disks`, the radius that is needed lies outside the task's range, at about `radius`. */
 export async function runPilots(
   region: Region,
-  { settings }: Run,
   { plan, recipe }: RunState,
   task: PilotTask,
 ): Promise<{ disks?: Disks; radius: number }> {
@@ -66,7 +69,7 @@ export async function runPilots(
   // Where few points can go at all, few can be spared.
   const surplusAt = (keptShare: number): number => style.surplus * Math.max(0, 1 - keptShare);
   if (target === undefined) {
-    const radius = settings.radius! * SPACING_IN_CLEARANCES / style.spacing;
+    const radius = plan.radius! * SPACING_IN_CLEARANCES / style.spacing;
     const spacing = style.spacing * radius;
     const forecast = await pilots.run(radius, ROUGH_STEP, spacing);
     const left = forecast.seeds / (1 + surplusAt(forecast.seeds / task.distinct));
@@ -162,25 +165,18 @@ class Pilots {
   /** Tries a radius in every `stride`-th patch. It eliminates too if it is given a spacing. */
   async run(radius: number, stride: number, spacing?: number): Promise<Forecast> {
     const { region, plan: { heaviest }, task: { candidates, census: { grid } }, isShuffled } = this;
-    const isWhole = candidates.live <= MOST_IN_ONE_PATCH || this.#centres.length === 0;
-    const boxes = isWhole
-      ? [boundsOf(candidates)]
-      : this.#centres.filter((_, patch) => patch % stride === stride >> 1)
-        .map((centre) => this.#boxAround(centre, radius));
-    const rim = wholeRim(RIM_RADII * radius);
-    const near = await pagesNear(region, candidates, boxes, rim.most);
+    const { places, weightOf } = this.#placesFor(radius, stride);
+    const rims = places.map((place) => ({
+      ...wholeRim(RIM_RADII * radius * ampleScale(place)),
+      ...place.pages.length > 0 && { mostPoints: region.blockPoints },
+    }));
+    const near = await pagesNear(region, candidates, boxesOf(places), rims.map(({ most }) => most));
     const task = { model: candidates.model, grid, heaviest, radius, isShuffled, spacing };
-    const patches = await sweep(region, boxes.entries(), () => 0, async ([index, box]) => {
-      using block = await lendBlock(
-        region.store,
-        { pages: [], box },
-        [{ pages: near[index] }],
-        rim,
-      );
+    const patches = await sweep(region, places.entries(), () => 0, async ([index, place]) => {
+      const pages = near[index].filter(({ rows }) => rows.blob !== place.pages[0]?.rows.blob);
+      using block = await lendBlock(region.store, place, [{ pages }], rims[index]);
       return await tryPatch(region, { ...task, block });
     });
-    const weightOf = (cells: number): number =>
-      isWhole ? 1 : this.#cellCount / patches.length / Math.max(1, cells);
     const meanSeeds = patches.reduce((sum, { seeds }) => sum + seeds, 0) / patches.length;
     this.#width *= Math.min(1, MOST_PATCH_SEEDS / meanSeeds) ** 0.4;
     const removals = new Float64Array(BINS);
@@ -191,6 +187,26 @@ class Pilots {
       for (let at = 0; at < patch.costs.length; at++) removals[binOf(patch.costs[at])] += weight;
     }
     return { seeds, removals };
+  }
+
+  /** The patches, and for how many like it one stands, given the census's cells in it. */
+  #placesFor(radius: number, stride: number): {
+    places: Pick<Block, "pages" | "box">[];
+    weightOf(cells: number): number;
+  } {
+    const { candidates } = this.task;
+    if (candidates.live <= MOST_IN_ONE_PATCH || this.#centres.length === 0) {
+      return { places: [{ pages: [], box: boundsOf(candidates) }], weightOf: () => 1 };
+    }
+    // Where the spacing varies, cells of one size tell nothing; but the candidates vary with it.
+    if (candidates.model.terms.scale) {
+      const pages = someOf(this.region.pagesOf(candidates), SCALED_PATCHES / stride);
+      const places = pages.map((page) => ({ pages: [page], box: page.box }));
+      return { places, weightOf: () => candidates.live / liveIn(pages) };
+    }
+    const places = this.#centres.filter((_, patch) => patch % stride === stride >> 1)
+      .map((centre) => ({ pages: [], box: this.#boxAround(centre, radius) }));
+    return { places, weightOf: (cells) => this.#cellCount / places.length / Math.max(1, cells) };
   }
 
   /** Whole cells, so that none counts in part. */

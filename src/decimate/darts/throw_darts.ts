@@ -2,7 +2,8 @@
 import type { Disks } from "../../kernel/even.ts";
 import { blobsOf } from "../blocks/block.ts";
 import { lendBlock } from "../blocks/lend.ts";
-import { storePage, withSurvivors } from "../blocks/page_io.ts";
+import { storeScaled, withSurvivors } from "../blocks/page_io.ts";
+import { ampleScale } from "../blocks/scales.ts";
 import { defineJob } from "../passes/engine.ts";
 import type { Layer } from "../passes/layer.ts";
 import { defineTurnPass } from "../passes/turns.ts";
@@ -22,17 +23,24 @@ const thinBlocks = defineTurnPass<{ disks: Disks; heaviest: number }>({
   phase: { name: "round 0", share: 0.6 },
   reach: ({ disks }) => RIM_SPACINGS * disks.spacing,
   async turn(region, { model, block: own, waiting, finished }, orders) {
-    const { store, blockPoints } = region, width = RIM_SPACINGS * orders.disks.spacing;
+    const { store, blockPoints } = region, scale = ampleScale(own);
+    const width = RIM_SPACINGS * orders.disks.spacing * scale;
     const rim = { least: width, most: width, mostPoints: Math.max(3 * blockPoints, 1 << 15) };
     using block = await lendBlock(store, own, [{ pages: waiting }], rim);
     using chosen = await lendBlock(store, { pages: [], box: own.box }, [{ pages: finished }], {
       ...rim,
       withRemoved: true,
     });
-    const { page, ...survivors } = await runThinBlock(region, { ...orders, model, block, chosen });
+    const { page, ...survivors } = await runThinBlock(region, {
+      ...orders,
+      model,
+      block,
+      chosen,
+      scale,
+    });
     block[Symbol.dispose]();
     store.blobs.setAside(blobsOf(own.pages));
-    return await withSurvivors(store, await storePage(store, own.path, page), survivors);
+    return await withSurvivors(store, await storeScaled(store, own.path, page, model), survivors);
   },
 });
 

@@ -28,7 +28,7 @@ export const preThin: Step = {
 async function edgeFor(run: Run, { plan, recipe }: RunState, sample: Sample): Promise<number> {
   const { target, eligible } = plan;
   if (recipe.isAsPublished) return 0;
-  if (target === undefined) return EDGE_IN_RADII * run.settings.radius!;
+  if (target === undefined) return EDGE_IN_RADII * plan.radius!;
   const cells = Math.max(surplusFor(target) * target, LEAST_LEFT * eligible, LEAST_CELLS);
   if (cells > MOST_LEFT * eligible) return 0;
   const guessed = gridOf(plan, sample, edgeGuesser(sample)(cells));

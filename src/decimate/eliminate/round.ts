@@ -9,8 +9,8 @@ import { type Removal, removeAbove, removeExcess, type Round } from "./removal_p
 /** A round toward the plan's target or radius. It never leaves fewer points than the target. */
 export const eliminate: Step = {
   startsRound: true,
-  async take({ executor, settings: { radius } }, state) {
-    const { plan, plan: { target }, recipe: { isAsPublished }, kept: before } = state;
+  async take({ executor }, state) {
+    const { plan, plan: { target, radius }, recipe: { isAsPublished }, kept: before } = state;
     const phase = { name: `round ${state.round}`, share: timeShare(state) };
     const round: Round = { executor, plan, phase, rule: isAsPublished ? "paper" : "fast" };
     const { kept, threshold, dirty, levels } = target === undefined

@@ -7,8 +7,12 @@ export interface Guarantee {
   /**
    * `count` promises the number alone. With `spacing`, no two kept points are closer than
    * `distance`, and every other point is within `distance` of a kept one.
+   * With `varying spacing` each point has a spacing of its own: no two kept points are closer than
+   * the smaller of theirs, and every other point is within its own of a kept one. That spacing is
+   * the radius, if one was given. Otherwise it is `distance` times the root of the highest weight
+   * over the point's, and the distance between unlike points counts as up to four times longer.
    */
-  readonly kind: "count" | "spacing";
+  readonly kind: "count" | "spacing" | "varying spacing";
   readonly distance?: number;
   /** Of the distances, such as `metre`. Absent if the input does not say. */
   readonly unit?: string;
@@ -31,6 +35,23 @@ export async function guaranteeOf(run: Run, state: RunState): Promise<Guarantee>
     return { kind: "count", statement };
   }
   const unit = await unitOf(run, state), shown = lengthText(distance, unit);
+  const { terms: { scale, stretches }, scale: source } = state.plan.reading;
+  if (source?.radius !== undefined) {
+    const statement = `No two kept points are closer${inPlan(state)} than the smaller of their ` +
+      "radii, and every other point is within its own radius of a kept one.";
+    return { kind: "varying spacing", ...unit && { unit }, statement };
+  }
+  if (scale || stretches) {
+    const statement =
+      `No two kept points${stretches ? " that are alike" : ""} are closer than ${shown}${
+        inPlan(state)
+      }, ` +
+      `and every other point${
+        scale ? " of the highest weight" : ""
+      } is within ${shown} of a kept one.` +
+      (scale ? " At a quarter of that weight, both distances are twice as long." : "");
+    return { kind: "varying spacing", distance, ...unit && { unit }, statement };
+  }
   return {
     kind: "spacing",
     distance,

@@ -3,6 +3,7 @@
  * prefix is a Poisson-disk set of the kept points. That is the filling of holes, begun from none.
  */
 import { longestEdge, nowhere } from "../../kernel/box.ts";
+import { LEAST_LIKENESS } from "../../kernel/spacings.ts";
 import { inJobs } from "../blocks/block.ts";
 import { gather } from "../blocks/gather.ts";
 import { lendBlock } from "../blocks/lend.ts";
@@ -27,7 +28,7 @@ export async function orderProgressively(
 ): Promise<void> {
   const phase = { name: "ordering", share: 0.08 };
   let ordered = emptyLayer(kept.model), narrowing = NARROWING;
-  for (let widest = 2 * longestEdge(boundsOf(kept)); ordered.live < kept.live;) {
+  for (let widest = 2 * longestEdge(boundsOf(kept)) / LEAST_LIKENESS; ordered.live < kept.live;) {
     const range = { least: widest / narrowing, widest };
     if (!(range.least ** 2 > 0 && widest ** 2 < Infinity)) {
       return await addRest(region, kept, ordered);

@@ -10,7 +10,7 @@ import { blockOf, byPath, liveIn, type Page } from "../blocks/block.ts";
 import { gather } from "../blocks/gather.ts";
 import { lendBlock } from "../blocks/lend.ts";
 import type { Model } from "../blocks/neighbourhood.ts";
-import { storePage } from "../blocks/page_io.ts";
+import { storeScaled } from "../blocks/page_io.ts";
 import { pickRows, type RowFormat } from "../blocks/rows.ts";
 import { defineJob, type Engine } from "../passes/engine.ts";
 import { sweep } from "../passes/sweep.ts";
@@ -40,12 +40,16 @@ export function sampleStride({ blockPoints }: Engine): number {
   return Math.ceil(blockPoints / 64);
 }
 
+/** Their rows have so many `words`. */
 export async function storeHoles(
   { store }: Engine,
   path: string,
   made: NewHoles,
+  model: Model,
+  words?: number,
 ): Promise<Holes[]> {
-  return made.page.rowCount > 0 ? [{ ...made, page: await storePage(store, path, made.page) }] : [];
+  if (made.page.rowCount === 0) return [];
+  return [{ ...made, page: await storeScaled(store, path, made.page, model, words) }];
 }
 
 /** The holes with the highest keys: all of them, or about as many as a job can take. */
@@ -128,7 +132,7 @@ export async function addPoints(
     const page = byPlace.get(path);
     using block = await lendBlock(store, blockOf(path, page ? [page] : []));
     const made = await runExtendPage(engine, { model, block, added: wordsOf(concatenate(added)) });
-    byPlace.set(path, await storePage(store, path, made));
+    byPlace.set(path, await storeScaled(store, path, made, model));
   });
   return [...byPlace.values()].sort(byPath);
 }

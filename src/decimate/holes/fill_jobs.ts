@@ -5,7 +5,8 @@ import { indicesAbove, indicesOf } from "../../kernel/indices.ts";
 import { deferOffSurface } from "../../kernel/surface.ts";
 import type { Model } from "../blocks/neighbourhood.ts";
 import type { NewPage } from "../blocks/page.ts";
-import { positionsOf, type RowFormat } from "../blocks/rows.ts";
+import { positionsOf } from "../blocks/rows.ts";
+import { spacingsOf } from "../blocks/scales.ts";
 import { type HoleTask, measureBlock, type NewHoles, newHoles, pageOfRows } from "./hole_jobs.ts";
 import { formatWithWidths, keysOf, rowsWithWidths } from "./keyed_rows.ts";
 
@@ -18,14 +19,14 @@ export interface FillTask extends HoleTask {
 
 /** Finds the block's holes, by their distance from its rim, and fills those that it is sure of. */
 export function fillBlock(
-  { model: { format }, block, range, stride, hasWidths, others }: FillTask,
+  { model, model: { format }, block, range, stride, hasWidths, others }: FillTask,
 ): { filled: NewPage; unsure: NewHoles } {
   const wide = formatWithWidths(format), given = hasWidths ? wide : format;
-  const { rows, offsets, widths } = measureBlock(block, given, range);
+  const { rows, offsets, widths } = measureBlock(model, block, given, range);
   if (offsets) deferOffSurface(widths, offsets, range);
   if (hasWidths) keysOf(rows, wide).forEach((key, row) => widths[row] = Math.min(widths[row], key));
   const holes = rowsWithWidths(rows, given.words, format.words, widths, indicesAbove(widths, 0));
-  const rowsOf = fillAmong(holes, format, range.least ** 2, others);
+  const rowsOf = fillAmong(holes, model, range.least ** 2, others);
   return {
     filled: pageOfRows(rowsOf(FILLED), wide, false),
     unsure: newHoles(rowsOf(UNSURE), wide, stride),
@@ -34,19 +35,20 @@ export function fillBlock(
 
 /** Fills a batch's holes down to the squared width `least`. */
 export function fillBatch(
-  { model: { format }, rows, least }: { model: Model; rows: Int32Array; least: number },
+  { model, model: { format }, rows, least }: { model: Model; rows: Int32Array; least: number },
 ): NewPage {
-  return pageOfRows(fillAmong(rows, format, least, [])(FILLED), formatWithWidths(format), false);
+  return pageOfRows(fillAmong(rows, model, least, [])(FILLED), formatWithWidths(format), false);
 }
 
 /** What it returns gives the rows of the holes that have a fate, with their widths at their turns. */
 function fillAmong(
   holes: Int32Array,
-  format: RowFormat,
+  model: Model,
   least: number,
   others: readonly Box[],
 ): (fate: number) => Int32Array {
-  const wide = formatWithWidths(format), widths = keysOf(holes, wide);
-  const fates = fillWidest(positionsOf(holes, wide), widths, least, others);
+  const { format } = model, wide = formatWithWidths(format), widths = keysOf(holes, wide);
+  const spacings = spacingsOf(model, holes, wide.words);
+  const fates = fillWidest(positionsOf(holes, wide), spacings, widths, least, others);
   return (fate) => rowsWithWidths(holes, wide.words, format.words, widths, indicesOf(fates, fate));
 }

@@ -6,7 +6,7 @@ import { unclearedScratch } from "../../kernel/scratch.ts";
 import { blobsOf, blocksByPath } from "../blocks/block.ts";
 import { lendBlock, wholeRim } from "../blocks/lend.ts";
 import { type BlockTask, gatherTrimmed } from "../blocks/neighbourhood.ts";
-import { storePage } from "../blocks/page_io.ts";
+import { storeScaled } from "../blocks/page_io.ts";
 import type { RowFormat } from "../blocks/rows.ts";
 import { defineJob } from "../passes/engine.ts";
 import { joined, type Layer } from "../passes/layer.ts";
@@ -81,7 +81,7 @@ const placeFilled = definePass({
         wholeRim(0),
       );
       const page = await takeFilled(region, { model: filled.model, block, lowest });
-      return page.rowCount > 0 ? [await storePage(store, path, page)] : [];
+      return page.rowCount > 0 ? [await storeScaled(store, path, page, filled.model)] : [];
     });
     store.blobs.discard(blobsOf(region.pagesOf(filled)));
     return { added: added.flat() };

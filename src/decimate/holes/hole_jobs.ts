@@ -6,9 +6,10 @@ import { unclearedScratch } from "../../kernel/scratch.ts";
 import { gather } from "../blocks/gather.ts";
 import { keysOf } from "./keyed_rows.ts";
 import type { LentBlock } from "../blocks/lend.ts";
-import { type BlockTask, gatherTrimmed } from "../blocks/neighbourhood.ts";
+import { type BlockTask, gatherTrimmed, type Model } from "../blocks/neighbourhood.ts";
 import { buildPage, type NewPage } from "../blocks/page.ts";
 import { pickRows, positionsOf, type RowFormat } from "../blocks/rows.ts";
+import { spacingsOf } from "../blocks/scales.ts";
 
 export interface NewHoles {
   readonly page: NewPage;
@@ -23,23 +24,25 @@ export interface HoleTask extends BlockTask {
 }
 
 /** The block's points that are far from all of its rim, in their order. */
-export function listHoles({ model: { format }, block, range, stride }: HoleTask): NewHoles {
-  const { rows, widths } = measureBlock(block, format, range);
+export function listHoles({ model, block, range, stride }: HoleTask): NewHoles {
+  const { format } = model, { rows, widths } = measureBlock(model, block, format, range);
   return newHoles(pickRows(rows, indicesAbove(widths, 0), format.words), format, stride);
 }
 
 /** The block's rows, and the squared distance of each from the rim, as `measureHoles` gives it. */
 export function measureBlock(
+  model: Model,
   block: LentBlock,
   format: RowFormat,
   range: HoleRange,
 ): { rows: Int32Array; offsets?: Uint8Array; widths: Float64Array } {
   const { rows, offsets, ownCount } = gatherTrimmed(block, format);
-  const span = longestEdge(block.box) + 2 * range.widest;
+  const span = longestEdge(block.box) + 2 * block.rim.most;
+  const spacings = spacingsOf(model, rows, format.words);
   return {
     rows: rows.subarray(0, ownCount * format.words),
     offsets,
-    widths: measureHoles(positionsOf(rows, format), ownCount, range, span),
+    widths: measureHoles(positionsOf(rows, format), spacings, ownCount, range, span),
   };
 }
 

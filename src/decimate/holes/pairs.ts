@@ -1,9 +1,10 @@
 /** Parts the closest pairs, by dropping one point of each. */
-import { findYieldings } from "../../kernel/holes.ts";
+import { findGaps } from "../../kernel/holes.ts";
 import { REMOVED, UNKNOWN } from "../../kernel/rank.ts";
 import { someOf } from "../blocks/block.ts";
 import { lendBlock, type Rim, wholeRim } from "../blocks/lend.ts";
 import { type BlockTask, openNeighbourhood } from "../blocks/neighbourhood.ts";
+import { spacingsOf, widestScale } from "../blocks/scales.ts";
 import { dartStyleOf } from "../darts/style.ts";
 import { defineBlockPass } from "../passes/block_pass.ts";
 import { defineJob } from "../passes/engine.ts";
@@ -16,8 +17,8 @@ const SAMPLED_BLOCKS = 16;
 /** With a count, the clearance is one that should leave fewer points even once its holes are filled. */
 export const partPairs: Step = {
   startsRound: true,
-  async take({ executor, settings: { radius } }, state) {
-    const clearance = radius ??
+  async take({ executor }, state) {
+    const clearance = state.plan.radius ??
       await executor.sample("clearance", (region) => clearanceFor(region, state));
     const { pages } = await dropCrowded(executor, state.kept, { clearance });
     return { kept: pages, clearance, hasCosts: false };
@@ -29,10 +30,12 @@ export const dropCrowded = defineBlockPass<{ clearance: number }>({
   name: "part",
   phase: { name: "refining", share: 0.15 },
   isLight: true,
+  isScaled: true,
   rim: ({ clearance }) => rimOf(clearance),
   job(task) {
-    const { positions, ownCount } = openNeighbourhood(task), { clearance } = task;
-    const gaps = findYieldings(positions, ownCount, clearance), ranks = new Int32Array(ownCount);
+    const { positions, rows, ownCount } = openNeighbourhood(task), { clearance } = task;
+    const gaps = findGaps(positions, spacingsOf(task.model, rows), ownCount, clearance),
+      ranks = new Int32Array(ownCount);
     for (let point = 0; point < ownCount; point++) {
       ranks[point] = gaps[point] < clearance * clearance ? REMOVED : UNKNOWN;
     }
@@ -47,8 +50,8 @@ function rimOf(distance: number): Rim {
 
 /** For some of the block's points, the clearance at which they would be dropped, in reaches, rising. */
 const sampleGaps = defineJob(function sampleGaps(task: BlockTask & { reach: number }) {
-  const { positions, ownCount } = openNeighbourhood(task);
-  const gaps = findYieldings(positions, ownCount, task.reach);
+  const { positions, rows, ownCount } = openNeighbourhood(task);
+  const gaps = findGaps(positions, spacingsOf(task.model, rows), ownCount, task.reach);
   const stride = ownCount > 2000 ? 4 : 1;
   return new Float32Array(Math.ceil(ownCount / stride))
     .map((_, index) => Math.sqrt(gaps[stride * index]) / task.reach).sort();
@@ -58,12 +61,18 @@ async function clearanceFor(
   region: Region,
   { plan: { target }, recipe, kept, disks }: RunState,
 ): Promise<number> {
-  const reach = disks!.spacing, rim = rimOf(reach);
+  const reach = disks!.spacing;
   const sampled = someOf(region.pagesOf(kept), SAMPLED_BLOCKS);
-  const near = await pagesNear(region, kept, boxesOf(sampled), rim.most);
+  const rims = sampled.map((page) => rimOf(reach * widestScale({ pages: [page] })));
+  const near = await pagesNear(region, kept, boxesOf(sampled), rims.map(({ most }) => most));
   const found = await sweep(region, sampled.entries(), () => 0, async ([index, page]) => {
     const pages = near[index].filter(({ rows }) => rows.blob !== page.rows.blob);
-    using block = await lendBlock(region.store, { pages: [page], box: page.box }, [{ pages }], rim);
+    using block = await lendBlock(
+      region.store,
+      { pages: [page], box: page.box },
+      [{ pages }],
+      rims[index],
+    );
     return await sampleGaps(region, { model: kept.model, block, reach });
   });
   const countBelow = (limit: number): number =>

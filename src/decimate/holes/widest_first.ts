@@ -17,10 +17,11 @@ import {
 import { lendBlock, wholeRim } from "../blocks/lend.ts";
 import type { Model } from "../blocks/neighbourhood.ts";
 import { storePage } from "../blocks/page_io.ts";
+import { widestScale } from "../blocks/scales.ts";
 import { defineJob } from "../passes/engine.ts";
 import { joined, type Layer } from "../passes/layer.ts";
 import { definePass, type Executor, type Phase } from "../passes/pass.ts";
-import { boxesOf, pagesAmong, type Region } from "../passes/region.ts";
+import { boxesOf, longestOf, pagesAmong, type Region } from "../passes/region.ts";
 import { sweep } from "../passes/sweep.ts";
 import { type Holes, sampleStride, storeHoles, takeBatch } from "./batches.ts";
 import { fillBatch, fillBlock } from "./fill_jobs.ts";
@@ -62,9 +63,9 @@ const fillRegions = definePass({
   async work(region, from: Layer, { kept, range }: { kept: Layer; range: HoleRange }) {
     const blocks = blocksByPath(region.pagesOf(from));
     const around = (layer: Layer): Page[] =>
-      region.othersNear(layer, boxesOf(blocks), MARGIN * range.widest).flatMap(({ pages }) =>
-        pages
-      );
+      region.othersNear(layer, boxesOf(blocks), longestOf(reachesOf(blocks, range))).flatMap((
+        { pages },
+      ) => pages);
     const filling = { model: from.model, range, outside: boxesOf(around(from)) };
     const near = [...region.pagesOf(kept), ...around(kept)];
     return await fillUnsure(
@@ -118,6 +119,10 @@ async function fillUnsure(
   return { filled, unsure: [] };
 }
 
+function reachesOf(blocks: readonly Block[], { widest }: HoleRange): number[] {
+  return blocks.map((block) => MARGIN * widest * widestScale(block));
+}
+
 async function fillBlocks(
   region: Region,
   { model, range, outside }: Filling,
@@ -125,14 +130,14 @@ async function fillBlocks(
   kept: readonly Page[],
   hasWidths: boolean,
 ): Promise<{ filled: Page[]; unsure: Holes[] }> {
-  const { store } = region, rim = wholeRim(MARGIN * range.widest);
+  const { store } = region, reaches = reachesOf(blocks, range);
   // The two are looked up at once. A box that is no page's is where other holes lie.
   const rivals = [...boxesOf(blocks), ...outside].map((box) => ({ box }));
   const near = await pagesAmong<Page | { box: Box }>(
     region,
     [...kept, ...rivals],
     boxesOf(blocks),
-    rim.most,
+    reaches,
   );
   const task = { model, range, hasWidths, stride: sampleStride(region) };
   const sizeOf = (index: number): number => hasWidths ? 0 : blocks[index].live;
@@ -141,13 +146,19 @@ async function fillBlocks(
     const others = boxesOf(
       near[index].filter((found) => !("rows" in found) && found !== rivals[index]),
     );
-    using block = await lendBlock(store, own, [{ pages }], rim);
+    using block = await lendBlock(store, own, [{ pages }], wholeRim(reaches[index]));
     const { filled, unsure } = await runFillBlock(region, { ...task, block, others });
     block[Symbol.dispose]();
     store.blobs.setAside(blobsOf(own.pages));
     return {
       filled: filled.rowCount > 0 ? [await storePage(store, own.path, filled)] : [],
-      unsure: await storeHoles(region, own.path, unsure),
+      unsure: await storeHoles(
+        region,
+        own.path,
+        unsure,
+        model,
+        formatWithWidths(model.format).words,
+      ),
     };
   });
   return {

@@ -16,6 +16,7 @@ import { readBlob, type SharedBlob } from "../../store/shared_blob.ts";
 import { type BlockTask, type Model, openNeighbourhood } from "../blocks/neighbourhood.ts";
 import { type NewPage, ownSlots, PageMaker, pageOfTree } from "../blocks/page.ts";
 import { pickRows, unpackRows } from "../blocks/rows.ts";
+import { scalesIn, spacingsOf } from "../blocks/scales.ts";
 import type { Metric } from "../source/metric.ts";
 
 /** Rows that lie in a blob from byte `start` on. */
@@ -80,8 +81,10 @@ export function splitBlock(
   const rows = readRows(lent, model.format.words);
   const { positions, traits, ids: { length: count } } = unpackRows(rows, model.format);
   const terms = new CostTerms(model.terms, traits);
-  const keys = terms.weighted ? unclearedScratch(Float64Array, count) : undefined;
-  keys?.forEach((_, point) => keys[point] = terms.weight(point));
+  const { scales } = spacingsOf(model, rows);
+  // Of points in one place, that which asks for the narrowest spacing must stand for the others.
+  const keys = scales || terms.weighted ? unclearedScratch(Float64Array, count) : undefined;
+  keys?.forEach((_, point) => keys[point] = scales ? -scales[point] : terms.weight(point));
 
   const maker = new PageMaker(positions, rows, model.format.words);
   const { reserve, listCandidates } = maker.module;
@@ -92,12 +95,17 @@ export function splitBlock(
     positions: raised ? copyIn(raised) : maker.positions,
     count,
   };
-  const offsets = measureOffsetsIn(maker.module, shape, radius);
+  const offsets = measureOffsetsIn(
+    maker.module,
+    shape,
+    radius * (scales ? scalesIn(scales).usual : 1),
+  );
   const [list, ends] = [reserve(4 * count), reserve(8)];
   listCandidates(
     maker.positions,
     copyIn(keys),
     offsets,
+    copyIn(scales),
     count,
     copyGridIn(grid),
     +dropsCopies,
@@ -145,12 +153,17 @@ const LEAST_COST_PER_NEIGHBOUR = 0.3;
 
 /** What the darts leave inside the block's box, the cells there, and the costs at which seeds go. */
 export function runPatch(task: PatchTask): { seeds: number; cells: number; costs: Float32Array } {
-  const { positions, ids: { length: count }, costTerms, offsets } = openNeighbourhood(task);
+  const { positions, ids: { length: count }, costTerms, offsets, rows } = openNeighbourhood(task);
+  const spacings = spacingsOf(task.model, rows);
   const { radius, isShuffled, spacing, heaviest, model: { k }, block: { box } } = task;
   const states = scratch(Uint8Array, count), costs = scratch(Float32Array, count);
   const limit = spacing === undefined ? Infinity : LEAST_COST_PER_NEIGHBOUR * Math.min(k, 6);
   const disks = { radius, isShuffled, spacing: spacing ?? radius, limit, effort: 0 };
-  thinEvenly({ positions, states, ownCount: count, offsets, costTerms, heaviest, k }, disks, costs);
+  thinEvenly(
+    { positions, states, ownCount: count, offsets, costTerms, spacings, heaviest, k },
+    disks,
+    costs,
+  );
   const inner = indicesWhere(count, (point) => squaredGapToPoint(box, positions, point) === 0);
   const seeds = inner.filter((point) => states[point] !== FREE || costs[point] > 0);
   const inModule = { module: freshModule(), positions: copyIn(positions) };

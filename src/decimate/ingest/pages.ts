@@ -2,7 +2,7 @@
 import { apportion } from "../../kernel/apportion.ts";
 import type { CellGrid } from "../../kernel/cell_grid.ts";
 import { planBlocks } from "../blocks/block.ts";
-import { storePage } from "../blocks/page_io.ts";
+import { storeScaled } from "../blocks/page_io.ts";
 import { defineJob } from "../passes/engine.ts";
 import type { Dealt, Layer } from "../passes/layer.ts";
 import { definePass } from "../passes/pass.ts";
@@ -43,7 +43,7 @@ export const makePages = definePass({
       );
       // Patches were spread by the rows before pre-thinning, of which some blocks keep more.
       const weight = made.rowCount / sizes[block];
-      const page = await storePage(store, blocks[block].path, made);
+      const page = await storeScaled(store, blocks[block].path, made, rows.model);
       return { page, patches: patches.map((ranks): Patch => ({ ranks, weight })) };
     });
     return {

@@ -2,14 +2,15 @@
 import { type Box, squaredGap } from "../../kernel/box.ts";
 import type { Store } from "../../store/store.ts";
 import { blobsOf, type Block, type Page, planBlocks } from "../blocks/block.ts";
-import { lendBlock, type Rim } from "../blocks/lend.ts";
-import type { BlockTask } from "../blocks/neighbourhood.ts";
+import { lendBlock, type Rim, scaledRim } from "../blocks/lend.ts";
+import type { BlockTask, Model } from "../blocks/neighbourhood.ts";
 import type { NewPage } from "../blocks/page.ts";
-import { storePage, withLiveRanks, withRanks } from "../blocks/page_io.ts";
+import { storeScaled, withLiveRanks, withRanks } from "../blocks/page_io.ts";
+import { widestScale } from "../blocks/scales.ts";
 import { defineJob } from "./engine.ts";
 import type { Layer } from "./layer.ts";
 import { definePass, type Executor, type Phase } from "./pass.ts";
-import { blocksAround, boxesOf, type Region } from "./region.ts";
+import { blocksAround, boxesOf, type Distances, type Region } from "./region.ts";
 import { sweep } from "./sweep.ts";
 
 export interface BlockPass<Orders, Found> {
@@ -20,6 +21,8 @@ export interface BlockPass<Orders, Found> {
   readonly blockShare?: number;
   /** How far around a block its job reads. A rim without a limit of points is complete. */
   rim(orders: Orders, blockPoints: number): Rim;
+  /** Whether that is in the scale of each block, where the spacing varies. */
+  readonly isScaled?: boolean;
   /** Tells the blocks that stay as they are. */
   skips?(block: Block, orders: Orders): boolean;
   job(task: Orders & NeighbourTask): BlockResult<Found>;
@@ -41,7 +44,10 @@ export interface BlockResult<Found = never> {
 
 /** No job sees another's result, so any can run at once, in any order. */
 export function defineBlockPass<Orders, Found = never>(
-  { rim: rimFor, skips, job, blockShare = 1, combine, ...declared }: BlockPass<Orders, Found>,
+  { rim: rimFor, skips, job, blockShare = 1, isScaled, combine, ...declared }: BlockPass<
+    Orders,
+    Found
+  >,
 ): (
   executor: Executor,
   layer: Layer,
@@ -56,16 +62,23 @@ export function defineBlockPass<Orders, Found = never>(
     layer: Layer,
     orders: Orders,
   ): Promise<{ pages: Page[]; found: Found | undefined }> {
-    const rim = rimFor(orders, region.blockPoints);
+    const common = rimFor(orders, region.blockPoints);
+    const rimOf = (block: Block): Rim => isScaled ? scaledRim(common, widestScale(block)) : common;
     const blocks = planBlocks(region.pagesOf(layer), blockShare * region.blockPoints);
-    const distance = rim.mostPoints === Infinity ? rim.most : undefined;
+    const distance = common.mostPoints === Infinity
+      ? blocks.map((own) => rimOf(own).most)
+      : undefined;
     const results = await sweepWithNeighbours(region, layer, blocks, distance, async (own, all) => {
       if (skips?.(own, orders)) return { pages: own.pages, found: undefined };
+      const rim = rimOf(own);
       const near = all.filter(({ box }) => squaredGap(own.box, box) <= rim.most ** 2);
       using block = await lendBlock(region.store, own, near, rim);
       const task = { ...orders, model: layer.model, block, neighbourBoxes: boxesOf(near) };
       const result = await run(region, task);
-      return { pages: await pagesAfter(region.store, own, result), found: result.found };
+      return {
+        pages: await pagesAfter(region.store, layer.model, own, result),
+        found: result.found,
+      };
     });
     return {
       pages: results.flatMap(({ pages }) => pages),
@@ -77,13 +90,14 @@ export function defineBlockPass<Orders, Found = never>(
 
 async function pagesAfter(
   store: Store,
+  model: Model,
   own: Block,
   { page, ranks }: BlockResult<unknown>,
 ): Promise<readonly Page[]> {
   if (!page) return ranks ? await withLiveRanks(store, own.pages, ranks) : own.pages;
   if (page.rowCount === 0) return [];
   const reach = Math.max(...own.pages.map(({ reach }) => reach));
-  const stored = { ...await storePage(store, own.path, page), reach };
+  const stored = { ...await storeScaled(store, own.path, page, model), reach };
   return [ranks ? await withRanks(store, stored, ranks) : stored];
 }
 
@@ -92,7 +106,7 @@ export async function sweepWithNeighbours<Result>(
   region: Region,
   layer: Layer,
   blocks: readonly Block[],
-  distance: number | undefined,
+  distance: Distances | undefined,
   work: (block: Block, neighbours: Block[]) => Promise<Result>,
 ): Promise<Result[]> {
   const neighbours = await blocksAround(region, layer, blocks, distance);

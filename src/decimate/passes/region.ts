@@ -28,6 +28,17 @@ const REGION_BITS = 20;
 /** The 26 that can touch a cube; for blocks, which differ more in size, some to spare. */
 const NEAREST_REGIONS = 26, NEAREST_BLOCKS = 40;
 
+/** One for all boxes, or one for each. */
+export type Distances = number | readonly number[];
+
+function distanceAt(distances: Distances, index: number): number {
+  return typeof distances === "number" ? distances : distances[index];
+}
+
+export function longestOf(distances: Distances): number {
+  return [distances].flat().reduce((a, b) => Math.max(a, b), 0);
+}
+
 export function boxesOf(all: readonly { readonly box: Box }[]): Box[] {
   return all.map(({ box }) => box);
 }
@@ -37,9 +48,9 @@ export async function pagesAmong<Item extends { readonly box: Box }>(
   { store }: Engine,
   pages: readonly Item[],
   boxes: readonly Box[],
-  distance: number,
+  distance: Distances,
 ): Promise<Item[][]> {
-  const wanted = boxes.map((box) => ({ box, reach: distance }));
+  const wanted = boxes.map((box, index) => ({ box, reach: distanceAt(distance, index) }));
   const found = await store.findNear(boxesOf(pages), wanted);
   return found.map((list) => list.map((page) => pages[page]));
 }
@@ -49,9 +60,9 @@ export function pagesNear(
   region: Region,
   layer: Layer,
   boxes: readonly Box[],
-  distance: number,
+  distance: Distances,
 ): Promise<Page[][]> {
-  const others = region.othersNear(layer, boxes, distance).flatMap(({ pages }) => pages);
+  const others = region.othersNear(layer, boxes, longestOf(distance)).flatMap(({ pages }) => pages);
   const own = region.number === NO_REGION ? [] : region.pagesOf(layer);
   return pagesAmong(region, [...own, ...others], boxes, distance);
 }
@@ -74,14 +85,17 @@ export async function blocksAround(
   region: Region,
   layer: Layer,
   own: readonly Block[],
-  distance?: number,
+  distance?: Distances,
 ): Promise<Block[][]> {
   const others = distance === undefined
     ? region.othersNear(layer, [boxesOf(own).reduce(unite, nowhere())], Infinity, NEAREST_REGIONS)
-    : region.othersNear(layer, boxesOf(own), distance);
+    : region.othersNear(layer, boxesOf(own), longestOf(distance));
   const all = [...own, ...others.flatMap(({ pages }) => planBlocks(pages, region.blockPoints))];
   if (all.length === 1) return own.map(() => []);
-  const wanted = own.map(({ box }, index) => ({ box, reach: distance ?? reachOfRun(all, index) }));
+  const wanted = own.map(({ box }, index) => ({
+    box,
+    reach: distance === undefined ? reachOfRun(all, index) : distanceAt(distance, index),
+  }));
   const most = distance === undefined ? NEAREST_BLOCKS + 1 : undefined;
   const found = await region.store.findNear(boxesOf(all), wanted, most);
   return found.map((list, index) =>

@@ -4,13 +4,14 @@
  * touch have different colours, and a block waits while one of a lower colour beside it does. So the
  * first wave does all but some borders, the second most of those, and the others the corners.
  */
-import { type Box, nowhere, squaredGap, unite } from "../../kernel/box.ts";
+import { nowhere, squaredGap, unite } from "../../kernel/box.ts";
 import { BoxIndex } from "../../kernel/box_index.ts";
 import { type Block, type Page, planBlocks } from "../blocks/block.ts";
 import type { Model } from "../blocks/neighbourhood.ts";
+import { ampleScale } from "../blocks/scales.ts";
 import { emptyLayer, joined, type Layer } from "./layer.ts";
 import { definePass, type Executor, type Phase } from "./pass.ts";
-import { boxesOf, type Region } from "./region.ts";
+import { boxesOf, longestOf, type Region } from "./region.ts";
 import { runInBursts } from "./sweep.ts";
 
 export interface Turn {
@@ -24,7 +25,7 @@ export interface Turn {
 export interface TurnPass<Orders> {
   readonly name: string;
   readonly phase: Phase;
-  /** Blocks that lie this near never have their turns at once. */
+  /** Blocks that lie this near never have their turns at once. It is in their ample scales. */
   reach(orders: Orders): number;
   turn(region: Region, turn: Turn, orders: Orders): Promise<Page>;
 }
@@ -94,18 +95,22 @@ async function takeTurns(
   const blocks = planBlocks(region.pagesOf(layer), region.blockPoints)
     .filter(({ pages }) => paths.has(pages[0].path));
   const others = (of: Layer): ReturnType<Region["othersNear"]> =>
-    region.othersNear(of, boxesOf(blocks), reach);
+    region.othersNear(
+      of,
+      boxesOf(blocks),
+      longestOf(blocks.map((block) => reach * ampleScale(block))),
+    );
   const pagesIn = (all: readonly Pick<Block, "pages">[]): Page[] =>
     all.flatMap(({ pages }) => pages);
   const waitingAround = others(waiting);
   const first = pagesIn(
     waitingAround.filter(({ number }) => colours[number] < colours[region.number]),
   );
-  const isNear = (box: Box): boolean =>
-    first.some((page) => squaredGap(box, page.box) <= reach ** 2);
+  const mustWait = (block: Block): boolean =>
+    first.some(({ box }) => squaredGap(block.box, box) <= (reach * ampleScale(block)) ** 2);
   const { now = [], later = [] } = Object.groupBy(
     blocks,
-    ({ box }) => isNear(box) ? "later" : "now",
+    (block) => mustWait(block) ? "later" : "now",
   );
   const stillWaiting = pagesIn([...later, ...waitingAround]);
   const finishedBefore = [...region.pagesOf(finished), ...pagesIn(others(finished))];
@@ -132,9 +137,12 @@ async function sweepInTurn(
   reach: number,
   work: (block: number, neighbours: number[]) => Promise<void>,
 ): Promise<void> {
-  const boxes = boxesOf(blocks);
-  const neighbours = (await region.store.findNear(boxes, boxes.map((box) => ({ box, reach }))))
-    .map((near, block) => near.filter((other) => other !== block));
+  const wanted = blocks.map((block) => ({ box: block.box, reach: reach * ampleScale(block) }));
+  const found = await region.store.findNear(boxesOf(blocks), wanted);
+  // Two blocks are neighbours if each lies within the other's reach.
+  const neighbours = found.map((near, block) =>
+    near.filter((other) => other !== block && found[other].includes(block))
+  );
   const windowOf = (block: number): number => Math.floor(block / TURN_WINDOW);
   const colours = colouring(
     neighbours.map((near, block) => near.filter((other) => windowOf(other) === windowOf(block))),

@@ -11,10 +11,11 @@ import { indicesWhere } from "../../kernel/indices.ts";
 import { withScratch } from "../../kernel/scratch.ts";
 import { blobsOf, blockOf, byPath, type Page } from "../blocks/block.ts";
 import { lendBlock, wholeRim } from "../blocks/lend.ts";
-import { gatherTrimmed } from "../blocks/neighbourhood.ts";
+import { gatherTrimmed, type Model } from "../blocks/neighbourhood.ts";
 import { buildPage } from "../blocks/page.ts";
-import { idsIn, storePage } from "../blocks/page_io.ts";
-import { idOf, positionsOf, type RowFormat } from "../blocks/rows.ts";
+import { idsIn, storeScaled } from "../blocks/page_io.ts";
+import { idOf, positionsOf } from "../blocks/rows.ts";
+import { ampleScale, widestScale } from "../blocks/scales.ts";
 import type { Layer } from "../passes/layer.ts";
 import { definePass, type Executor, type Phase } from "../passes/pass.ts";
 import { branchOf, type Region, underBranch } from "../passes/region.ts";
@@ -22,7 +23,7 @@ import { chooseGreedily } from "./greedy.ts";
 
 interface Guessing {
   readonly radius: number;
-  readonly halo: number;
+  readonly haloRadii: number;
   /** What the pass before left. */
   readonly earlier?: { readonly kept: Layer; readonly guessed: Layer };
   readonly spared: readonly Layer[];
@@ -42,10 +43,10 @@ export async function keepMostPreferred(
 ): Promise<Layer> {
   let earlier: Guessing["earlier"];
   for (let passes = 0; passes < MOST_PASSES; passes++) {
-    const halo = radius * Math.min(WIDEST_HALO, FIRST_HALO * 2 ** passes);
+    const haloRadii = Math.min(WIDEST_HALO, FIRST_HALO * 2 ** passes);
     const { found: hasGuessed, ...left } = await guess(executor, all, {
       radius,
-      halo,
+      haloRadii,
       earlier,
       spared,
     }, phase);
@@ -60,15 +61,16 @@ export async function keepMostPreferred(
 const guess = definePass({
   name: "prefer",
   phase: { name: "thinning", share: 0.3 },
-  async work(region, all: Layer, { radius, halo, earlier, spared }: Guessing) {
-    const { format } = all.model, reach = 1.001 * radius, own = region.pagesOf(all);
-    const { box } = blockOf("", own);
+  async work(region, all: Layer, { radius, haloRadii, earlier, spared }: Guessing) {
+    const { format } = all.model, own = region.pagesOf(all), { box } = blockOf("", own);
+    const reach = 1.001 * radius * widestScale({ pages: own });
+    const halo = haloRadii * radius * ampleScale({ pages: own });
     const sortedIds = async (pages: Page[]): Promise<Float64Array> =>
       (await idsIn(region.store, pages, format)).sort();
     const haloOf = (layer: Layer | undefined, width: number, test?: RowTest): Promise<Page[]> => {
       const others = layer ? region.othersNear(layer, [box], width) : [];
       const pages = others.flatMap(({ number, pages }) => underBranch(number, pages));
-      return cropped(region, format, pages, box, width, test);
+      return cropped(region, all.model, pages, box, width, test);
     };
     if (earlier) {
       const guessed = region.pagesOf(earlier.guessed), expected = await sortedIds(guessed);
@@ -94,7 +96,7 @@ const guess = definePass({
     );
     return {
       kept: mine.map((page) => ({ ...page, path: page.path.slice(branch.length) })),
-      guessed: await cropped(region, format, others, box, reach),
+      guessed: await cropped(region, all.model, others, box, reach),
       found: around.length > 0,
     };
   },
@@ -107,13 +109,13 @@ type RowTest = (id: number, squaredGap: number) => boolean;
 /** New pages of the live points within `width` of a box. The memory of the old ones is freed. */
 async function cropped(
   { store, stayAlert }: Region,
-  format: RowFormat,
+  model: Model,
   pages: readonly Page[],
   box: Box,
   width: number,
   test: RowTest = () => true,
 ): Promise<Page[]> {
-  const near: Page[] = [];
+  const { format } = model, near: Page[] = [];
   for (const page of pages.filter((page) => squaredGap(box, page.box) <= width ** 2)) {
     await stayAlert();
     using block = await lendBlock(store, { pages: [], box }, [{ pages: [page] }], wholeRim(width));
@@ -125,7 +127,7 @@ async function cropped(
       );
       return buildPage({ positions, rows }, wanted, format.words, true);
     });
-    if (made.rowCount > 0) near.push(await storePage(store, page.path, made));
+    if (made.rowCount > 0) near.push(await storeScaled(store, page.path, made, model));
     store.blobs.discard([page.rows]);
   }
   return near;

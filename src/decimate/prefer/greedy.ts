@@ -6,6 +6,7 @@ import type { BlobRef } from "../../store/blob_ref.ts";
 import { blobsOf, blocksByPath, liveIn, type Page } from "../blocks/block.ts";
 import { lendBlock, wholeRim } from "../blocks/lend.ts";
 import type { Model } from "../blocks/neighbourhood.ts";
+import { widestScale } from "../blocks/scales.ts";
 import { addPoints, type Holes, sampleStride, storeHoles, takeBatch } from "../holes/batches.ts";
 import { listHoles } from "../holes/hole_jobs.ts";
 import { defineJob, type Engine } from "../passes/engine.ts";
@@ -46,15 +47,16 @@ async function findHoles(
   kept: readonly Page[],
   radius: number,
 ): Promise<Holes[]> {
-  const { store } = engine, blocks = blocksByPath(from), rim = wholeRim(1.001 * radius);
+  const { store } = engine, blocks = blocksByPath(from);
+  const reaches = blocks.map((block) => 1.001 * radius * widestScale(block));
   const task = { model, range: { least: radius, widest: radius }, stride: sampleStride(engine) };
-  const near = await pagesAmong(engine, kept, boxesOf(blocks), rim.most);
+  const near = await pagesAmong(engine, kept, boxesOf(blocks), reaches);
   const found = await sweep(engine, blocks.entries(), () => 0, async ([index, own]) => {
-    using block = await lendBlock(store, own, [{ pages: near[index] }], rim);
+    using block = await lendBlock(store, own, [{ pages: near[index] }], wholeRim(reaches[index]));
     const holes = await runListHoles(engine, { ...task, block });
     block[Symbol.dispose]();
     store.blobs.setAside(blobsOf(own.pages));
-    return await storeHoles(engine, own.path, holes);
+    return await storeHoles(engine, own.path, holes, model);
   });
   return found.flat();
 }
@@ -69,7 +71,12 @@ async function withoutCovered(
 ): Promise<Holes[]> {
   const waiting = holes.map(({ page }) => page);
   const visited = new Set(
-    (await pagesAmong(engine, waiting, boxesOf(fresh), 1.001 * radius)).flat(),
+    (await pagesAmong(
+      engine,
+      waiting,
+      boxesOf(fresh),
+      1.001 * radius * widestScale({ pages: waiting }),
+    )).flat(),
   );
   const left = await findHoles(
     engine,

@@ -4,15 +4,22 @@ import { fillByKey } from "../../kernel/holes.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
 import { preferredValues } from "../../kernel/preferred.ts";
 import { rankOf } from "../../kernel/rank.ts";
+import { LEAST_LIKENESS } from "../../kernel/spacings.ts";
 import { keysOf } from "../holes/keyed_rows.ts";
 import { type BlockTask, type Model, openNeighbourhood } from "../blocks/neighbourhood.ts";
 import { pickRows, positionsOf } from "../blocks/rows.ts";
+import { spacingsOf } from "../blocks/scales.ts";
 
 /** The chosen holes, rising, with their rows. */
 export function chooseByKey(
-  { model: { format }, rows, radius }: { model: Model; rows: Int32Array; radius: number },
+  { model, model: { format }, rows, radius }: { model: Model; rows: Int32Array; radius: number },
 ): { chosen: Int32Array; rows: Int32Array } {
-  const chosen = fillByKey(positionsOf(rows, format), keysOf(rows, format), radius).sort();
+  const chosen = fillByKey(
+    positionsOf(rows, format),
+    spacingsOf(model, rows),
+    keysOf(rows, format),
+    radius,
+  ).sort();
   return { chosen, rows: pickRows(rows, chosen, format.words).slice() };
 }
 
@@ -31,6 +38,7 @@ export function rankOutdone(task: BlockTask): Int32Array {
     values[point] === values[other]
       ? scramble(ids[point]) > scramble(ids[other])
       : values[point] > values[other];
+  const { scales, terms } = spacingsOf(task.model, points.rows);
   const tree = new KdTree(positions);
   const [slots, squared] = [new Int32Array(NEIGHBOURS + 1), new Float64Array(NEIGHBOURS + 1)];
   const ranks = new Int32Array(ownCount);
@@ -38,8 +46,11 @@ export function rankOutdone(task: BlockTask): Int32Array {
     const found = tree.nearest(positions[at], positions[at + 1], positions[at + 2], slots, squared);
     let nearestBetter = Infinity, crowding = 0;
     for (let index = found - 1; index > 0; index--) {
-      if (outdoes(tree.order[slots[index]], point)) nearestBetter = squared[index];
-      crowding += CROWDING / squared[index];
+      const other = tree.order[slots[index]];
+      const likeness = terms ? Math.max(LEAST_LIKENESS, terms.similarity(point, other)) : 1;
+      const stretched = squared[index] / ((scales?.[point] ?? 1) * likeness) ** 2;
+      if (outdoes(other, point)) nearestBetter = Math.min(nearestBetter, stretched);
+      crowding += CROWDING / stretched;
     }
     ranks[point] = rankOf(nearestBetter < Infinity ? 1 / nearestBetter + crowding : 0);
   }

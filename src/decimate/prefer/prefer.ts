@@ -16,7 +16,7 @@ const TRIMMED_SHARE = 0.04;
 /** With a count: the fewest points that a radius was found to leave, of those no fewer than that. */
 export const keepPreferred: Step = {
   startsRound: true,
-  async take({ executor, settings: { radius } }, { plan: { target }, kept: all, likelyRadius }) {
+  async take({ executor }, { plan: { target, radius }, kept: all, likelyRadius }) {
     if (target === undefined) {
       const phase = { name: "round 1", share: 0.9 };
       return {

@@ -48,12 +48,14 @@ export function withFormerDefaults(settings: Settings, stored: { mode?: string }
 
 function withRecipe(saved: PhasedState, settings: Settings, { extents }: Source): RunState {
   const { plan: { disks, likelyRadius, ...plan }, pages, candidates, spares, straySample } = saved;
-  const { metric, terms } = plan.reading, { k, buffer, radius } = settings;
+  const { metric, terms } = plan.reading, { k, buffer } = settings;
+  // Those releases took nothing but a number.
+  const radius = settings.radius as number | undefined;
   const layouts = extents.map(({ layout }) => measuredLayout(layout, metric));
   const model = { format: rowFormatFor(layouts, traitPlaces(terms).width), terms, k, buffer };
   const { round, hasCosts, guess, strays } = saved, isFinished = saved.next === "emit";
   return {
-    plan: { ...plan, model },
+    plan: { ...plan, model, radius },
     recipe: recipeOf(saved, settings),
     ...{ round, hasCosts, guess, strays, disks, likelyRadius },
     // With a count, a finished run had not noted how narrow its last hole was.

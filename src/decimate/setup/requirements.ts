@@ -3,6 +3,7 @@ import type { CloudHeader } from "../../cloud/cloud.ts";
 import {
   canonicalName,
   COLOR,
+  type Dimension,
   isVisible,
   namesToOffer,
   NORMAL,
@@ -13,7 +14,8 @@ import { didYouMean } from "../../cloud/spelling.ts";
 import type { Settings } from "../options.ts";
 import { eligibilityTest } from "../source/eligibility.ts";
 import { marksOf } from "../source/marks.ts";
-import { preferenceOf } from "../source/preference.ts";
+import { namesIn, preferenceOf, quantityOf } from "../source/quantities.ts";
+import { radiusExpression } from "../survey/radius.ts";
 
 /** The header of the thinned cloud. Throws if the options do not suit the input. */
 export function thinnedHeader(header: CloudHeader, settings: Settings): CloudHeader {
@@ -34,16 +36,10 @@ export function thinnedHeader(header: CloudHeader, settings: Settings): CloudHea
     require(NORMAL, "with distance=2d, normals cannot be estimated and must be given");
   }
   if (settings.color_sigma !== undefined) require(COLOR, "color_sigma needs colour");
-  const preferred = settings.prefer && preferenceOf(settings.prefer).dimension;
-  for (const [option, name] of Object.entries({ weight: settings.weight, prefer: preferred })) {
-    if (name === undefined || names.includes(canonicalName(name))) continue;
-    throw new UsageError(
-      `${option} names ${name}, which is no dimension of ${input}` +
-        (didYouMean(name, names) || `; it has ${names.join(", ")}`),
-    );
-  }
-  if (dimensions.some(({ name, textBytes }) => name === preferred && textBytes !== undefined)) {
-    throw new UsageError(`prefer needs numbers, but ${preferred} of ${input} holds text`);
+  const prefer = settings.prefer && preferenceOf(settings.prefer).dimension;
+  const quantities = { weight: settings.weight, prefer, radius: radiusExpression(settings) };
+  for (const [option, text] of Object.entries(quantities)) {
+    if (text !== undefined) checkQuantity(option, text, dimensions, input);
   }
   for (const { option, name } of marksOf(settings) ?? []) {
     if (POSITION.some((axis) => axis === name)) {
@@ -65,4 +61,28 @@ export function thinnedHeader(header: CloudHeader, settings: Settings): CloudHea
     throw new UsageError(`dimension must name a new dimension, but ${input} already has ${name}`);
   }
   return { ...thinned, dimensions: [...others, { name, type: "uint8" }] };
+}
+
+function checkQuantity(
+  option: string,
+  text: string,
+  dimensions: readonly Dimension[],
+  input: string,
+): void {
+  const names = namesToOffer(dimensions);
+  const isKnown = dimensions.some(({ name }) => name === canonicalName(text));
+  if (!isKnown && /^[\p{L}_][\p{L}\p{N}_]*$/u.test(text)) {
+    throw new UsageError(
+      `${option} names ${text}, which is no dimension of ${input}` +
+        (didYouMean(text, names) || `; it has ${names.join(", ")}`),
+    );
+  }
+  quantityOf(text, dimensions);
+  const read = namesIn(text);
+  const words = dimensions.find(({ name, textBytes }) =>
+    textBytes !== undefined && read.includes(name)
+  );
+  if (words) {
+    throw new UsageError(`${option} needs numbers, but ${words.name} of ${input} holds text`);
+  }
 }

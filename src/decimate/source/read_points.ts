@@ -12,7 +12,7 @@ import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import { type Condition, eligibilityTest, ELIGIBLE } from "./eligibility.ts";
 import { measure, type Metric } from "./metric.ts";
 import { type Piece, readSlice, sizeOfPiece, type Slice } from "./pieces.ts";
-import { type Preference, readPreferred } from "./preference.ts";
+import { type Preference, quantityOf, readPreferred } from "./quantities.ts";
 
 export interface Reading extends Condition {
   /** Whether the survey found every coordinate finite. */
@@ -27,6 +27,8 @@ export interface Reading extends Condition {
   /** Any weight below this, or not finite, counts as this. */
   readonly lightest: number;
   readonly preference?: Preference;
+  /** A point's scale is its `radius` over `base`; without one, the root of `base` over its weight. */
+  readonly scale?: { readonly radius?: string; readonly base: number };
 }
 
 export interface PieceTask {
@@ -147,7 +149,7 @@ function readTraits(
 ): void {
   const { normal, color, weight, height, width } = traitPlaces(reading.terms);
   if (reading.terms.preferred) {
-    storePreferred(readPreferred(batch, reading.preference!), traits, width);
+    storePreferred(readPreferred(batch, reading.preference!, reading.dimensions), traits, width);
   }
   if (normal >= 0) {
     const [x, y, z] = columns.decode(batch, NORMAL);
@@ -176,10 +178,27 @@ function readTraits(
     }
   }
   if (weight >= 0) {
-    const [values] = columns.decode(batch, [reading.weight!]);
+    const values = quantityOf(reading.weight!, reading.dimensions)(batch);
     for (let point = 0, at = weight; point < values.length; point++, at += width) {
       const value = Math.fround(values[point]);
       traits[at] = value >= reading.lightest && value < Infinity ? value : reading.lightest;
     }
+  }
+  if (reading.terms.scale) writeScales(batch, reading, traits);
+}
+
+/** Wider spacings would need rims of many blocks. */
+const MOST_WEIGHT_SCALE = 64;
+
+/** The weights must have been read. */
+function writeScales(batch: PointBatch, reading: Reading, traits: Float32Array): void {
+  const { weight, scale, width } = traitPlaces(reading.terms), { radius, base } = reading.scale!;
+  const radii = radius === undefined ? undefined : quantityOf(radius, reading.dimensions)(batch);
+  const view = viewOf(traits);
+  for (let point = 0, at = 0; point < batch.length; point++, at += width) {
+    const value = radii
+      ? radii[point] / base
+      : Math.min(MOST_WEIGHT_SCALE, Math.sqrt(base / traits[at + weight]));
+    view.setFloat64(4 * (at + scale), value, true);
   }
 }

@@ -5,9 +5,11 @@ import type { CellGrid } from "../../kernel/cell_grid.ts";
 import { NO_TERMS, traitPlaces } from "../../kernel/cost_terms.ts";
 import { preThin } from "../../kernel/pre_thin.ts";
 import { canNumberVoxels, type VoxelGrid, voxelGrid } from "../../store/voxel_grid.ts";
+import type { Model } from "../blocks/neighbourhood.ts";
 import type { Settings } from "../options.ts";
 import { measure, type Metric } from "../source/metric.ts";
 import type { Sample } from "../source/pieces.ts";
+import type { Reading } from "../source/read_points.ts";
 import type { Plan, Run, Survey } from "../state.ts";
 import { type EdgeGuesser, edgeGuesser } from "./cell_size.ts";
 
@@ -18,14 +20,20 @@ const POINTS_PER_VOXEL = 4096;
 const MASS_OF_COPIES = 4;
 
 /** `sample` is in the input's coordinates. */
-export function planFrom({ settings, executor }: Run, survey: Survey, sample: Sample): Plan {
-  const { metric, terms } = survey.reading, { k, buffer } = settings;
+export function planFrom(run: Run, survey: Survey, sample: Sample): Plan {
   return {
     ...survey,
-    target: targetOf(settings, survey.eligible),
-    voxels: planVoxels(settings, survey, edgeGuesser(withoutCopies(sample))),
-    model: { format: executor.formatFor(metric, traitPlaces(terms).width), terms, k, buffer },
+    target: targetOf(run.settings, survey.eligible),
+    voxels: planVoxels(run.settings, survey, edgeGuesser(withoutCopies(sample))),
+    model: modelFor(run, survey.reading),
   };
+}
+
+export function modelFor(
+  { settings: { k, buffer }, executor }: Run,
+  { metric, terms }: Reading,
+): Model {
+  return { format: executor.formatFor(metric, traitPlaces(terms).width), terms, k, buffer };
 }
 
 /** A guess at the radius with which darts leave `target` points. `sample` is a measured one. */

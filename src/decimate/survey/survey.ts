@@ -1,5 +1,5 @@
 /** The first pass over the source: counts, bounds, a sample, and how to read the cost terms. */
-import { canonicalName, NORMAL } from "../../cloud/dimensions.ts";
+import { NORMAL } from "../../cloud/dimensions.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import type { Box } from "../../kernel/box.ts";
 import { NO_TERMS, type TermSettings } from "../../kernel/cost_terms.ts";
@@ -8,9 +8,10 @@ import { defineSourcePass } from "../passes/pass.ts";
 import { marksOf } from "../source/marks.ts";
 import { isMislabelled, type Metric, metricOf } from "../source/metric.ts";
 import type { Sample } from "../source/pieces.ts";
-import { preferenceOf } from "../source/preference.ts";
+import { preferenceOf } from "../source/quantities.ts";
 import type { Reading } from "../source/read_points.ts";
 import type { Run, Survey } from "../state.ts";
+import { nameOfInput, radiusExpression, radiusFor } from "./radius.ts";
 import { combineSurveys, type PieceSurvey, surveyPiece } from "./survey_job.ts";
 
 /** Enough to cut blocks of about equal size, and never more than fits in a few megabytes. */
@@ -43,18 +44,18 @@ export async function surveySource(run: Run): Promise<{ survey: Survey; sample: 
     terms: { ...NO_TERMS, weight: terms.weight },
     colorSigma: settings.color_sigma,
     deepColorExtents: [],
-    weight: settings.weight && canonicalName(settings.weight),
+    weight: settings.weight,
     // So that the lightest weight seen tells whether any is invalid.
     lightest: -1e-30,
     preference: terms.preferred ? preferenceOf(settings.prefer!) : undefined,
   };
   const looksForNormals = terms.normals !== "off" && !needsEstimatedNormals(run);
-  const found = await surveyPieces(executor, { reading, sampleShare, looksForNormals });
+  const radius = radiusExpression(settings);
+  const found = await surveyPieces(executor, { reading, sampleShare, looksForNormals, radius });
   const { eligible, nonFinite, flagged, box, deepColorExtents } = found;
   if (nonFinite > 0 && nonFinite === executor.records) {
-    const input = run.origins.length === 1 ? run.origins[0].path : "the input";
     throw new PoissonDiskError(
-      `none of the ${nonFinite} points of ${input} has finite coordinates`,
+      `none of the ${nonFinite} points of ${nameOfInput(run)} has finite coordinates`,
     );
   }
   if (terms.color && eligible > 0 && found.brightest === 0) {
@@ -72,12 +73,13 @@ export async function surveySource(run: Run): Promise<{ survey: Survey; sample: 
       excluded: settings.only === undefined ? undefined : found.excluded,
       flagged: reading.dropsFlagged ? flagged : undefined,
       box,
+      radius: await radiusFor(run, found.radii, box, metric),
       reading: {
         ...reading,
         dropsFlagged: flagged > 0,
         isFinite: nonFinite === 0,
         metric,
-        terms: needsHeights(settings, metric) ? { ...terms, height: true } : terms,
+        terms,
         deepColorExtents,
         lightest,
       },
@@ -98,12 +100,6 @@ function termsOf({ normals, color_sigma, weight, prefer }: Settings): TermSettin
     weight: weight !== undefined,
     ...prefer !== undefined && { preferred: true },
   };
-}
-
-/** Whether the surface is looked for, though positions hold no heights. A geocentric Z is none. */
-function needsHeights({ mode, prefer }: Settings, metric: Metric | undefined): boolean {
-  return (mode === "even" || mode === "best") && prefer === undefined && !!metric?.isPlan &&
-    !metric.isGeocentric;
 }
 
 /** Projected coordinates under a geographic CRS are a common mistake, and are taken as lengths. */

@@ -6,7 +6,9 @@ import { scramble } from "../../kernel/hash.ts";
 import { bytesOf, concatenate } from "../../store/bytes.ts";
 import { EXCLUDED, NOISE, NON_FINITE } from "../source/eligibility.ts";
 import { fieldFor } from "../source/marks.ts";
+import { quantityOf } from "../source/quantities.ts";
 import { type PieceTask, readPoints } from "../source/read_points.ts";
+import { joinRadii, NO_RADII, type Radii, radiiOf } from "./radius.ts";
 
 export interface PieceSurvey {
   readonly eligible: number;
@@ -20,15 +22,17 @@ export interface PieceSurvey {
   readonly deepColorExtents: number[];
   readonly heaviest: number;
   readonly lightest: number;
+  readonly radii: Radii;
 }
 
 /** `reading.terms` may ask for the weight alone. Each point is sampled with chance `sampleShare`. */
 export function surveyPiece(
-  task: PieceTask & { sampleShare: number; looksForNormals: boolean },
+  task: PieceTask & { sampleShare: number; looksForNormals: boolean; radius?: string },
 ): PieceSurvey {
   const byStatus = new Int32Array(EXCLUDED + 1);
   let brightest = 0;
-  let hasNormals = false;
+  let hasNormals = false, radii = NO_RADII;
+  const radiusOf = task.radius && quantityOf(task.radius, task.reading.dimensions);
   const deepColorExtents = new Set<number>();
   const { positions, ids, traits } = readPoints(
     task.piece,
@@ -37,6 +41,7 @@ export function surveyPiece(
       if (statuses) countStatuses(statuses, byStatus);
       // So that a mark which some file cannot hold fails before the work.
       for (const mark of task.reading.marks ?? []) fieldFor(batch.layout, mark);
+      if (radiusOf) radii = joinRadii(radii, radiiOf(batch, radiusOf(batch), statuses));
       hasNormals ||= task.looksForNormals && holdsNormal(batch);
       if (task.reading.colorSigma === undefined || deepColorExtents.has(slice.extent)) return;
       const level = Math.max(...COLOR.map((name) => rangeIn(batch.column(name))[1]));
@@ -57,6 +62,7 @@ export function surveyPiece(
     deepColorExtents: [...deepColorExtents],
     heaviest,
     lightest,
+    radii,
   };
 }
 
@@ -108,5 +114,6 @@ export function combineSurveys(parts: readonly PieceSurvey[]): PieceSurvey {
     deepColorExtents: [...new Set(parts.flatMap((part) => part.deepColorExtents))],
     heaviest: highest("heaviest"),
     lightest: parts.reduce((least, { lightest }) => Math.min(least, lightest), Infinity),
+    radii: parts.map(({ radii }) => radii).reduce(joinRadii, NO_RADII),
   };
 }

@@ -1,7 +1,7 @@
 import { isDepth } from "../../crs/depth.ts";
-import { groundScale } from "../../crs/ground_scale.ts";
 import { type Box, longestEdge } from "../../kernel/box.ts";
 import type { Run, Survey } from "../state.ts";
+import { distortionIn } from "./ground.ts";
 
 /** Tells the user what they should know about the input. */
 export async function warnAbout(run: Run, survey: Survey): Promise<void> {
@@ -31,6 +31,12 @@ export async function warnAbout(run: Run, survey: Survey): Promise<void> {
         "to measure in metres, assign their CRS with --crs EPSG:4326, or a reader's override_srs",
     );
   }
+  if (reading.terms.preferred && survey.radius !== undefined && !survey.areTermsNeutral) {
+    context.warn(
+      "prefer and a radius decide every point between them, so normals, color_sigma and weight " +
+        "have no effect; give a count, or write the radius as an expression such as 1/sqrt(Weight)",
+    );
+  }
   if (crs && eligible > 1) await warnOfSystem(run, survey);
 }
 
@@ -57,9 +63,8 @@ async function warnOfSystem(
     );
   }
   if (typeof settings.radius !== "number" && settings.distance === "2d") return;
-  const scale = await groundScale(crs, (box[0] + box[3]) / 2, (box[1] + box[4]) / 2);
-  if (!scale || (scale.least >= 0.95 && scale.most <= 1.05)) return;
-  const factor = Number(Math.sqrt(scale.least * scale.most).toPrecision(3));
+  const factor = Number((await distortionIn(crs, box))?.toPrecision(3));
+  if (!factor) return;
   context.warn(
     `this projection draws lengths here ${factor} times as long as they are on the ground, but ` +
       "not heights, so walls and floors are thinned unlike, and a bare radius is not on the " +
