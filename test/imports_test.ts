@@ -23,6 +23,7 @@ const LEVELS = [
 /** Within the engine, a folder of steps may import from those before it, and from what they share. */
 const PHASES = [
   "emit",
+  "tolerance",
   "prefer",
   "holes",
   "darts",

@@ -13,6 +13,7 @@ constexpr OptionName OPTIONS[] = {
     {"ratio", "keep this share of the points"},
     {"count", "keep this many points"},
     {"radius", "keep points no closer than this"},
+    {"tolerance", "keep the fewest points whose surface is within this of all, or auto"},
     {"mode", "even (default), best, fast or paper"},
     {"distance", "3d (default), or 2d to measure in plan"},
     {"prefer", "lowest or highest wins locally, by Z or as in highest:Intensity"},

@@ -18,6 +18,8 @@ struct Summary {
   /// Only with the option `only`.
   std::optional<uint64_t> excluded;
   double spacing = 0;
+  /// Only with a tolerance.
+  std::optional<double> largestError, rmsError;
   bool paused = false;
 
   static Summary parse(std::string_view payload) {
@@ -36,12 +38,15 @@ struct Summary {
       else if (name == "strays") value >> summary.strays.emplace();
       else if (name == "rounds") value >> summary.rounds;
       else if (name == "spacing") value >> summary.spacing;
+      else if (name == "largestError") value >> summary.largestError.emplace();
+      else if (name == "rmsError") value >> summary.rmsError.emplace();
       else if (name == "paused") value >> std::boolalpha >> summary.paused;
     }
     return summary;
   }
 
-  /// Takes in another view: the sums of the counts, the most rounds and the least spacing.
+  /// Takes in another view: the sums of the counts, the most rounds, the least spacing, and
+  /// the errors of the worst view.
   void add(const Summary& other) {
     input += other.input;
     kept += other.kept;
@@ -50,6 +55,8 @@ struct Summary {
     if (other.excluded) excluded = excluded.value_or(0) + *other.excluded;
     if (other.flagged) flagged = flagged.value_or(0) + *other.flagged;
     if (other.strays) strays = strays.value_or(0) + *other.strays;
+    largestError = std::max(largestError, other.largestError);
+    rmsError = std::max(rmsError, other.rmsError);
     rounds = std::max(rounds, other.rounds);
     if (other.spacing > 0 && (spacing == 0 || other.spacing < spacing)) spacing = other.spacing;
   }
@@ -64,6 +71,8 @@ struct Summary {
     if (strays) node.add("strays", *strays);
     node.add("rounds", rounds);
     node.add("spacing", spacing, "", 17);
+    if (largestError) node.add("largestError", *largestError, "", 17);
+    if (rmsError) node.add("rmsError", *rmsError, "", 17);
     node.add("paused", paused);
   }
 };

@@ -4,8 +4,9 @@ import { didYouMean } from "../cloud/spelling.ts";
 import { loadValibot, type Valibot } from "../deps.ts";
 import { MARKS_PATTERN } from "./source/marks.ts";
 import { metresIn, UNIT_NAMES } from "./lengths.ts";
+import { checkWithTolerance } from "./tolerance/combinations.ts";
 
-/** What to keep and how. Give exactly one of `ratio`, `count` and `radius`. */
+/** What to keep and how. Give exactly one of `ratio`, `count` and `radius`, or a `tolerance`. */
 export interface ThinOptions {
   /** Keep `round(ratio × N)` points, and at least one. */
   readonly ratio?: number;
@@ -16,6 +17,12 @@ export interface ThinOptions {
    * carry a unit, as in `"10cm"`, or be an expression for each point, as in `"0.05 * abs(Z)"`.
    */
   readonly radius?: number | string;
+  /**
+   * Keep few points, but every point within this of their surface: in the unit of heights, or as
+   * in `"10cm"`. `radius` is then the spacing on flat ground. `"auto"`, with `ratio` or `count`,
+   * finds the smallest that it can.
+   */
+  readonly tolerance?: number | string;
   /**
    * `even` (the default) for a Poisson-disk set, `best` for the same with more effort, `paper` as
    * published, `fast` for the paper's quality sooner.
@@ -187,6 +194,12 @@ export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
     placeholder: "DISTANCE",
     help: 'keep points no closer than this: 0.1, 10cm or "0.05 * abs(Z)"',
   },
+  tolerance: {
+    expects: `auto, or a length above 0, bare or in ${UNIT_NAMES}`,
+    schema: v.union([v.literal("auto"), length]),
+    placeholder: "ERROR|auto",
+    help: "keep the fewest points whose surface is within this of all",
+  },
   mode: { ...oneOf("even", "best", "fast", "paper"), help: "how the points are chosen (even)" },
   distance: { ...oneOf("3d", "2d"), help: "2d measures in plan, for terrain and seabeds (3d)" },
   prefer: {
@@ -248,8 +261,11 @@ export function parseOptions(given: object, spell = (name: string): string => na
   parsed.hasDefaultMode = (given as ThinOptions).mode === undefined;
   const targets = ["ratio", "count", "radius"];
   const chosen = targets.filter((name) => name in parsed);
-  if (chosen.length !== 1) {
-    const found = chosen.length > 1 ? `, not ${chosen.map(spell).join(" and ")}` : "";
+  if ("tolerance" in parsed) checkWithTolerance(parsed, spell);
+  else if (chosen.length !== 1) {
+    const found = chosen.length > 1
+      ? `, not ${chosen.map(spell).join(" and ")}`
+      : `, or a ${spell("tolerance")}`;
     throw new UsageError(`give exactly one of ${targets.map(spell).join(", ")}${found}`);
   }
   const settings = parsed as Settings;

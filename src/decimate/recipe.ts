@@ -14,6 +14,8 @@ import { keepPreferred, trimOutdone } from "./prefer/prefer.ts";
 import type { Reading } from "./source/read_points.ts";
 import type { Plan, Recipe, Step } from "./state.ts";
 import { radiusExpression } from "./survey/radius.ts";
+import { checkTolerance, chooseForTolerance } from "./tolerance/steps.ts";
+import { storeTerrain } from "./tolerance/terrain_rows.ts";
 
 /** A kept store saves these names, so they must stay. */
 export const STEPS = {
@@ -28,6 +30,9 @@ export const STEPS = {
   fillHoles,
   keepPreferred,
   trimOutdone,
+  storeTerrain,
+  chooseForTolerance,
+  checkTolerance,
 } satisfies Record<string, Step>;
 
 interface Method extends Recipe {
@@ -47,9 +52,21 @@ export function recipeFor(settings: Settings, plan: Plan): { recipe: Recipe; rea
 
 /** The first step of each stores the points. */
 function methodFor(settings: Settings, plan: Plan): Method {
-  const { mode, prefer } = settings, { target, eligible, reading: { metric } } = plan;
+  const { mode, prefer, tolerance, distance } = settings,
+    { target, eligible, reading: { metric } } = plan;
   const hasCount = target !== undefined, reading = spacingFor(settings, plan);
   if (eligible <= (target ?? 0)) return { steps: ["storeAll"], promise: "count" };
+  if (tolerance !== undefined) {
+    return {
+      steps: [
+        distance === "2d" ? "storeTerrain" : "storeAll",
+        "chooseForTolerance",
+        "checkTolerance",
+      ],
+      promise: "tolerance",
+      care: mode === "best" ? "most" : mode === "fast" ? "least" : "usual",
+    };
+  }
   if (prefer !== undefined) {
     return hasCount
       ? { steps: ["storeAll", "keepPreferred", "trimOutdone"], promise: "count", reading }

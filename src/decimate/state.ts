@@ -60,7 +60,9 @@ export interface Plan extends Survey {
 export interface Recipe {
   /** The names of those that are still to do. */
   readonly steps: readonly string[];
-  readonly promise: "count" | "spacing";
+  readonly promise: "count" | "spacing" | "tolerance";
+  /** How hard points are sought that a tolerance can do without. */
+  readonly care?: "least" | "usual" | "most";
   /** Whether darts are thrown with more effort, and their points annealed. */
   readonly anneals?: boolean;
   /** Whether elimination is the paper's, without any saving. */
@@ -71,6 +73,27 @@ export interface Recipe {
 export interface StraySample {
   readonly ids: readonly number[];
   readonly weight: number;
+}
+
+/** How far a run to a tolerance has come. Lengths are in the rows' units. */
+export interface FitProgress {
+  /** The option's value, in the unit of heights, unless it is `auto`. */
+  readonly asked?: number;
+  readonly tolerance: number;
+  /** The point spacing of a typical block, and the RMS of the scan's noise, or 0. */
+  readonly typical: number;
+  readonly noise: number;
+  /** One for each sweep so far. */
+  readonly trials: readonly { readonly tolerance: number; readonly count: number }[];
+}
+
+/** What a run to a tolerance has reached, in the unit of heights. */
+export interface Fidelity {
+  readonly tolerance: number;
+  readonly largest: number;
+  readonly rms: number;
+  /** Points over the tolerance, since others at their X and Y have other heights. */
+  readonly beyond: number;
 }
 
 export interface RunState {
@@ -95,6 +118,8 @@ export interface RunState {
   readonly guess?: Threshold;
   /** Where `prefer` starts to search for the radius that leaves the target. */
   readonly likelyRadius?: number;
+  readonly fitting?: FitProgress;
+  readonly fidelity?: Fidelity;
   /** In a kept store, under `noise=drop`: the ids of all strays. */
   readonly strays?: BlobRef;
   /** Under `noise=keep`, for its warning. */

@@ -17,6 +17,7 @@ const optionLines = OPTIONS.map(([name, { placeholder = "", help }]) =>
 
 export const HELP =
   `Usage: poissondisk thin IN... -o OUT (--ratio SHARE | --count N | --radius DISTANCE) [options]
+       poissondisk thin IN... -o OUT --tolerance ERROR [options]
 
 Thins the inputs as one cloud. Formats follow the extensions. An input is a file, a folder,
 a quoted pattern such as "tiles/*.laz", @LIST.txt with a name on each line, or INDEX.vpc.
@@ -46,6 +47,7 @@ Examples:
   poissondisk thin shapes/ -o thinned/ --count 1024 --each
   poissondisk thin east.e57 west.e57 -o site.las --count 5000000 --mode best
   poissondisk thin fresco.ply -o thin.ply --ratio 0.05 --normals unsigned --color-sigma 10
+  poissondisk thin ground.laz -o model.laz --tolerance 10cm --distance 2d
   poissondisk thin big.laz -o thin.laz --radius 0.02 --store run.duckdb --resume
   poissondisk thin country/ -o thinned/ --radius 0.5 --cluster slurm --work /scratch/thin`;
 

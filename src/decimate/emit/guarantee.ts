@@ -1,6 +1,8 @@
 /** What a finished run can promise of its result. */
 import { unitsOf } from "../../crs/units.ts";
-import type { Run, RunState } from "../state.ts";
+import { lengthText } from "../length_text.ts";
+import type { Fidelity, Run, RunState } from "../state.ts";
+import { heightUnitOf } from "../tolerance/units.ts";
 
 /** The promise that held, for every point that took part. */
 export interface Guarantee {
@@ -11,8 +13,9 @@ export interface Guarantee {
    * the smaller of theirs, and every other point is within its own of a kept one. That spacing is
    * the radius, if one was given. Otherwise it is `distance` times the root of the highest weight
    * over the point's, and the distance between unlike points counts as up to four times longer.
+   * With `tolerance`, every point is within `distance` of the kept points' surface.
    */
-  readonly kind: "count" | "spacing" | "varying spacing";
+  readonly kind: "count" | "spacing" | "varying spacing" | "tolerance";
   readonly distance?: number;
   /** Of the distances, such as `metre`. Absent if the input does not say. */
   readonly unit?: string;
@@ -20,14 +23,9 @@ export interface Guarantee {
   readonly statement: string;
 }
 
-const SYMBOLS: Readonly<Record<string, string>> = {
-  metre: "m",
-  foot: "ft",
-  "US survey foot": "ftUS",
-};
-
 export async function guaranteeOf(run: Run, state: RunState): Promise<Guarantee> {
   const { recipe, clearance: distance, plan: { target, eligible } } = state;
+  if (state.fidelity) return await toleranceOf(run, state, state.fidelity);
   if (recipe.promise === "count" || distance === undefined) {
     const statement = (target ?? 0) >= eligible
       ? "Every point was kept."
@@ -61,6 +59,23 @@ export async function guaranteeOf(run: Run, state: RunState): Promise<Guarantee>
   };
 }
 
+async function toleranceOf(run: Run, state: RunState, fidelity: Fidelity): Promise<Guarantee> {
+  const { tolerance: distance, beyond } = fidelity, unit = (await heightUnitOf(run))?.name;
+  const [bound, largest, rms] = [distance, fidelity.largest, fidelity.rms]
+    .map((length) => lengthText(length, unit));
+  const which = beyond > 0 ? `Every point but ${beyond}` : "Every point";
+  const surface = inPlan(state)
+    ? ", vertically, of the Delaunay triangulation of the kept points"
+    : " of the plane through its six nearest kept points, or of a kept point";
+  return {
+    kind: "tolerance",
+    distance,
+    ...unit && { unit },
+    statement: `${which} is within ${bound}${surface}. ` +
+      `The largest error is ${largest}, and the RMS error ${rms}.`,
+  };
+}
+
 function inPlan({ plan: { reading: { metric } } }: RunState): string {
   return metric?.isPlan ? " in plan" : "";
 }
@@ -69,9 +84,4 @@ function inPlan({ plan: { reading: { metric } } }: RunState): string {
 async function unitOf({ crs }: Run, { plan }: RunState): Promise<string | undefined> {
   const { globe, isGeocentric } = plan.reading.metric ?? {};
   return globe && !isGeocentric ? "metre" : (await unitsOf(crs)).horizontal?.name;
-}
-
-export function lengthText(length: number, unit?: string): string {
-  const digits = Number(length.toPrecision(4));
-  return unit === undefined ? `${digits}` : `${digits} ${SYMBOLS[unit] ?? unit}`;
 }

@@ -23,6 +23,9 @@ export interface ThinSummary {
   readonly rounds: number;
   /** The median distance from a kept point to the nearest other, estimated from a sample. */
   readonly spacing: number;
+  /** With `tolerance`: the largest and the RMS error of all points, in the unit of heights. */
+  readonly largestError?: number;
+  readonly rmsError?: number;
   /** Whether `max_rounds` stopped the run before its end, in which case there is no output. */
   readonly paused: boolean;
   /** What the result is certain to satisfy. Absent in a paused run. */
@@ -41,7 +44,9 @@ export function countsOf(
 }
 
 export async function summarise(run: Run, state: RunState): Promise<ThinSummary> {
-  const { executor } = run, { plan, kept } = state, { eligible, flagged, strays = 0 } = plan;
+  const { executor } = run,
+    { plan, kept, fidelity } = state,
+    { eligible, flagged, strays = 0 } = plan;
   const paused = state.recipe.steps.length > 0;
   return {
     input: executor.records,
@@ -52,6 +57,7 @@ export async function summarise(run: Run, state: RunState): Promise<ThinSummary>
     ...flagged !== undefined && { flagged, strays },
     rounds: state.round,
     spacing: await executor.sample("spacing", (region) => medianSpacing(region, kept)),
+    ...fidelity && { largestError: fidelity.largest, rmsError: fidelity.rms },
     paused,
     ...!paused && { guarantee: await guaranteeOf(run, state) },
   };

@@ -29,6 +29,9 @@ export function thinnedHeader(header: CloudHeader, settings: Settings): CloudHea
   };
   // Without Z, a cloud is flat.
   require(POSITION.slice(0, 2), "thinning needs coordinates");
+  if (settings.tolerance !== undefined && settings.distance === "2d") {
+    require(POSITION, "a tolerance with distance=2d needs heights");
+  }
   if (settings.normals === "signed") {
     require(NORMAL, "normals=signed needs oriented normals", "; normals=unsigned estimates them");
   }

@@ -45,6 +45,8 @@ export interface Outcome {
   readonly errors: Float64Array;
   /** Kept points that come or go outside this box change none of the errors. */
   readonly dependsOn: Box;
+  /** The most that can be kept. */
+  readonly capacity: number;
 }
 
 /** Errors are held this share under the tolerance, so that no program's rounding lifts them over. */

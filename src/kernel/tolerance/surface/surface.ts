@@ -11,7 +11,6 @@ import {
   KEPT,
   type Outcome,
   type Patch,
-  PINNED,
   REMOVED,
   sortWorstFirst,
 } from "../patch.ts";
@@ -32,20 +31,6 @@ export class Surface implements Approximation {
 
   get keptCount(): number {
     return this.#samples.keptCount;
-  }
-
-  /** Pins points until each of the block's has a kept one within `spacing`. */
-  spread(spacing: number): void {
-    const samples = this.#samples, { nearest, states, positions } = samples;
-    for (let point = 0, near = -1; point < states.length; point++) {
-      if (!samples.isOwn(point)) continue;
-      if (near >= 0 && squaredDistance(positions, point, near) <= spacing ** 2) continue;
-      nearest.find(point);
-      near = nearest.points[0];
-      if (nearest.count > 0 && nearest.squaredDistances[0] <= spacing ** 2) continue;
-      samples.toggle(near = point);
-      states[point] = PINNED;
-    }
   }
 
   /** Points that held are looked at again only when those that did not are done with. */
@@ -127,6 +112,6 @@ export class Surface implements Approximation {
         dependsOn[axis + 3] = Math.max(dependsOn[axis + 3], positions[3 * point + axis] + reach);
       }
     }
-    return { states, errors, dependsOn };
+    return { states, errors, dependsOn, capacity: ownCount };
   }
 }

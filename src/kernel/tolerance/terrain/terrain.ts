@@ -40,7 +40,7 @@ export class Terrain implements Approximation {
   refine(): void {
     const tin = this.#tin;
     if (!this.#isListed) {
-      const strides = tin.keptCount === 0 ? SAMPLE_STRIDES : [1];
+      const strides = tin.sites.states.includes(KEPT) ? [1] : SAMPLE_STRIDES;
       strides.forEach((stride, level) => {
         tin.list(stride, strides[level - 1]);
         if (stride > 1) refine(tin, true);
@@ -95,7 +95,7 @@ export class Terrain implements Approximation {
       const isAtEnd = z === ranges[2 * site] || z === ranges[2 * site + 1];
       errors[point] = Math.max(Math.abs(z - height), isAtEnd ? otherErrors[site] : 0);
     }
-    return { states, errors, dependsOn };
+    return { states, errors, dependsOn, capacity: tin.sites.ownCount };
   }
 
   #examineAll(): { otherErrors: Float64Array; dependsOn: Box } {
