@@ -1,11 +1,17 @@
 /** Takes hidden dimensions away, wherever points or the names of their fields leave a run. */
 import { PointBatch, repack } from "./batch.ts";
 import type { CloudHeader } from "./cloud.ts";
-import { isVisible } from "./dimensions.ts";
+import { type Dimension, isVisible } from "./dimensions.ts";
 import { type Layout, packedLayout } from "./layout.ts";
 
 export function withoutHidden(header: CloudHeader): CloudHeader {
   return { ...header, dimensions: header.dimensions.filter(isVisible) };
+}
+
+/** The header with new dimensions at its end. Each takes the place of a hidden one of its name. */
+export function withDimensions(header: CloudHeader, added: readonly Dimension[]): CloudHeader {
+  const others = header.dimensions.filter(({ name }) => !added.some((one) => one.name === name));
+  return { ...header, dimensions: [...others, ...added] };
 }
 
 /** The same records, in which no field covers the hidden bytes. */

@@ -3,6 +3,7 @@ import type { CloudHeader } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
 import { UsageError } from "../cloud/errors.ts";
 import { stayResponsive } from "../cloud/file_io.ts";
+import { withDimensions } from "../cloud/hidden.ts";
 import { mergeHeaders } from "../cloud/merge.ts";
 import { speltAlike } from "../crs/same.ts";
 import { BLOCK_POINTS } from "../decimate/blocks/block.ts";
@@ -67,9 +68,10 @@ export async function planJob(
   const whole = mergeHeaders(
     (await speltAlike(kinds.map((header) => ({ header })))).map(({ header }) => header),
   );
-  const added = thinnedHeader(whole, settings).dimensions.slice(whole.dimensions.length);
+  const added = thinnedHeader(whole, settings).dimensions
+    .filter((dimension) => !whole.dimensions.includes(dimension));
   const first = tiles ? kinds[0] : whole;
-  const header = { ...first, dimensions: [...first.dimensions, ...added] };
+  const header = withDimensions(first, added);
   if (tiles) await readyFolder(tiles, header, options, context);
   else {
     await using trial = context.within({});

@@ -1,6 +1,7 @@
 /** The units that read the inputs again, and write what was kept. */
 import type { PointBatch } from "../../cloud/batch.ts";
 import type { CloudHeader, Extent, PointCloud } from "../../cloud/cloud.ts";
+import { withDimensions } from "../../cloud/hidden.ts";
 import { extentBatches } from "../../cloud/extents.ts";
 import { mergeClouds } from "../../cloud/merge.ts";
 import { speltAlike } from "../../crs/same.ts";
@@ -157,5 +158,5 @@ async function inputHeaders({ job, context }: Task): Promise<CloudHeader[]> {
 }
 
 function withAdded({ job }: Task, header: CloudHeader): CloudHeader {
-  return { ...header, dimensions: [...header.dimensions, ...job.added], expectedCount: undefined };
+  return { ...withDimensions(header, job.added), expectedCount: undefined };
 }
