@@ -2,17 +2,20 @@
 import { codesIn, type Crs, isWkt } from "../cloud/crs.ts";
 import type { GroundScale } from "./distortion.ts";
 import type { Projection } from "./registry.ts";
-import { unitsOf } from "./units.ts";
+import { isUtm, unitsOf } from "./units.ts";
 import { findNode, nodesBelow, parseWkt } from "./wkt.ts";
 
-/** WGS 84, north and south, ETRS89 and NAD83. These spare most runs a look-up in the registry. */
-const UTM_CODES = [[32601, 32660], [32701, 32760], [25828, 25838], [26901, 26923]];
-const UTM: Projection = { method: "Transverse Mercator", parameters: [["False easting", 5e5]] };
+/** In a unit of so many metres. */
+function utmIn(metres: number): Projection {
+  return { method: "Transverse Mercator", parameters: [["False easting", 5e5 / metres]] };
+}
 
 /** Within these limits, the methods below are true to 1 %. */
-const [MOST_METRES_FROM_ORIGIN, MOST_DEGREES_BETWEEN_PARALLELS, MOST_REDUCTION] = [6e5, 8, 0.004];
+const [MOST_METRES_FROM_ORIGIN, MOST_REDUCTION, MOST_CONIC_ERROR] = [6e5, 0.004, 0.007];
 const TRUE_ALONG_MERIDIAN = /transverse.mercator|gauss.kruger|cassini/i;
-const TRUE_NEAR_ORIGIN = /lambert.con|(oblique|double).stereographic|oblique.mercator|albers/i;
+const TRUE_NEAR_ORIGIN = /lambert.(con|azi)|(oblique|double).stereographic|oblique.mercator/i;
+const CONIC = /lambert.con|albers/i;
+const [EARTH_RADIUS, DEGREE] = [6_371_000, Math.PI / 180];
 
 /**
  * The scale at a place. It is given as exactly 1 where the projection's parameters show it to be
@@ -25,11 +28,10 @@ export async function groundScale(
 ): Promise<GroundScale | undefined> {
   if (!crs || crs.geoKeys !== undefined) return undefined;
   const code = codesIn(crs.text)?.horizontal ?? 0;
-  const isUtm = UTM_CODES.some(([first, last]) => code >= first && code <= last);
-  const units = isUtm ? undefined : await unitsOf(crs);
+  const units = isUtm(code) ? undefined : await unitsOf(crs);
   if (units && units.kind !== "projected") return undefined;
   const metres = units?.horizontal?.metres ?? crs.unit ?? 1;
-  const projection = isUtm ? UTM : await statedProjection(crs.text, code);
+  const projection = isUtm(code) ? utmIn(metres) : await statedProjection(crs.text, code);
   if (isWkt(crs.text) && !projection) return undefined;
   if (projection && isNearlyTrue(projection, x, y, metres)) {
     return { unitsPerMetre: 1 / metres, least: 1, most: 1 };
@@ -55,8 +57,22 @@ function isNearlyTrue(projection: Projection, x: number, y: number, metres: numb
   const [reduction = 1] = values(/scale/i);
   if (!(Math.abs(reduction - 1) <= MOST_REDUCTION)) return false;
   if (TRUE_ALONG_MERIDIAN.test(projection.method)) return Math.abs(east) < MOST_METRES_FROM_ORIGIN;
+  const [parallels, [origin]] = [values(/standard.parallel/i), values(/latitude.of.(?!1st|2nd)/i)];
+  if (CONIC.test(projection.method) && parallels.length === 2) {
+    return reduction === 1 && conicError(parallels, origin, east, north) < MOST_CONIC_ERROR;
+  }
   const latitudes = values(/latitude|parallel/i);
-  return TRUE_NEAR_ORIGIN.test(projection.method) &&
-    Math.max(...latitudes) - Math.min(...latitudes) <= MOST_DEGREES_BETWEEN_PARALLELS &&
+  return TRUE_NEAR_ORIGIN.test(projection.method) && new Set(latitudes).size === 1 &&
     Math.hypot(east, north) < MOST_METRES_FROM_ORIGIN;
+}
+
+/** About how far from 1 the scale is on a cone that cuts a sphere at two parallels. */
+function conicError(parallels: number[], origin: number, east: number, north: number): number {
+  const [first, second] = parallels.map((degrees) => degrees * DEGREE);
+  const middle = (first + second) / 2, toApex = 1 / Math.tan(middle);
+  const below = toApex + middle - origin * DEGREE - north / EARTH_RADIUS;
+  const latitude = middle + toApex - Math.sign(middle) * Math.hypot(east / EARTH_RADIUS, below);
+  // With a margin for the angles, which are rough, and for the ellipsoid.
+  const [toFirst, toSecond] = [first, second].map((at) => Math.abs(latitude - at) + DEGREE);
+  return toFirst * toSecond / 2;
 }

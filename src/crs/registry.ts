@@ -60,6 +60,12 @@ const CONVERSION = `
   JOIN conversion ON conversion.auth_name = conversion_auth_name AND conversion.code = conversion_code
   WHERE system.auth_name = 'EPSG' AND system.code = ?1`;
 
+const GEOCENTRIC = `
+  SELECT code FROM geodetic_crs
+  WHERE auth_name = 'EPSG' AND type = 'geocentric' AND NOT deprecated AND datum_code IN (
+    SELECT datum_code FROM geodetic_crs WHERE auth_name = 'EPSG' AND code = ?1)
+  ORDER BY code`;
+
 const DATUM_OF_ALIAS = `
   SELECT DISTINCT code FROM alias_name
   WHERE table_name = 'vertical_datum' AND auth_name = 'EPSG' AND alt_name = ?1`;
@@ -94,16 +100,17 @@ export interface DatumName {
 
 type Query = <Row>(sql: string, ...keys: (number | string)[]) => Row[];
 
-async function lookUp<Result>(find: (query: Query) => Result): Promise<Result> {
+/** The dataset stays open, since reading its schema takes longer than any look-up. */
+let opening: Promise<Query> | undefined;
+
+async function openDataset(): Promise<Query> {
   const [{ DatabaseSync }, file] = await Promise.all([loadSqlite(), projFile("proj.db")]);
   const database = new DatabaseSync(fileURLToPath(file), { readOnly: true });
-  try {
-    return find((sql, ...keys) =>
-      database.prepare(sql).all(...keys).map((row) => ({ ...row }) as never)
-    );
-  } finally {
-    database.close();
-  }
+  return (sql, ...keys) => database.prepare(sql).all(...keys).map((row) => ({ ...row }) as never);
+}
+
+async function lookUp<Result>(find: (query: Query) => Result): Promise<Result> {
+  return find(await (opening ??= openDataset()));
 }
 
 /** The systems with these codes, a compound one as its two parts. Unknown codes are passed over. */
@@ -138,6 +145,11 @@ export function projectionOfCode(code: number): Promise<Projection | undefined> 
         .map((key) => [String(row[key]), Number(row[key.replace("name", "value")])] as const),
     };
   });
+}
+
+/** The code of the geocentric system on the datum of this geographic one, if EPSG has any. */
+export function geocentricBeside(code: number): Promise<number | undefined> {
+  return lookUp((query) => query<{ code: number }>(GEOCENTRIC, code).at(0)?.code);
 }
 
 export function metresInUnit(code: number): Promise<number | undefined> {

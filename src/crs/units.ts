@@ -28,6 +28,13 @@ export interface Units {
 const UNIT = /^(LENGTH|ANGLE)?UNIT$/;
 const DEGREE = Math.PI / 180;
 
+/** WGS 84, north and south, ETRS89 and NAD83. These spare most runs a look-up in the registry. */
+const UTM_CODES = [[32601, 32660], [32701, 32760], [25828, 25838], [26901, 26923]];
+
+export function isUtm(code: number): boolean {
+  return UTM_CODES.some(([first, last]) => code >= first && code <= last);
+}
+
 /** Never fails: what cannot be understood is of the kind `unknown`. */
 export async function unitsOf(crs: Crs | undefined): Promise<Units> {
   if (!crs) return { kind: "unknown" };
@@ -59,6 +66,7 @@ async function unitsOfText(text: string): Promise<Units> {
 }
 
 async function unitsOfCodes(codes: number[]): Promise<Units> {
+  if (codes.every(isUtm)) return { kind: "projected", horizontal: lengthUnit(1) };
   const { registeredSystems } = await import("./registry.ts");
   const systems = await registeredSystems(codes);
   const main = systems.find(({ type }) => type !== "vertical");

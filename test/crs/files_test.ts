@@ -106,11 +106,28 @@ Deno.test("a geocentric code is written as geocentric", async () => {
   assert.match((await bench.write("new.las", cloud, { a_srs, format: "6" })).crs.text, /^GEOCCS/);
 });
 
+Deno.test("geocentric keys that name only a datum give the geocentric system on it", async () => {
+  await using bench = workbench();
+  for (const [geographic, text] of [[4326, "EPSG:4978"], [4258, "EPSG:4936"], [4277, "GEOCCS"]]) {
+    const { header } = await bench.make({ vlrs: geoTiffVlrs({ 1024: 3, 2048: geographic }) });
+    assert.ok(header.crs.text.startsWith(text), header.crs.text);
+  }
+});
+
 Deno.test("only a run on files that are spelt differently loads PROJ", async () => {
   await using bench = workbench();
   const feet = keys({ 3076: 9003, 4096: 5103, 4099: 9003 });
-  for (const [files, loads] of [[[feet, feet], false], [[keys({}), wkt(UTM)], true]]) {
-    const paths = files.map((file, index) => bench.save(`${index}.las`, lasBytes(file)));
+  const only = (given) => [{ vlrs: geoTiffVlrs(given) }];
+  const cases = [
+    [[feet, feet], false],
+    [only({ 1024: 1, 3072: 3005, 4096: 5713 }), false],
+    [only({ 1024: 3, 2048: 4326 }), false],
+    [[keys({}), wkt(UTM)], true],
+  ];
+  // Within each of those grids, whose scale then need not be measured.
+  const place = { scale: 1e-6, offset: 1e6 };
+  for (const [files, loads] of cases) {
+    const paths = files.map((file, at) => bench.save(`${at}.las`, lasBytes({ ...file, ...place })));
     const { code, stderr } = await runProgram(Deno.execPath(), [
       ...["run", "--no-prompt", "--allow-read", "--allow-write", "--allow-ffi", MOD],
       ...["thin", ...paths, "-o", bench.path(`${loads}.las`), "--ratio", "0.5"],

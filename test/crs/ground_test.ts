@@ -60,6 +60,8 @@ Deno.test("a survey grid is taken for true unmeasured, and is so to 1 %", async 
     ["EPSG:27700", 5e5, 2e5, 1],
     ["EPSG:7415", 1e5, 5e5, 1],
     ["EPSG:2154", 7e5, 7.1e6, 1],
+    ["EPSG:3005+5713", 885e3, 629e3, 1],
+    ["EPSG:3035", 4.3e6, 3e6, 1],
     ["EPSG:2056", 2.6e6, 1.2e6, 1],
     ["EPSG:2263+6360", 1e6, 2e5, 3937 / 1200],
   ];
@@ -72,4 +74,28 @@ Deno.test("a survey grid is taken for true unmeasured, and is so to 1 %", async 
     const measured = await measuredScale({ text }, x, y);
     assert.ok(Math.abs(measured.unitsPerMetre / unitsPerMetre - 1) < 0.01, text);
   }
+});
+
+Deno.test("a cone is taken for true only where it is", async () => {
+  // Canada, Europe, the USA, Australia, Alaska, and France with its angles in grads.
+  const middles = {
+    "EPSG:3005": [1e6, 1e6],
+    "EPSG:3347": [6.2e6, 3e6],
+    "EPSG:3034": [4e6, 2.8e6],
+    "EPSG:5070": [0, 1.7e6],
+    "EPSG:3577": [0, -2.8e6],
+    "EPSG:3338": [0, 1.2e6],
+    "EPSG:27572": [6e5, 2.2e6],
+  };
+  let taken = 0;
+  for (const [text, [x, y]] of Object.entries(middles)) {
+    for (let step = 0; step < 24; step++) {
+      const place = [x + step % 2 * 1.5e6, y + (step - 12) * 1.5e5];
+      if ((await groundScale({ text }, ...place))?.least !== 1) continue;
+      const { least, most } = await measuredScale({ text }, ...place);
+      assert.ok(least > 0.99 && most < 1.01, `${text} at ${place}: ${least} to ${most}`);
+      taken++;
+    }
+  }
+  assert.ok(taken > 30);
 });

@@ -11,7 +11,7 @@ const loadRegistry = (): Promise<typeof import("../../../crs/registry.ts")> =>
 
 /** `fileWkt` is the file's own WKT. It is preferred when the keys say more than a code can. */
 export async function crsOfGeoKeys(keys: GeoKeys, fileWkt?: string): Promise<Crs | undefined> {
-  const code = await horizontalCode(keys);
+  const code = await horizontalCode(keys, fileWkt);
   const unit = keys.model === MODEL.projected
     ? await metresIn(keys.code(KEY.lengthUnit)) ?? positive(keys.number(KEY.lengthUnitSize))
     : undefined;
@@ -55,12 +55,16 @@ function localGrid(name: string, unit = 1, heightUnit = unit): Crs | undefined {
   return heightUnit === unit ? { text } : { text, heightUnit };
 }
 
-async function horizontalCode(keys: GeoKeys): Promise<number | undefined> {
+async function horizontalCode(keys: GeoKeys, fileWkt?: string): Promise<number | undefined> {
   const code = keys.statedCode;
   if (!code || keys.model !== MODEL.geocentric) return code;
   // A geocentric model may name just its datum, by the code of a geographic system.
-  const [system] = await (await loadRegistry()).registeredSystems([code]);
-  return system?.type === "geocentric" ? code : undefined;
+  const { registeredSystems, geocentricBeside } = await loadRegistry();
+  const [system] = await registeredSystems([code]);
+  if (system?.type === "geocentric") return code;
+  const saysMore = (fileWkt ?? keys.citedWkt) !== undefined || keys.code(KEY.vertical) ||
+    keys.numbers(KEY.shiftToWgs84).length > 0;
+  return saysMore ? undefined : await geocentricBeside(code);
 }
 
 async function verticalCode(keys: GeoKeys): Promise<number | undefined> {
