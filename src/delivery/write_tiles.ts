@@ -11,8 +11,8 @@ import type { FileOptions } from "./overrides.ts";
 import type { TilePlan } from "./tile_plan.ts";
 import { fillTile, type FinishedTile } from "./tile_writer.ts";
 
-/** Fewer points are compressed before workers would have started. */
-const LEAST_POINTS_FOR_WORKERS = 200_000;
+/** Fewer points take this thread a few tenths of a second, while others make the next records. */
+const LEAST_POINTS_FOR_WORKERS = 1e6;
 /** A LAZ tile up to this size is compressed while the next ones are filled. */
 const SMALL_TILE_POINTS = 200_000;
 const TILES_PER_THREAD = 3;

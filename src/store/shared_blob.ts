@@ -61,6 +61,9 @@ export function writeBlob(blob: SharedBlob, start: number, bytes: Uint8Array): v
  */
 export function touchBlob(blob: SharedBlob): void {
   visitBytes(blob, 0, blob.bytes, (stretch) => {
-    for (let at = 0; at < stretch.length; at += SLOT_BYTES) Atomics.add(stretch, at, 0);
+    // Any other atomic operation reads first, and the page then faults twice and stalls all cores.
+    for (let at = 0; at < stretch.length; at += SLOT_BYTES) {
+      Atomics.compareExchange(stretch, at, 0, 0);
+    }
   });
 }
