@@ -1,5 +1,6 @@
 /** Takes a kept site out of a triangulation, or moves it, if every site then still holds. */
-import { NONE, type Tin } from "./tin.ts";
+import { NONE } from "./placing.ts";
+import type { Tin } from "./tin.ts";
 
 /** A site can only stand in for another if it would be this share of the tolerance off without. */
 const LEAST_ERROR = 0.3;
@@ -9,15 +10,15 @@ const DRAWS_PER_TRY = 20;
 const STEP = 7919;
 
 export function removeOrMove(tin: Tin, site: number, tries: number, random: () => number): void {
-  const { mesh, loose, limit, sites } = tin;
+  const { mesh, loose: { sites: loose }, limit, sites } = tin;
   if (!mesh.remove(site)) return;
   loose[0] = site;
-  tin.looseCount = 1;
+  tin.loose.count = 1;
   tin.loosen(0);
   let failed = tin.place(NONE, limit);
   if (failed === NONE && tin.isBeyondDoubt()) return tin.commit(site, NONE);
 
-  const { madeCount, endedCount } = mesh, count = tin.looseCount;
+  const { madeCount, endedCount } = mesh, count = tin.loose.count;
   // A block cannot keep its neighbour's points.
   const end = site < sites.ownCount ? sites.ownCount : sites.count;
   let draws = Math.min(count, DRAWS_PER_TRY * tries), at = random() % count, suspects = 1;
@@ -35,10 +36,10 @@ export function removeOrMove(tin: Tin, site: number, tries: number, random: () =
     failed = tin.place(other, limit);
     if (failed === NONE && tin.isBeyondDoubt()) return tin.commit(site, other);
     mesh.undo(madeCount, endedCount);
-    tin.looseCount = count;
+    tin.loose.count = count;
   }
   mesh.undo();
-  tin.looseCount = 0;
+  tin.loose.count = 0;
 }
 
 function swap(values: Int32Array, a: number, b: number): void {

@@ -11,7 +11,7 @@ const MOST_COCIRCULAR = 12;
 
 export class Doubts {
   /** The examined triangle, and all that share its circle. */
-  readonly group: number[] = [];
+  readonly group: number[] = [0];
   /** Whether an unseen point may lie in its circle. */
   isExposed = false;
   /** The circle's centre, from the triangle's first corner, and a radius that surely covers it. */
@@ -31,8 +31,11 @@ export class Doubts {
   /** Looks at a triangle inside the hull, and says whether there is any doubt. */
   examine(triangle: number): boolean {
     const { group, mesh } = this, { corners, twins, positions } = mesh;
-    group.length = this.#hullEdges.length = 0;
-    group.push(triangle);
+    // Setting a length is slow.
+    if (group.length > 1 || this.#hullEdges.length > 0) {
+      group.length = 1, this.#hullEdges.length = 0;
+    }
+    group[0] = triangle;
     for (let index = 0; index < group.length && index < MOST_COCIRCULAR; index++) {
       for (let edge = 3 * group[index], end = edge + 3; edge < end; edge++) {
         const a = corners[edge], b = corners[nextEdge(edge)], c = corners[previousEdge(edge)];

@@ -62,7 +62,7 @@ export function areNearlyCocircular(
   const bx = positions[3 * b] - x, by = positions[3 * b + 1] - y, bb = bx * bx + by * by;
   const cx = positions[3 * c] - x, cy = positions[3 * c + 1] - y, cc = cx * cx + cy * cy;
   const depth = aa * (bx * cy - by * cx) + bb * (cx * ay - cy * ax) + cc * (ax * by - ay * bx);
-  const squared = Math.max(aa, bb, cc);
+  const squared = aa + bb + cc;
   return Math.abs(depth) <=
     squared * squared * (INEXACT_SHARE + 32 * rounding / Math.sqrt(squared));
 }

@@ -2,7 +2,8 @@
 import { loadQueue } from "../../../deps.ts";
 import { unclearedScratch } from "../../scratch.ts";
 import { area } from "./predicates.ts";
-import { NONE, type Tin } from "./tin.ts";
+import { NONE } from "./placing.ts";
+import type { Tin } from "./tin.ts";
 
 const Queue = await loadQueue();
 

@@ -69,7 +69,7 @@ function groupByPlace(positions: Float64Array): Pick<Sites, "siteOf" | "leaders"
 
 function countSites(siteOf: Int32Array, pointCount: number): number {
   let count = 0;
-  for (let point = 0; point < pointCount; point++) count += +(siteOf[point] === count);
+  for (let point = 0; point < pointCount; point++) if (siteOf[point] === count) count++;
   return count;
 }
 

@@ -14,7 +14,8 @@ import {
 import { removeOrMove } from "./coarsen.ts";
 import { refine } from "./refine.ts";
 import { sitesOf } from "./sites.ts";
-import { NONE, Tin } from "./tin.ts";
+import { NONE } from "./placing.ts";
+import { Tin } from "./tin.ts";
 
 /**
  * A first refinement works on ever denser samples. Each site then changes triangle a few times,
@@ -79,7 +80,7 @@ export class Terrain implements Approximation {
     tin.loosen(0);
     if (tin.place(site, tin.limit) === NONE && tin.isBeyondDoubt()) return tin.commit(NONE, site);
     mesh.undo();
-    tin.looseCount = 0;
+    tin.loose.count = 0;
   }
 
   finish(): Outcome {
@@ -93,7 +94,8 @@ export class Terrain implements Approximation {
       if (leaders[site] === point) states[point] = siteStates[site];
       const height = isKept ? positions[3 * leaders[site] + 2] : tin.heights[site];
       const isAtEnd = z === ranges[2 * site] || z === ranges[2 * site + 1];
-      errors[point] = Math.max(Math.abs(z - height), isAtEnd ? otherErrors[site] : 0);
+      errors[point] = Math.abs(z - height);
+      if (otherErrors[site] > errors[point] && isAtEnd) errors[point] = otherErrors[site];
     }
     return { states, errors, dependsOn, capacity: tin.sites.ownCount };
   }

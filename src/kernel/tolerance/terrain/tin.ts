@@ -4,9 +4,8 @@ import type { Box } from "../../box.ts";
 import { KEPT, REMOVED, roundingIn } from "../patch.ts";
 import { Doubts } from "./doubts.ts";
 import { Mesh } from "./mesh.ts";
+import { NONE, Placing } from "./placing.ts";
 import type { Sites } from "./sites.ts";
-
-export const NONE = -1;
 
 /** Sites in a spatial order make long thin triangles, unless a few from all over go first. */
 const STRIDES = [512, 64, 8, 1];
@@ -25,11 +24,8 @@ export class Tin {
   readonly next: Int32Array;
   /** By removed site: the height of the surface. */
   readonly heights: Float64Array;
-  /** The sites that the change on trial must place, and the triangle and height it gives each. */
-  readonly loose: Int32Array;
-  looseCount = 0;
-  readonly homes: Int32Array;
-  readonly looseHeights: Float64Array;
+  /** The sites that the change on trial must place. */
+  readonly loose: Placing;
   /** A live triangle. */
   #newest: number;
 
@@ -39,9 +35,7 @@ export class Tin {
     this.first = unclearedScratch(Int32Array, mesh.isLive.length);
     this.next = unclearedScratch(Int32Array, sites.count);
     this.heights = unclearedScratch(Float64Array, sites.count);
-    this.loose = unclearedScratch(Int32Array, sites.count);
-    this.homes = unclearedScratch(Int32Array, sites.count);
-    this.looseHeights = unclearedScratch(Float64Array, sites.count);
+    this.loose = new Placing(mesh, sites);
     this.#newest = this.#triangulateKept();
     this.first.fill(NONE, 0, mesh.end);
   }
@@ -61,43 +55,44 @@ export class Tin {
     return doubts.otherError(site, ranges[2 * site], ranges[2 * site + 1]);
   }
 
+  /** Lists every `stride`-th site in its triangle, but for every `listed`-th. Both are powers of 2. */
+  list(stride: number, listed = 0): void {
+    const { loose, sites: { states, count } } = this;
+    for (let site = 0; site < count; site += stride) {
+      const isListed = listed > 0 && (site & listed - 1) === 0;
+      if (states[site] === REMOVED && !isListed) loose.sites[loose.count++] = site;
+    }
+    loose.place(this.#newest, NONE, Infinity);
+    this.#listLoose();
+  }
+
   /** Adds the sites of the triangles that have ended, from the `from`-th on, to the loose ones. */
   loosen(from: number): void {
-    const { mesh, first, next, loose } = this;
+    const { mesh, first, next, loose: { sites: loose } } = this;
     for (let index = 0; index < mesh.madeCount; index++) first[mesh.made[index]] = NONE;
-    let count = this.looseCount;
+    let count = this.loose.count;
     for (let index = from; index < mesh.endedCount; index++) {
       for (let site = first[mesh.ended[index]]; site !== NONE; site = next[site]) {
         loose[count++] = site;
       }
     }
-    this.looseCount = count;
+    this.loose.count = count;
   }
 
   /** Places the loose sites but `kept`. It stops at one over `limit`, and returns its index. */
   place(kept: number, limit: number): number {
-    const { mesh, loose, homes, looseHeights, looseCount } = this;
-    let triangle = mesh.made[mesh.madeCount - 1];
-    for (let index = 0; index < looseCount; index++) {
-      const site = loose[index];
-      if (site === kept) homes[index] = NONE;
-      else {
-        homes[index] = triangle = mesh.locate(site, triangle);
-        if (this.errorAt(site, looseHeights[index] = mesh.height) > limit) return index;
-      }
-    }
-    return NONE;
+    return this.loose.place(this.mesh.made[this.mesh.madeCount - 1], kept, limit);
   }
 
   /** Whether the placed sites also hold for other programs, and lie inside the hull. */
   isBeyondDoubt(): boolean {
-    const { mesh, doubts, loose, homes, first, next, limit } = this;
+    const { mesh, doubts, loose, first, next, limit } = this;
     for (let index = 0; index < mesh.madeCount; index++) {
       const triangle = mesh.made[index], isOutside = mesh.isOutside(triangle);
       if (!mesh.isLive[triangle] || !isOutside && !doubts.examine(triangle)) continue;
-      for (let at = 0; at < this.looseCount; at++) {
-        if (homes[at] !== triangle) continue;
-        if (isOutside || this.otherErrorAt(loose[at]) > limit) return false;
+      for (let at = 0; at < this.loose.count; at++) {
+        if (loose.triangles[at] !== triangle) continue;
+        if (isOutside || this.otherErrorAt(loose.sites[at]) > limit) return false;
       }
       if (isOutside) continue;
       for (const other of doubts.group) {
@@ -111,22 +106,15 @@ export class Tin {
 
   /** Makes a change final, in which either site may be `NONE`. */
   commit(removed: number, kept: number): void {
-    const { loose, homes, first, next, heights, looseHeights, sites: { states, ownCount } } = this;
-    for (let index = 0; index < this.looseCount; index++) {
-      const site = loose[index], triangle = homes[index];
-      if (triangle === NONE) continue;
-      next[site] = first[triangle];
-      first[triangle] = site;
-      heights[site] = looseHeights[index];
-    }
-    this.looseCount = 0;
+    const { states, ownCount } = this.sites;
+    this.#listLoose();
     this.#newest = this.mesh.commit();
     if (removed !== NONE) states[removed] = REMOVED, this.keptCount -= +(removed < ownCount);
     if (kept !== NONE) states[kept] = KEPT, this.keptCount += +(kept < ownCount);
   }
 
   #triangulateKept(): number {
-    const { mesh, loose: kept, sites: { states, count, ownCount } } = this;
+    const { mesh, loose: { sites: kept }, sites: { states, count, ownCount } } = this;
     let keptCount = 0, triangle = 1;
     for (let site = 0; site < count; site++) if (states[site] !== REMOVED) kept[keptCount++] = site;
     STRIDES.forEach((stride, level) => {
@@ -140,16 +128,15 @@ export class Tin {
     return triangle;
   }
 
-  /** Lists every `stride`-th site in its triangle, but for each `listedStride`-th. Both are powers of 2. */
-  list(stride: number, listedStride?: number): void {
-    const { mesh, first, next, heights, sites: { states, count } } = this;
-    const mask = listedStride === undefined ? 0 : listedStride - 1;
-    for (let site = 0, triangle = this.#newest; site < count; site += stride) {
-      if (states[site] !== REMOVED || mask > 0 && (site & mask) === 0) continue;
-      triangle = mesh.locate(site, triangle);
-      heights[site] = mesh.height;
+  #listLoose(): void {
+    const { first, next, heights, loose } = this, { sites, count, triangles } = loose;
+    for (let index = 0; index < count; index++) {
+      const site = sites[index], triangle = triangles[index];
+      if (triangle === NONE) continue;
       next[site] = first[triangle];
       first[triangle] = site;
+      heights[site] = loose.heights[index];
     }
+    loose.count = 0;
   }
 }
