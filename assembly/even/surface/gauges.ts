@@ -20,8 +20,8 @@ const AMPLE_POINTS: f32 = 120, HEAVY_NOISE: f32 = 0.18;
 const LEAST_STRENGTH: f32 = 0.35;
 /** A window of this many points is looked at more closely, unless its noise is below so many radii. */
 const DIVISIBLE_POINTS: f32 = 250, SMOOTH_NOISE: f32 = 0.05;
-/** A window with no more points than this leaves no choice in any of its cells. */
-const SCANT_POINTS: f32 = 15;
+/** So few points, in a window or a cell, show no surface. */
+const SCANT_POINTS: f32 = 15, SCANT_CELL_POINTS: f32 = 8;
 
 /** What is known of a cell, as bits. */
 const JUDGED: u8 = 1, ON_SURFACE: u8 = 2, STRONG: u8 = 4, DIVISIBLE: u8 = 8;
@@ -47,12 +47,10 @@ export class Gauges {
     const isDivisible = window.pointCount >= DIVISIBLE_POINTS && !isSmooth;
     const verdict = JUDGED | (isSurface ? ON_SURFACE : 0) | (isDivisible ? DIVISIBLE : 0);
     this.verdicts[cell] = verdict;
+    // In halved cells, a volume is more likely the two faces of something thin.
+    const isFoliage = plane.isVolume && this.edge == 1;
     if (isSurface) this.spreadPlane(cell, noise);
-    else if (window.pointCount <= SCANT_POINTS) {
-      for (let index = 0; index < window.size; index++) {
-        this.verdicts[window.members[index]] |= JUDGED;
-      }
-    }
+    else if (isFoliage || window.pointCount <= SCANT_POINTS) this.dismissAround(cell);
   }
 
   isOnSurface(cell: i32): bool {
@@ -89,6 +87,16 @@ export class Gauges {
       if (this.verdicts[other] || !plane.holdsAt(index)) continue;
       this.verdicts[other] = verdict;
       this.setPlane(other, plane.levelAt(index), steps);
+    }
+  }
+
+  /** The cells around share a verdict of no surface, unless one is full enough to hold its own. */
+  private dismissAround(cell: i32): void {
+    const window = this.plane.window;
+    for (let index = 0; index < window.size; index++) {
+      const other = window.members[index];
+      if (this.verdicts[other] || this.cells.countIn(other) > SCANT_CELL_POINTS) continue;
+      this.verdicts[other] = this.verdicts[cell];
     }
   }
 

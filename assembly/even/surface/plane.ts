@@ -9,6 +9,8 @@ const LEAST_POINTS: f32 = 16;
 const MOST_THICKNESS: f32 = 0.33;
 /** And that next spread is at least this many cells, which a wire's or a scan line's is not. */
 const LEAST_BREADTH: f32 = 0.35;
+/** From this share on, no edge or corner explains the thickness. */
+const VOLUME_THICKNESS: f32 = 0.6;
 /** The cells whose means lie within this squared distance along the plane tell its level. */
 const LEVEL_REACH: f32 = 1.2;
 /** A change of level counts as far as it exceeds this many of its standard errors. */
@@ -24,14 +26,18 @@ export class Plane {
   variance: f32 = 0;
   /** Whether it is so thin and so little curved that it may hold throughout the window. */
   isFlat: bool = false;
+  /** Whether the points fill a volume, as foliage does. */
+  isVolume: bool = false;
 
   constructor(public window: Window) {}
 
   /** Returns whether a surface passes the cell, which is not so in foliage, on wires and at edges. */
   fit(cell: i32): bool {
     this.window.moveTo(cell);
+    this.isVolume = false;
     if (this.window.pointCount < LEAST_POINTS) return false;
     const breadth = this.findNormal(), thickness = sqrt(this.variance) / breadth;
+    this.isVolume = thickness >= VOLUME_THICKNESS;
     if (!(thickness <= MOST_THICKNESS && breadth >= LEAST_BREADTH)) return false;
     const rise = this.riseAt(cell);
     this.level = dot(this.normal, this.window.mean) + rise;
