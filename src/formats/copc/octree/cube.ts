@@ -22,10 +22,6 @@ export interface AxisFrame {
 
 export type NodeFrame = readonly AxisFrame[];
 
-export function place({ anchor, gain, shift }: AxisFrame, stored: number): number {
-  return (stored - anchor) * gain + shift;
-}
-
 /**
  * It starts a third of a step of the finest grid below the lowest point. No face of a node then
  * passes through a point, so readers agree on the point's node however they round.

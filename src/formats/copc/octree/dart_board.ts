@@ -1,5 +1,5 @@
 /** Dart throwing in one node: a point is taken unless a taken one is less than a spacing away. */
-import { NODE_SPACINGS, type NodeFrame, place } from "./cube.ts";
+import { type AxisFrame, NODE_SPACINGS, type NodeFrame } from "./cube.ts";
 
 /** The fate of a record that its node takes. Other fates are the octants, 0 to 7. */
 export const TAKEN = 8;
@@ -23,8 +23,6 @@ export class DartBoard {
   #count = 0;
   #seedCount = 0;
   #frame: NodeFrame = [];
-  /** In the order of a scan, the point that refused one record mostly refuses the next. */
-  #rival = NONE;
 
   /** `seeds` hold the stored X, Y and Z of points that were taken before, near the node or not. */
   start(frame: NodeFrame, seeds: Int32Array): void {
@@ -33,7 +31,6 @@ export class DartBoard {
       this.#newest[cellAt(places[at], places[at + 1], places[at + 2])] = NONE;
     }
     this.#count = 0;
-    this.#rival = NONE;
     const [alongX, alongY, alongZ] = this.#frame = frame;
     for (let at = 0; at < seeds.length; at += 3) {
       const x = place(alongX, seeds[at]);
@@ -46,23 +43,22 @@ export class DartBoard {
 
   /** Throws the records in their order, and sets the fate of those that it takes. */
   throwAll(records: DataView, recordSize: number, fates: Uint8Array): void {
+    const [alongX, alongY, alongZ] = this.#frame;
+    // In the order of a scan, the point that refused one record mostly refuses the next.
+    let rival = NONE;
     for (let record = 0, at = 0; at < records.byteLength; record++, at += recordSize) {
       const storedX = records.getInt32(at, true);
       const storedY = records.getInt32(at + 4, true);
       const storedZ = records.getInt32(at + 8, true);
-      if (this.throwOne(storedX, storedY, storedZ)) fates[record] = TAKEN;
+      const x = place(alongX, storedX);
+      const y = place(alongY, storedY);
+      const z = place(alongZ, storedZ);
+      if (rival !== NONE && isClose(this.#places, rival, x, y, z)) continue;
+      rival = this.#findRival(x, y, z);
+      if (rival !== NONE) continue;
+      rival = this.#add(x, y, z, storedX, storedY, storedZ);
+      fates[record] = TAKEN;
     }
-  }
-
-  /** Returns whether it takes the point. */
-  throwOne(storedX: number, storedY: number, storedZ: number): boolean {
-    const frame = this.#frame;
-    const x = place(frame[0], storedX), y = place(frame[1], storedY), z = place(frame[2], storedZ);
-    if (this.#rival !== NONE && isClose(this.#places, this.#rival, x, y, z)) return false;
-    this.#rival = this.#findRival(x, y, z);
-    if (this.#rival !== NONE) return false;
-    this.#rival = this.#add(x, y, z, storedX, storedY, storedZ);
-    return true;
   }
 
   /** The stored positions of the seeds that are near, and of the points taken. */
@@ -132,6 +128,10 @@ export function findOctants(
       +(place(alongY, records.getInt32(at + 4, true)) >= middle) << 1 |
       +(place(alongZ, records.getInt32(at + 8, true)) >= middle) << 2;
   }
+}
+
+function place({ anchor, gain, shift }: AxisFrame, stored: number): number {
+  return (stored - anchor) * gain + shift;
 }
 
 /** Whether a place is in the node when that is grown by `reach` on every side. */
