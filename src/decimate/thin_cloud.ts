@@ -2,6 +2,7 @@
 import type { PointBatch } from "../cloud/batch.ts";
 import type { NumberedBatch, PointCloud } from "../cloud/cloud.ts";
 import type { RunContext } from "../cloud/context.ts";
+import { collectLeftovers } from "../workers/garbage.ts";
 import type { ThinSummary } from "./emit/summary.ts";
 import type { Settings } from "./options.ts";
 import { RunProgress } from "./progress.ts";
@@ -48,6 +49,7 @@ export async function thinCloud(
     watch.glance();
     progress.reach(share);
   }).catch(blameInput);
+  if (!cloud.extents) await collectLeftovers();
   context = contextForSize(context, source.count);
   const thinning = {
     source,

@@ -4,6 +4,7 @@ import type { Box } from "../kernel/box.ts";
 import { BlobCache } from "./blob_cache.ts";
 import { BlobTables } from "./blob_tables.ts";
 import { searchBlocks } from "./block_search.ts";
+import { searchInMemory } from "./memory_store.ts";
 import type { Session } from "./session.ts";
 import type { Store, Wanted } from "./store.ts";
 
@@ -21,7 +22,10 @@ export class DuckDbStore implements Store {
   }
 
   findNear(boxes: readonly Box[], wanted: readonly Wanted[], most = Infinity): Promise<number[][]> {
-    if (boxes.length === 0 || wanted.length === 0) return Promise.resolve(wanted.map(() => []));
+    // Loading DuckDB takes more time and memory than the search, so it is not done for that alone.
+    if (!this.session.isInUse || boxes.length === 0 || wanted.length === 0) {
+      return Promise.resolve(searchInMemory(boxes, wanted, most));
+    }
     // A connection of its own is outside the store's long transactions.
     return this.session.read((database) =>
       searchBlocks(this.#searcher ??= database.connect(), boxes, wanted, most)

@@ -5,14 +5,22 @@ import type { Store, Wanted } from "./store.ts";
 
 const EXPECTED_BYTES = 256e6;
 
+export function searchInMemory(
+  boxes: readonly Box[],
+  wanted: readonly Wanted[],
+  most?: number,
+): number[][] {
+  const index = new BoxIndex(boxes);
+  return wanted.map(({ box, reach }) => index.near(box, reach, most));
+}
+
 /** A store for points that are in memory already, or so few that they surely fit. */
 export class MemoryStore implements Store {
   readonly blobs = new BlobCache(EXPECTED_BYTES);
   readonly #order: { id: number; key: number }[] = [];
 
   findNear(boxes: readonly Box[], wanted: readonly Wanted[], most?: number): Promise<number[][]> {
-    const index = new BoxIndex(boxes);
-    return Promise.resolve(wanted.map(({ box, reach }) => index.near(box, reach, most)));
+    return Promise.resolve(searchInMemory(boxes, wanted, most));
   }
 
   addToOrder(ids: Uint32Array, keys: Float64Array): Promise<void> {

@@ -21,10 +21,9 @@ export interface SessionSettings {
  * always replay: after a crash the file is as its last `checkpoint` left it.
  */
 export class Session implements AsyncDisposable {
-  /** Settles once the file is open. Statements wait for it, so a caller need not. */
-  readonly opened: Promise<Database>;
   readonly threads: StoreThreads;
-  #queue: Promise<unknown>;
+  #opening?: Promise<Database>;
+  #queue: Promise<unknown> = Promise.resolve();
   #isInTransaction = false;
   #database?: Database;
   readonly #hadLog: boolean;
@@ -36,15 +35,22 @@ export class Session implements AsyncDisposable {
 
   constructor(readonly settings: SessionSettings) {
     this.#hadLog = attempt(() => Deno.lstatSync(`${settings.path}.wal`)) !== undefined;
-    this.opened = attach(settings).then((database) => this.#database = database);
-    this.#queue = this.opened.catch(() => {});
     this.threads = new StoreThreads(
-      this.opened,
+      () => this.opened,
       settings.threads ?? 0,
       settings.signal,
       this.#explain,
     );
     settings.signal.addEventListener("abort", this.#interrupt);
+  }
+
+  /** The file is opened when it is first needed. Statements wait for that, so a caller need not. */
+  get opened(): Promise<Database> {
+    return this.#opening ??= attach(this.settings).then((database) => this.#database = database);
+  }
+
+  get isInUse(): boolean {
+    return this.#opening !== undefined;
   }
 
   /** Runs work that only reads, or that writes to the `memory` catalog between transactions. */
@@ -83,6 +89,7 @@ export class Session implements AsyncDisposable {
   /** Closes the file. What was not committed is lost. */
   async [Symbol.asyncDispose](): Promise<void> {
     await Promise.all([this.#queue, this.threads[Symbol.asyncDispose]()]);
+    await this.#opening?.catch(() => {});
     this.settings.signal.removeEventListener("abort", this.#interrupt);
     const database = this.#database;
     this.#database = undefined;

@@ -40,7 +40,7 @@ export class StoreThreads implements AsyncDisposable {
 
   /** With no threads, all is done on the caller's. `explain` words a failure. */
   constructor(
-    opened: Promise<Database>,
+    open: () => Promise<Database>,
     threads: number,
     private readonly signal: AbortSignal,
     private readonly explain: (error: unknown) => never,
@@ -50,7 +50,7 @@ export class StoreThreads implements AsyncDisposable {
       usesWorkers: threads > 0,
     });
     const connect = async (): Promise<Connection> => {
-      const connection = (await opened).connect();
+      const connection = (await open()).connect();
       await connection.run("USE store");
       return connection;
     };

@@ -20,6 +20,15 @@ export async function collectIfNear(budget: number): Promise<void> {
   const { rss, external: buffers } = Deno.memoryUsage();
   liveBuffers = Math.min(liveBuffers, buffers);
   if (rss < budget - LEAST_HEADROOM || buffers < liveBuffers + BYTES_BETWEEN_SWEEPS) return;
+  await collect();
+}
+
+/** Call it between phases, so that the next one gets the memory of the last one's dead buffers. */
+export async function collectLeftovers(): Promise<void> {
+  if (Deno.memoryUsage().external > BYTES_BETWEEN_SWEEPS) await collect();
+}
+
+async function collect(): Promise<void> {
   liveBuffers = Infinity;
   (await (collector ??= loadGarbageCollector()))();
 }

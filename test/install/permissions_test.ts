@@ -26,7 +26,9 @@ Deno.test("the documented permissions", async (t) => {
     const flags = documentedFlags("`thin`");
     assert.deepEqual(flags, ["--allow-read", "--allow-write", "--allow-ffi"]);
     for (const missing of flags) {
-      const { code, stderr } = await attempt(flags.filter((flag) => flag !== missing), ...thin);
+      // DuckDB sorts this order. Otherwise only a large cloud would need it.
+      const others = flags.filter((flag) => flag !== missing);
+      const { code, stderr } = await attempt(others, ...thin, "--order", "progressive");
       assert.equal(code, 1);
       assert.match(stderr, new RegExp(`^poissondisk: .*${missing}.*\n$`));
     }

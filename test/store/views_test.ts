@@ -143,6 +143,8 @@ Deno.test("neighbours are looked up through an index", async () => {
     memory: 1e8,
     signal: new AbortController().signal,
   });
+  // Until it is open, the store searches in memory too.
+  await session.opened;
   // Cubes on a lattice, whose gaps tie, among boxes of any size, and one whose gaps overflow.
   const random = seededRandom(3);
   const boxes = Array.from({ length: 5000 }, (_, block) => {

@@ -50,6 +50,8 @@ export interface Budget {
   readonly storeThreads: number;
   readonly databaseBytes: number;
   readonly cacheBytes: number;
+  /** Whether the points are unlikely to fit in the cache. */
+  readonly overflows: boolean;
 }
 
 /** The context for a cloud of this size. It warns if the budget may not hold. */
@@ -113,7 +115,7 @@ export function shareBudget(
   if (overflows || isKept) left -= storeThreads * STORE_THREAD_BYTES;
   const share = overflows ? OVERFLOWING_CACHE_SHARE : CACHE_SHARE;
   const cacheBytes = Math.max(leastCache, Math.min(share * left, left - reserve));
-  return { threads, storeThreads, databaseBytes, cacheBytes };
+  return { threads, storeThreads, databaseBytes, cacheBytes, overflows };
 }
 
 function catalogueBytes(points: number): number {

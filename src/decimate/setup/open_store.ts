@@ -63,8 +63,8 @@ export async function openStore(
     signal: context.signal,
   };
   if (!session.isDurable) {
-    // Once loaded, DuckDB opens on a thread of its own while the source is surveyed.
-    await loadDuckDb();
+    // A run that is likely to need DuckDB learns at once if it cannot be loaded.
+    if (budget.overflows || settings.order === "progressive") await loadDuckDb();
     const temporary = new Session(session);
     context.defer(async () => {
       await temporary[Symbol.asyncDispose]();
