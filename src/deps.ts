@@ -3,9 +3,15 @@
  * does not apply to a module imported by URL. What not every run needs is loaded on demand.
  */
 // Built into Deno. The standard library's `path` is many modules, and adds 15 ms to every start.
-export { basename, dirname, extname, isAbsolute, join, relative, resolve } from "node:path";
+export { basename, dirname, extname, isAbsolute, join, relative } from "node:path";
+import { isAbsolute, resolve as resolveFrom } from "node:path";
 import { fileURLToPath } from "node:url";
 export { fileURLToPath };
+
+/** Left to find the working folder, Node.js's own would load its `process`, which takes 15 ms. */
+export function resolve(...paths: string[]): string {
+  return resolveFrom(...paths.some(isAbsolute) ? [] : [Deno.cwd()], ...paths);
+}
 
 export type * as DuckDbApi from "npm:@duckdb/node-api@1.5.6-r.1";
 export type * as Valibot from "npm:valibot@1.6.0";

@@ -7,12 +7,11 @@ import type { ThinSummary } from "./emit/summary.ts";
 import type { Settings } from "./options.ts";
 import { RunProgress } from "./progress.ts";
 import { contextForSize } from "./setup/budget.ts";
-import { refuseExistingStore } from "./setup/open_store.ts";
+import { refuseExistingStore } from "./setup/existing_store.ts";
 import { thinnedHeader } from "./setup/requirements.ts";
 import { InputWatch } from "./source/input_watch.ts";
 import { marksOf } from "./source/marks.ts";
 import { replayableSource } from "./source/pieces.ts";
-import { thinSource } from "./thin_source.ts";
 
 export { thinnedHeader, type ThinSummary };
 
@@ -45,10 +44,14 @@ export async function thinCloud(
   };
 
   if (!cloud.extents) progress.begin("decoding", 0.3, 1);
-  const source = await replayableSource(cloud, context, (share) => {
-    watch.glance();
-    progress.reach(share);
-  }).catch(blameInput);
+  // The steps' code loads while the workers decode.
+  const [source, { thinSource }] = await Promise.all([
+    replayableSource(cloud, context, (share) => {
+      watch.glance();
+      progress.reach(share);
+    }).catch(blameInput),
+    import("./thin_source.ts"),
+  ]);
   if (!cloud.extents) await collectLeftovers();
   context = contextForSize(context, source.count);
   const thinning = {

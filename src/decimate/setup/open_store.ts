@@ -1,7 +1,6 @@
 /** Opens the store of a run: one in memory, a temporary one, a new kept one, or one to resume. */
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
-import { fileError, PoissonDiskError } from "../../cloud/errors.ts";
 import { loadDuckDb } from "../../duckdb/c_api.ts";
 import type { BlobRef } from "../../store/blob_ref.ts";
 import { BlobTables } from "../../store/blob_tables.ts";
@@ -15,6 +14,7 @@ import { blobsIn } from "../passes/layer.ts";
 import { isInMemory, type Source } from "../source/pieces.ts";
 import { pointsInUse, type RunState } from "../state.ts";
 import type { Budget } from "./budget.ts";
+import { exists, refuseExistingStore } from "./existing_store.ts";
 import { currentState, withFormerDefaults } from "./migration.ts";
 
 export interface Storage {
@@ -29,15 +29,6 @@ export interface Storage {
 
 /** The longest rows, three times over, as a pass that is done again can have them. */
 const MOST_BYTES_PER_POINT = 200;
-
-/** Fails at once on a store that the run would have to overwrite. */
-export function refuseExistingStore({ store, resume }: Settings): void {
-  if (store === undefined || resume || !exists(store)) return;
-  throw new PoissonDiskError(
-    `the store ${store} already exists; go on with it by the resume option (--resume), ` +
-      "or remove it, or name another",
-  );
-}
 
 export async function openStore(
   settings: Settings,
@@ -101,14 +92,4 @@ export async function openStore(
 
 function blobsInUse(state: RunState): BlobRef[] {
   return [...pointsInUse(state).flatMap(blobsIn), ...state.strays ? [state.strays] : []];
-}
-
-function exists(path: string): boolean {
-  try {
-    Deno.lstatSync(path);
-    return true;
-  } catch (error) {
-    if (error instanceof Deno.errors.NotFound) return false;
-    throw fileError("read", path, error);
-  }
 }
