@@ -24,6 +24,8 @@ const LEVELS = [
 const PHASES = [
   "emit",
   "tolerance",
+  "pulses",
+  "density",
   "prefer",
   "holes",
   "darts",

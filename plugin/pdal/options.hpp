@@ -14,6 +14,8 @@ constexpr OptionName OPTIONS[] = {
     {"count", "keep this many points"},
     {"radius", "keep points no closer than this"},
     {"tolerance", "keep the fewest points whose surface is within this of all, or auto"},
+    {"density", "keep this many for each square metre, in plan"},
+    {"pulses", "split (default), or whole to keep returns together and count pulses"},
     {"mode", "even (default), best, fast or paper"},
     {"distance", "3d (default), or 2d to measure in plan"},
     {"prefer", "lowest or highest wins locally, by Z or as in highest:Intensity"},

@@ -12,6 +12,7 @@ import { NOISE_FLAGS } from "../../src/decimate/source/eligibility.ts";
 import { marksOf } from "../../src/decimate/source/marks.ts";
 import { namesIn, preferenceOf } from "../../src/decimate/source/quantities.ts";
 import { radiusExpression } from "../../src/decimate/survey/radius.ts";
+import { PULSE_FIELDS } from "../../src/decimate/source/pulse_keys.ts";
 import { indicesOf } from "../../src/kernel/indices.ts";
 import { thinCloud, thinnedHeader } from "../../src/decimate/thin_cloud.ts";
 import {
@@ -76,6 +77,7 @@ function neededDimensions(names: readonly string[], settings: Settings): string[
     ...settings.weight === undefined ? [] : namesIn(settings.weight),
     ...settings.prefer === undefined ? [] : namesIn(preferenceOf(settings.prefer).dimension),
     ...namesIn(radiusExpression(settings) ?? ""),
+    ...settings.pulses === "whole" ? PULSE_FIELDS : [],
     // A store knows its input by the dimensions that are sent, so a warning must not add to them.
     ...settings.noise === "drop" || settings.store === undefined ? NOISE_FLAGS : [],
     ...[settings.where, settings.only].flatMap((condition) => namesIn(condition ?? "")),

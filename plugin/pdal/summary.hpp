@@ -17,6 +17,8 @@ struct Summary {
   std::optional<uint64_t> flagged, strays;
   /// Only with the option `only`.
   std::optional<uint64_t> excluded;
+  /// Only with pulses=whole.
+  std::optional<uint64_t> pulses, keptPulses;
   double spacing = 0;
   /// Only with a tolerance.
   std::optional<double> largestError, rmsError;
@@ -36,6 +38,8 @@ struct Summary {
       else if (name == "excluded") value >> summary.excluded.emplace();
       else if (name == "flagged") value >> summary.flagged.emplace();
       else if (name == "strays") value >> summary.strays.emplace();
+      else if (name == "pulses") value >> summary.pulses.emplace();
+      else if (name == "keptPulses") value >> summary.keptPulses.emplace();
       else if (name == "rounds") value >> summary.rounds;
       else if (name == "spacing") value >> summary.spacing;
       else if (name == "largestError") value >> summary.largestError.emplace();
@@ -57,6 +61,8 @@ struct Summary {
     if (other.strays) strays = strays.value_or(0) + *other.strays;
     largestError = std::max(largestError, other.largestError);
     rmsError = std::max(rmsError, other.rmsError);
+    if (other.pulses) pulses = pulses.value_or(0) + *other.pulses;
+    if (other.keptPulses) keptPulses = keptPulses.value_or(0) + *other.keptPulses;
     rounds = std::max(rounds, other.rounds);
     if (other.spacing > 0 && (spacing == 0 || other.spacing < spacing)) spacing = other.spacing;
   }
@@ -69,6 +75,8 @@ struct Summary {
     if (excluded) node.add("excluded", *excluded);
     if (flagged) node.add("flagged", *flagged);
     if (strays) node.add("strays", *strays);
+    if (pulses) node.add("pulses", *pulses);
+    if (keptPulses) node.add("keptPulses", *keptPulses);
     node.add("rounds", rounds);
     node.add("spacing", spacing, "", 17);
     if (largestError) node.add("largestError", *largestError, "", 17);

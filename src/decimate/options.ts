@@ -6,7 +6,7 @@ import { MARKS_PATTERN } from "./source/marks.ts";
 import { metresIn, UNIT_NAMES } from "./lengths.ts";
 import { checkWithTolerance } from "./tolerance/combinations.ts";
 
-/** What to keep and how. Give exactly one of `ratio`, `count` and `radius`, or a `tolerance`. */
+/** What to keep and how. Give one of `ratio`, `count`, `radius` and `density`, or a `tolerance`. */
 export interface ThinOptions {
   /** Keep `round(ratio × N)` points, and at least one. */
   readonly ratio?: number;
@@ -17,6 +17,10 @@ export interface ThinOptions {
    * carry a unit, as in `"10cm"`, or be an expression for each point, as in `"0.05 * abs(Z)"`.
    */
   readonly radius?: number | string;
+  /** Keep this many points for each square metre of ground, in plan. Sparser places keep all. */
+  readonly density?: number;
+  /** `split` (the default), or `whole` to keep or drop a pulse's returns together, and count pulses. */
+  readonly pulses?: "split" | "whole";
   /**
    * Keep few points, but every point within this of their surface: in the unit of heights, or as
    * in `"10cm"`. `radius` is then the spacing on flat ground. `"auto"`, with `ratio` or `count`,
@@ -99,7 +103,7 @@ const DEFAULTS = {
 } as const;
 
 /** Defaults that settings leave out, as do the stores of releases that lacked these options. */
-const UNSAID = { distance: "3d", noise: "keep" } as const;
+const UNSAID = { distance: "3d", noise: "keep", pulses: "split" } as const;
 
 const LEAST_MEMORY = 256e6;
 const POWER_OF_UNIT: Record<string, number> = { "": 0, k: 1, m: 2, g: 3, t: 4 };
@@ -200,6 +204,8 @@ export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
     placeholder: "ERROR|auto",
     help: "keep the fewest points whose surface is within this of all",
   },
+  density: { ...positive("POINTS"), help: "keep this many for each square metre, in plan" },
+  pulses: { ...oneOf("split", "whole"), help: "whole keeps returns together, and counts pulses" },
   mode: { ...oneOf("even", "best", "fast", "paper"), help: "how the points are chosen (even)" },
   distance: { ...oneOf("3d", "2d"), help: "2d measures in plan, for terrain and seabeds (3d)" },
   prefer: {
@@ -259,7 +265,7 @@ export function parseOptions(given: object, spell = (name: string): string => na
     if (parsed[name] === value) delete parsed[name];
   }
   parsed.hasDefaultMode = (given as ThinOptions).mode === undefined;
-  const targets = ["ratio", "count", "radius"];
+  const targets = ["ratio", "count", "radius", "density"];
   const chosen = targets.filter((name) => name in parsed);
   if ("tolerance" in parsed) checkWithTolerance(parsed, spell);
   else if (chosen.length !== 1) {
@@ -281,7 +287,25 @@ export function parseOptions(given: object, spell = (name: string): string => na
       } cannot be progressive`,
     );
   }
-  return settings;
+  if (settings.pulses === "whole" && settings.order === "progressive") {
+    throw new UsageError(`${spell("order")} progressive would part the returns of whole pulses`);
+  }
+  return settings.density === undefined ? settings : forDensity(settings, given, spell);
+}
+
+function forDensity(
+  settings: Settings,
+  { distance }: ThinOptions,
+  spell: (name: string) => string,
+): Settings {
+  const { normals, color_sigma, weight } = settings;
+  const clashes = { normals: normals !== "off", color_sigma, weight, distance: distance === "3d" };
+  const [clash] = Object.entries(clashes).find(([, value]) => value) ?? [];
+  if (clash === undefined) return { ...settings, distance: "2d" };
+  throw new UsageError(
+    `${spell("density")} is the same everywhere and measured in plan, so it cannot be used with ` +
+      (clash === "distance" ? `${spell(clash)} 3d` : spell(clash)),
+  );
 }
 
 function parseOption(

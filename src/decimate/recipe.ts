@@ -2,6 +2,7 @@
 import type { TermSettings } from "../kernel/cost_terms.ts";
 import { pickCandidates } from "./darts/candidates.ts";
 import { throwDarts } from "./darts/throw_darts.ts";
+import { fillQuotas, storeBySquares } from "./density/density.ts";
 import { preThin } from "./eliminate/pre_thin.ts";
 import { eliminate } from "./eliminate/round.ts";
 import { fillHoles } from "./holes/fill.ts";
@@ -11,6 +12,7 @@ import { dropStrays } from "./noise/drop.ts";
 import { sampleStrays } from "./noise/warning.ts";
 import type { Settings } from "./options.ts";
 import { keepPreferred, trimOutdone } from "./prefer/prefer.ts";
+import { rejoinFollowers, setFollowersAside } from "./pulses/pulses.ts";
 import type { Reading } from "./source/read_points.ts";
 import type { Plan, Recipe, Step } from "./state.ts";
 import { radiusExpression } from "./survey/radius.ts";
@@ -30,6 +32,10 @@ export const STEPS = {
   fillHoles,
   keepPreferred,
   trimOutdone,
+  storeBySquares,
+  fillQuotas,
+  setFollowersAside,
+  rejoinFollowers,
   storeTerrain,
   chooseForTolerance,
   checkTolerance,
@@ -43,9 +49,10 @@ interface Method extends Recipe {
 
 export function recipeFor(settings: Settings, plan: Plan): { recipe: Recipe; reading: Reading } {
   const { steps: [store, ...choose], reading: more, ...method } = methodFor(settings, plan);
-  const steps: Method["steps"] = settings.noise === "drop"
-    ? ["dropStrays", store, ...choose]
-    : [store, "sampleStrays", ...choose];
+  const dropsNoise = settings.noise === "drop";
+  let steps: Method["steps"] = dropsNoise ? [store, ...choose] : [store, "sampleStrays", ...choose];
+  if (settings.pulses === "whole") steps = ["setFollowersAside", ...steps, "rejoinFollowers"];
+  if (dropsNoise) steps = ["dropStrays", ...steps];
   const terms = { ...plan.reading.terms, ...more?.terms };
   return { recipe: { ...method, steps }, reading: { ...plan.reading, ...more, terms } };
 }
@@ -66,6 +73,11 @@ function methodFor(settings: Settings, plan: Plan): Method {
       promise: "tolerance",
       care: mode === "best" ? "most" : mode === "fast" ? "least" : "usual",
     };
+  }
+  if (settings.density !== undefined) {
+    const height = settings.pulses === "whole" && prefer === undefined && !metric?.isGeocentric;
+    const steps = ["storeBySquares", "fillQuotas"] as const;
+    return { steps, promise: "density", reading: { terms: { height } } };
   }
   if (prefer !== undefined) {
     return hasCount

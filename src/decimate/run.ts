@@ -35,8 +35,12 @@ async function firstState(run: Run): Promise<RunState> {
   return { plan, recipe, round: 0, kept: emptyLayer(plan.model), unstored: { sample } };
 }
 
-function nextStep({ recipe: { steps: [name] } }: RunState): Step | undefined {
+function stepNamed(name: string): Step | undefined {
   return STEPS[name as keyof typeof STEPS];
+}
+
+function nextStep({ recipe }: RunState): Step | undefined {
+  return stepNamed(recipe.steps[0]);
 }
 
 async function takeRound(
@@ -49,7 +53,8 @@ async function takeRound(
   do {
     const { next, figures: more, ...changes } = await nextStep(state)!.take(run, state);
     const { recipe } = state;
-    const steps = next === "end" ? [] : recipe.steps.slice(next === "again" ? 0 : 1);
+    const steps = recipe.steps.slice(next === "again" ? 0 : 1)
+      .filter((name) => next !== "end" || stepNamed(name)!.isClosing);
     state = { ...state, ...changes, recipe: { ...recipe, steps } };
     figures = { ...figures, ...more };
     if (steps.length === 0) state = { ...state, candidates: undefined, spares: undefined };

@@ -35,6 +35,8 @@ export interface Survey {
   /** What `noise=drop` discarded. Neither kind is eligible. */
   readonly flagged?: number;
   readonly strays?: number;
+  /** Under `pulses=whole`, the returns that follow another. Only that one is eligible. */
+  readonly followers?: number;
   /** In the input's coordinates, as the voxels are. */
   readonly box: Box;
   /** In the unit of measured positions. Where it varies, a point's own is its scale times this. */
@@ -60,7 +62,7 @@ export interface Plan extends Survey {
 export interface Recipe {
   /** The names of those that are still to do. */
   readonly steps: readonly string[];
-  readonly promise: "count" | "spacing" | "tolerance";
+  readonly promise: "count" | "density" | "spacing" | "tolerance";
   /** How hard points are sought that a tolerance can do without. */
   readonly care?: "least" | "usual" | "most";
   /** Whether darts are thrown with more effort, and their points annealed. */
@@ -96,6 +98,17 @@ export interface Fidelity {
   readonly beyond: number;
 }
 
+/** Under `density`: squares on the ground, each of which is to keep `quota` points. */
+export interface SquareGrid {
+  readonly quota: number;
+  /** A square's side, as distances are measured. */
+  readonly side: number;
+  /** For geocentric positions: the middle of an equal-area map, and east and north there. */
+  readonly globe?: { readonly radius: number; readonly axes: readonly number[][] };
+  /** Where a map's scale varies: a square's share of its usual area, on a lattice over `box`. */
+  readonly areas?: { readonly box: readonly number[]; readonly shares: readonly number[] };
+}
+
 export interface RunState {
   readonly plan: Plan;
   readonly recipe: Recipe;
@@ -120,6 +133,9 @@ export interface RunState {
   readonly likelyRadius?: number;
   readonly fitting?: FitProgress;
   readonly fidelity?: Fidelity;
+  readonly squares?: SquareGrid;
+  /** In the end, under `pulses=whole`: all returns of the kept pulses. Only their ids are known. */
+  readonly returns?: Layer;
   /** In a kept store, under `noise=drop`: the ids of all strays. */
   readonly strays?: BlobRef;
   /** Under `noise=keep`, for its warning. */
@@ -129,6 +145,8 @@ export interface RunState {
 export interface Step {
   /** Whether it begins a new round. A kept store is saved between rounds, and resumes there. */
   readonly startsRound?: boolean;
+  /** Whether it is taken even after a step has ended the run. */
+  readonly isClosing?: boolean;
   take(run: Run, state: RunState): Promise<Changes>;
 }
 
@@ -140,13 +158,22 @@ export interface Changes extends Partial<RunState> {
 }
 
 /** All the points that later steps may read. */
-export function pointsInUse({ kept, candidates, spares, unstored }: RunState): (Layer | Dealt)[] {
-  return [kept, candidates, spares, unstored?.dealt].filter((points) => points !== undefined);
+export function pointsInUse(state: RunState): (Layer | Dealt)[] {
+  const { kept, candidates, spares, returns, unstored } = state;
+  return [kept, candidates, spares, returns, unstored?.dealt].filter((points) =>
+    points !== undefined
+  );
 }
 
 /** Records to keep beyond the distinct positions, of which there may be fewer than the target. */
 export function copiesToKeep({ plan, kept, recipe }: RunState): number {
   return recipe.steps.length === 0 ? Math.max(0, (plan.target ?? 0) - kept.live) : 0;
+}
+
+/** The records to keep: those of a layer, and so many more that coincide with them. */
+export function recordsToKeep(state: RunState): { layer: Layer; copies: number } {
+  const { kept, returns } = state;
+  return returns ? { layer: returns, copies: 0 } : { layer: kept, copies: copiesToKeep(state) };
 }
 
 /** The records that are in no output, unless that is marked. */

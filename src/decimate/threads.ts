@@ -2,6 +2,7 @@
 import { byPath, type Page } from "./blocks/block.ts";
 import { idsIn } from "./blocks/page_io.ts";
 import { type RowFormat, rowFormatFor } from "./blocks/rows.ts";
+import { markerOf } from "./emit/selection.ts";
 import { dealToBlocks, scatterPieces } from "./ingest/deal.ts";
 import { partitionSpace } from "./ingest/partition.ts";
 import type { BlobRef } from "../store/blob_ref.ts";
@@ -9,8 +10,9 @@ import type { Engine } from "./passes/engine.ts";
 import { blobsIn, type Dealt, type Layer, layerOf } from "./passes/layer.ts";
 import type { Dealing, Executor, Layers, Made, Pass, Phase, SourcePass } from "./passes/pass.ts";
 import type { Region } from "./passes/region.ts";
+import { collectIds } from "./source/id_set.ts";
 import { measuredLayout, type Metric } from "./source/metric.ts";
-import type { Source } from "./source/pieces.ts";
+import type { Flag, Source } from "./source/pieces.ts";
 
 export class ThreadExecutor implements Executor {
   readonly region: Region;
@@ -45,14 +47,14 @@ export class ThreadExecutor implements Executor {
     return pass.work(this.region, this.source, orders);
   }
 
-  async deal({ model, reading, sample, voxelEdge, grid }: Dealing): Promise<Dealt> {
+  async deal({ model, reading, sample, voxelEdge, grid, spared }: Dealing): Promise<Dealt> {
     const { region } = this, { format } = model;
     const { partition, paths } = partitionSpace(sample, region.blockPoints, voxelEdge);
     region.progress.begin("reading", 0.15, this.records);
     const pieces = scatterPieces(region, this.source, { reading, grid, partition, format }, true);
     const blocks = await dealToBlocks(region, format, paths, pieces);
     const dealt = { model, blocks, live: blocks.reduce((sum, { size }) => sum + size, 0) };
-    await this.keepOnly([dealt]);
+    await this.keepOnly(spared ? [dealt, spared] : [dealt]);
     return dealt;
   }
 
@@ -79,6 +81,11 @@ export class ThreadExecutor implements Executor {
     const { region } = this;
     const ids = await idsIn(region.store, region.pagesOf(strays), strays.model.format);
     this.source.strays = Uint32Array.from(ids).sort();
+  }
+
+  async flag(name: Flag, points: Layer): Promise<void> {
+    const { region, source } = this;
+    source[name] = await collectIds(region.context, source.count, markerOf(region, points));
   }
 
   keepOnly(points: readonly (Layer | Dealt)[]): Promise<void> {

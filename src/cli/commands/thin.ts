@@ -16,7 +16,7 @@ const optionLines = OPTIONS.map(([name, { placeholder = "", help }]) =>
 );
 
 export const HELP =
-  `Usage: poissondisk thin IN... -o OUT (--ratio SHARE | --count N | --radius DISTANCE) [options]
+  `Usage: poissondisk thin IN... -o OUT (--ratio SHARE | --count N | --radius DISTANCE | --density POINTS) [options]
        poissondisk thin IN... -o OUT --tolerance ERROR [options]
 
 Thins the inputs as one cloud. Formats follow the extensions. An input is a file, a folder,
@@ -44,6 +44,7 @@ Examples:
   poissondisk thin tiles/ -o thinned/ --ratio 0.1
   poissondisk thin tiles/ -o ground/ --only "Classification == 2" --count 50000
   poissondisk thin tiles/ -o keyed/ --only "Classification == 2" --radius 2 --mark Classification=8
+  poissondisk thin forest/ -o thinned/ --density 2 --pulses whole
   poissondisk thin shapes/ -o thinned/ --count 1024 --each
   poissondisk thin east.e57 west.e57 -o site.las --count 5000000 --mode best
   poissondisk thin fresco.ply -o thin.ply --ratio 0.05 --normals unsigned --color-sigma 10
@@ -116,6 +117,7 @@ function summaryLine(
   const { kept, input, bypassed, dropped, rounds, spacing, tiles } = summary;
   const parts = tiles ? ` (${tiles.length} tile${tiles.length === 1 ? "" : "s"})` : "";
   const passed = bypassed > 0 ? ` and passed on ${bypassed} that fail --where` : "";
+  const pulses = "pulses" in summary ? ` (${summary.keptPulses} of ${summary.pulses} pulses)` : "";
   const marks = "mark" in flags || "mark-others" in flags;
   const excluded = summary.excluded === undefined
     ? ""
@@ -125,7 +127,7 @@ function summaryLine(
     : `, ${marks ? "passed over" : "dropped"} noise ` +
       `(${summary.flagged} flagged, ${summary.strays} strays)`;
   return `${marks ? "chose" : "kept"} ${kept} of ${input - bypassed - dropped} points` +
-    `${passed}${excluded}${noise}${marks ? ", deleted none" : ""}` +
+    `${pulses}${passed}${excluded}${noise}${marks ? ", deleted none" : ""}` +
     `${sharingOf(summary, "count" in flags)}, ` +
     `spacing ${Number(spacing.toPrecision(3))}, ${rounds} round${rounds === 1 ? "" : "s"}, ` +
     `${seconds.toFixed(1)} s: ${output}${parts}` +

@@ -5,7 +5,7 @@ import { summarise, type ThinSummary } from "../../decimate/emit/summary.ts";
 import { addNoise, noNoise } from "../../decimate/noise/jobs.ts";
 import { warnOfNoise } from "../../decimate/noise/warning.ts";
 import { choosePoints } from "../../decimate/run.ts";
-import { copiesToKeep, type RunState } from "../../decimate/state.ts";
+import { recordsToKeep, type RunState } from "../../decimate/state.ts";
 import { exists } from "../../delivery/glob.ts";
 import { apportion } from "../../kernel/apportion.ts";
 import type { RoundRecord } from "../../store/history.ts";
@@ -41,10 +41,11 @@ export async function drive(steps: Steps): Promise<ThinSummary> {
     return state;
   });
   const summary = await summarise(run, state);
-  const { step: listed, counts: kept } = await executor.sendIds(state.kept, "writing");
+  const wanted = recordsToKeep(state);
+  const { step: listed, counts: kept } = await executor.sendIds(wanted.layer, "writing");
   const { eligible } = executor;
   const copies = apportion(
-    copiesToKeep(state),
+    wanted.copies,
     eligible.map((count, share) => count - kept[share]),
   );
   const verdicts = {

@@ -15,6 +15,7 @@ import type {
 } from "../../decimate/passes/pass.ts";
 import { NO_REGION, type Region } from "../../decimate/passes/region.ts";
 import { measuredLayout, type Metric } from "../../decimate/source/metric.ts";
+import type { Flag } from "../../decimate/source/pieces.ts";
 import { sumOf } from "../../kernel/apportion.ts";
 import { regionOf } from "../tasks/region.ts";
 import { distinctPositions } from "../tasks/share_source.ts";
@@ -125,6 +126,11 @@ export class ClusterExecutor implements Executor {
     const { step, counts } = await this.sendIds(strays, "finding noise");
     this.steps.shares = { ...this.steps.shares, strays: step };
     this.eligible = this.eligible.map((count, share) => count - counts[share]);
+  }
+
+  async flag(name: Flag, points: Layer): Promise<void> {
+    const { step } = await this.sendIds(points, "finding pulses"), { shares } = this.steps;
+    this.steps.shares = { ...shares, flags: { ...shares.flags, [name]: step } };
   }
 
   /** Pages stay, since the views may need them. */

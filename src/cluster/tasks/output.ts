@@ -16,7 +16,7 @@ import { createSink, writableFormat } from "../../formats/output.ts";
 import { loadValue, saveValue } from "../work/folder.ts";
 import { groupsOfWholeInputs } from "../work/shares.ts";
 import { stage, stagedPath } from "../work/staging.ts";
-import { idsSentTo } from "./ids.ts";
+import { idsSentTo, markSent } from "./ids.ts";
 import { ShareSource, spoolTo } from "./share_source.ts";
 import type { Task } from "./task.ts";
 
@@ -138,14 +138,7 @@ export function verdictOnShare(
     reading,
     ...counts[share],
     sampledStrays: sampledStrays.map((id) => id - firstIds[share]),
-    markKept(bits, firstId): void {
-      for (const ids of idsSentTo(work, listed, share)) {
-        for (const id of ids) {
-          const bit = (id >>> 0) - firstId;
-          if (bit >= 0 && bit < 32 * bits.length) bits[bit >>> 5] |= 1 << bit;
-        }
-      }
-    },
+    markKept: (bits, firstId) => markSent(idsSentTo(work, listed, share), bits, firstId),
   };
 }
 

@@ -5,7 +5,8 @@ import { POSITION } from "../../cloud/dimensions.ts";
 import { Spool, subExtent } from "../../cloud/extents.ts";
 import type { Layout } from "../../cloud/layout.ts";
 import { SOURCE_PASSES } from "../../decimate/passes/pass.ts";
-import { type Source, sourceOf } from "../../decimate/source/pieces.ts";
+import { idSetIn } from "../../decimate/source/id_set.ts";
+import { type Flag, type Source, sourceOf } from "../../decimate/source/pieces.ts";
 import { openInput } from "../../delivery/open_inputs.ts";
 import type { FileOptions } from "../../delivery/overrides.ts";
 import { isBareLas, readableFormat } from "../../formats/input.ts";
@@ -13,7 +14,7 @@ import { bytesOf, concatenate } from "../../store/bytes.ts";
 import { Draft, loadValue, saveValue } from "../work/folder.ts";
 import { type Job, requireUnchanged } from "../work/job.ts";
 import type { Part } from "../work/shares.ts";
-import { idsSentTo } from "./ids.ts";
+import { idsSentTo, markSent } from "./ids.ts";
 import type { Task } from "./task.ts";
 
 /** It leaves word of where each share's records lie. */
@@ -117,7 +118,7 @@ export class ShareSource implements Disposable {
   readonly sizes: number[];
 
   constructor(private readonly task: Task, private readonly share: number) {
-    const { work, job, shares: { strays } } = task;
+    const { work, job, shares: { strays, flags = {} } } = task;
     const parts = loadValue<Extent[][]>(work.unitPath(FIRST_STEP, share, "extents"));
     const extentNumbers = parts.flatMap((extents, part) =>
       extents.map(() => job.shares[share][part].input)
@@ -126,6 +127,11 @@ export class ShareSource implements Disposable {
     if (strays) {
       const ids = concatenate(Array.from(idsSentTo(work, strays, share), bytesOf));
       this.source.strays = new Uint32Array(ids.buffer).sort();
+    }
+    for (const [name, step] of Object.entries(flags)) {
+      const bits = new Int32Array(Math.ceil(this.source.count / 32));
+      markSent(idsSentTo(work, step, share), bits, 0);
+      this.source[name as Flag] = idSetIn(bits);
     }
     this.sizes = parts.map((extents) => sourceOf(extents).count);
     this[Symbol.dispose]();

@@ -3,6 +3,7 @@ import type { RunContext } from "../../cloud/context.ts";
 import type { Engine } from "../../decimate/passes/engine.ts";
 import { type Budget, shareBudget } from "../../decimate/setup/budget.ts";
 import { startEngine } from "../../decimate/setup/start_engine.ts";
+import type { Flag } from "../../decimate/source/pieces.ts";
 import { DuckDbStore } from "../../store/duckdb_store.ts";
 import { MemoryStore } from "../../store/memory_store.ts";
 import { Session } from "../../store/session.ts";
@@ -16,6 +17,8 @@ export interface Shares {
   readonly firstIds: readonly number[];
   /** The step that told them their strays. */
   readonly strays?: string;
+  /** The steps that told them which records have each flag. */
+  readonly flags?: Partial<Record<Flag, string>>;
 }
 
 /** DuckDB holds about this multiple of its limit. */

@@ -14,8 +14,11 @@ export interface Guarantee {
    * the radius, if one was given. Otherwise it is `distance` times the root of the highest weight
    * over the point's, and the distance between unlike points counts as up to four times longer.
    * With `tolerance`, every point is within `distance` of the kept points' surface.
+   * With `density`, each square of a grid in plan, of side `distance`, keeps the density times its
+   * area, or all its points if it has fewer. One that is partly empty keeps less in proportion.
+   * Under `pulses=whole`, all of this is said of pulses, each at its earliest return.
    */
-  readonly kind: "count" | "spacing" | "varying spacing" | "tolerance";
+  readonly kind: "count" | "density" | "spacing" | "varying spacing" | "tolerance";
   readonly distance?: number;
   /** Of the distances, such as `metre`. Absent if the input does not say. */
   readonly unit?: string;
@@ -24,6 +27,24 @@ export interface Guarantee {
 }
 
 export async function guaranteeOf(run: Run, state: RunState): Promise<Guarantee> {
+  const guarantee = state.recipe.promise === "density"
+    ? await ofDensity(run, state)
+    : await ofPoints(run, state);
+  if (run.settings.pulses !== "whole") return guarantee;
+  const statement = guarantee.statement.replaceAll(/\bpoint(s?)\b/g, "pulse$1") +
+    (guarantee.kind === "count" ? "" : " A pulse lies where its first return does.");
+  return { ...guarantee, statement: `No pulse is split. ${statement}` };
+}
+
+async function ofDensity(run: Run, state: RunState): Promise<Guarantee> {
+  const { quota, side: distance, areas } = state.squares!, unit = await unitOf(run, state);
+  const statement = `Every square of ${lengthText(distance, unit)} on a grid keeps ` +
+    `${areas ? "about " : ""}${quota} points, which is ${run.settings.density} for each square ` +
+    "metre, or all if it has fewer; where part of a square is empty, the rest does not make up for it.";
+  return { kind: "density", distance, ...unit && { unit }, statement };
+}
+
+async function ofPoints(run: Run, state: RunState): Promise<Guarantee> {
   const { recipe, clearance: distance, plan: { target, eligible } } = state;
   if (state.fidelity) return await toleranceOf(run, state, state.fidelity);
   if (recipe.promise === "count" || distance === undefined) {

@@ -6,11 +6,13 @@ import { inJobs } from "../blocks/block.ts";
 import { lendBlock } from "../blocks/lend.ts";
 import { addNoise, type NoiseCount } from "../noise/jobs.ts";
 import { defineJob, type Engine } from "../passes/engine.ts";
+import type { Layer } from "../passes/layer.ts";
 import type { Region } from "../passes/region.ts";
 import { sweep } from "../passes/sweep.ts";
+import { BITS_SHARE, type IdMarker } from "../source/id_set.ts";
 import { type Piece, piecesOf, sizeOfPiece, type Source } from "../source/pieces.ts";
 import type { Reading } from "../source/read_points.ts";
-import { copiesToKeep, type RunState } from "../state.ts";
+import { recordsToKeep, type RunState } from "../state.ts";
 import { markIds, type SelectedPiece, selectPiece } from "./select_job.ts";
 
 /** What a run keeps of a source, which on a cluster is a part of the input. */
@@ -23,8 +25,7 @@ export interface Verdict {
   readonly copies: number;
   /** The ids of the sampled strays, for counting the noise. */
   readonly sampledStrays: readonly number[];
-  /** Sets the bit of each kept id from `firstId` on, as far as `bits` has room. */
-  markKept(bits: Int32Array, firstId: number): Promise<void> | void;
+  readonly markKept: IdMarker;
 }
 
 export interface Selection {
@@ -34,32 +35,31 @@ export interface Selection {
   readonly fates: Uint8Array;
 }
 
-/** The kept ids are held as bits, as many at a time as fit in this share of the memory budget. */
-const BITS_SHARE = 0.03;
-
 const runMarkIds = defineJob(markIds), runSelectPiece = defineJob(selectPiece);
 
 /** The verdict on a whole input, whose kept points all lie in `region`. */
 export function verdictOn(source: Source, region: Region, state: RunState): Verdict {
-  const { plan: { reading, eligible }, kept, straySample } = state;
+  const { plan: { reading, eligible }, straySample } = state;
+  const { layer: kept, copies } = recordsToKeep(state);
   return {
     source,
     reading,
     eligible,
     kept: kept.live,
-    copies: copiesToKeep(state),
+    copies,
     sampledStrays: straySample?.ids ?? [],
-    async markKept(bits, firstBit): Promise<void> {
-      await sweep(
-        region,
-        inJobs(region.pagesOf(kept), region.blockPoints),
-        () => 0,
-        async (pages) => {
-          using block = await lendBlock(region.store, { pages, box: nowhere() });
-          await runMarkIds(region, { model: kept.model, block, bits, firstBit });
-        },
-      );
-    },
+    markKept: markerOf(region, kept),
+  };
+}
+
+/** For points that all lie in `region`. */
+export function markerOf(region: Region, points: Layer): IdMarker {
+  return async (bits, firstBit) => {
+    const jobs = inJobs(region.pagesOf(points), region.blockPoints);
+    await sweep(region, jobs, () => 0, async (pages) => {
+      using block = await lendBlock(region.store, { pages, box: nowhere() });
+      await runMarkIds(region, { model: points.model, block, bits, firstBit });
+    });
   };
 }
 

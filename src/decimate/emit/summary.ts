@@ -1,5 +1,5 @@
 /** What a run tells its caller. */
-import { copiesToKeep, droppedIn, type Run, type RunState } from "../state.ts";
+import { copiesToKeep, droppedIn, recordsToKeep, type Run, type RunState } from "../state.ts";
 import { type Guarantee, guaranteeOf } from "./guarantee.ts";
 import { medianSpacing } from "./spacing.ts";
 
@@ -19,6 +19,10 @@ export interface ThinSummary {
   readonly flagged?: number;
   /** With `noise=drop`, how many of those were strays. */
   readonly strays?: number;
+  /** With `pulses=whole`, how many pulses took part. */
+  readonly pulses?: number;
+  /** With `pulses=whole`, how many of them were kept. `spacing` is that of their first returns. */
+  readonly keptPulses?: number;
   /** Rounds done, without pre-thinning. */
   readonly rounds: number;
   /** The median distance from a kept point to the nearest other, estimated from a sample. */
@@ -32,7 +36,17 @@ export interface ThinSummary {
   readonly guarantee?: Guarantee;
 }
 
-const COUNTS = ["input", "kept", "bypassed", "dropped", "excluded", "flagged", "strays"] as const;
+const COUNTS = [
+  "input",
+  "kept",
+  "bypassed",
+  "dropped",
+  "excluded",
+  "flagged",
+  "strays",
+  "pulses",
+  "keptPulses",
+] as const;
 
 /** The counts of several runs, added up. */
 export function countsOf(
@@ -47,14 +61,16 @@ export async function summarise(run: Run, state: RunState): Promise<ThinSummary>
   const { executor } = run,
     { plan, kept, fidelity } = state,
     { eligible, flagged, strays = 0 } = plan;
-  const paused = state.recipe.steps.length > 0;
+  const paused = state.recipe.steps.length > 0, { layer, copies } = recordsToKeep(state);
   return {
     input: executor.records,
-    kept: kept.live + copiesToKeep(state),
-    bypassed: executor.records - eligible - droppedIn(plan),
+    kept: layer.live + copies,
+    bypassed: executor.records - eligible - (plan.followers ?? 0) - droppedIn(plan),
     dropped: droppedIn(plan),
     ...plan.excluded !== undefined && { excluded: plan.excluded },
     ...flagged !== undefined && { flagged, strays },
+    ...run.settings.pulses === "whole" &&
+      { pulses: eligible, keptPulses: kept.live + copiesToKeep(state) },
     rounds: state.round,
     spacing: await executor.sample("spacing", (region) => medianSpacing(region, kept)),
     ...fidelity && { largestError: fidelity.largest, rmsError: fidelity.rms },

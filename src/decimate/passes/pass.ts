@@ -7,7 +7,7 @@ import type { Page } from "../blocks/block.ts";
 import type { Model } from "../blocks/neighbourhood.ts";
 import type { RowFormat } from "../blocks/rows.ts";
 import type { Metric } from "../source/metric.ts";
-import { piecesOf, type Sample, sizeOfPiece, type Source } from "../source/pieces.ts";
+import { type Flag, piecesOf, type Sample, sizeOfPiece, type Source } from "../source/pieces.ts";
 import type { PieceTask, Reading } from "../source/read_points.ts";
 import { defineJob, type Engine } from "./engine.ts";
 import type { Dealt, Layer } from "./layer.ts";
@@ -61,6 +61,8 @@ export interface Dealing {
   readonly voxelEdge: number;
   /** Given to keep only one point of a piece in each cell. */
   readonly grid?: CellGrid;
+  /** Dealing frees the room of all stored points but these. */
+  readonly spared?: Layer;
 }
 
 /** All that differs between one machine and a cluster. */
@@ -89,6 +91,8 @@ export interface Executor {
   sample<Decision>(name: string, look: (region: Region) => Promise<Decision>): Promise<Decision>;
   /** From now on, these points take no part, and are in no output. */
   dropStrays(strays: Layer): Promise<void>;
+  /** From now on, the slices of the source tell which of their records are among these points. */
+  flag(name: Flag, points: Layer): Promise<void>;
   /** Frees the room of all other points. */
   keepOnly(points: readonly (Layer | Dealt)[]): Promise<void>;
 }

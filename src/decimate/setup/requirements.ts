@@ -38,6 +38,7 @@ export function thinnedHeader(header: CloudHeader, settings: Settings): CloudHea
   if (settings.normals === "unsigned" && settings.distance === "2d") {
     require(NORMAL, "with distance=2d, normals cannot be estimated and must be given");
   }
+  if (settings.pulses === "whole") require(["GpsTime"], "pulses=whole tells pulses apart by time");
   if (settings.color_sigma !== undefined) require(COLOR, "color_sigma needs colour");
   const prefer = settings.prefer && preferenceOf(settings.prefer).dimension;
   const quantities = { weight: settings.weight, prefer, radius: radiusExpression(settings) };

@@ -3,10 +3,13 @@ import type { PointBatch } from "../../cloud/batch.ts";
 import { type Dimension, isInteger, isScaled, POSITION } from "../../cloud/dimensions.ts";
 import { compileCondition } from "../../cloud/expression/compile.ts";
 import { type Field, findField } from "../../cloud/layout.ts";
+import { type Bits, hasBit } from "./id_set.ts";
 import type { Mark } from "./marks.ts";
 
 /** A record that fails `where` is BYPASSED, and one that fails `only` is EXCLUDED. */
 export const BYPASSED = 0, ELIGIBLE = 1, NON_FINITE = 2, NOISE = 3, EXCLUDED = 4;
+/** A return for which another of its pulse stands. */
+export const FOLLOWER = 5;
 
 /** Where a record can be flagged as noise. */
 export const NOISE_FLAGS = ["Classification", "Withheld"] as const;
@@ -23,7 +26,11 @@ export interface Condition {
 }
 
 /** Gives each record's status, or nothing when it is plain that all are eligible. `strays` lists records. */
-export type EligibilityTest = (batch: PointBatch, strays?: Uint32Array) => Uint8Array | undefined;
+export type EligibilityTest = (
+  batch: PointBatch,
+  strays?: Uint32Array,
+  followers?: Bits,
+) => Uint8Array | undefined;
 
 /** `isFinite` spares the check of coordinates that are known to be good. */
 export function eligibilityTest(
@@ -33,7 +40,7 @@ export function eligibilityTest(
   const [passes, isWanted] = [where, only].map((text) =>
     text === undefined ? undefined : compileCondition(text, dimensions)
   );
-  return (batch, strays) => {
+  return (batch, strays, followers) => {
     let statuses = passes?.(batch);
     if (isWanted) statuses = withExcluded(isWanted(batch), statuses, marks !== undefined);
     for (const name of isFinite ? [] : POSITION) {
@@ -46,11 +53,14 @@ export function eligibilityTest(
         (statuses ??= new Uint8Array(values.length).fill(ELIGIBLE))[point] = NON_FINITE;
       }
     }
-    if (!dropsFlagged && !strays?.length) return statuses;
+    if (!dropsFlagged && !strays?.length && !followers) return statuses;
     const all = statuses ?? new Uint8Array(batch.length).fill(ELIGIBLE);
     if (dropsFlagged) markFlagged(batch, all);
     strays?.forEach((record) => all[record] = NOISE);
-    return statuses || all.includes(NOISE) ? all : undefined;
+    for (let record = 0; followers && record < all.length; record++) {
+      if (hasBit(followers, record)) all[record] = FOLLOWER;
+    }
+    return statuses || followers || all.includes(NOISE) ? all : undefined;
   };
 }
 

@@ -5,11 +5,15 @@ import type { RunContext } from "../../cloud/context.ts";
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { readExtent, Spool, subExtent } from "../../cloud/extents.ts";
 import { stayResponsive } from "../../cloud/file_io.ts";
+import type { Bits, IdSet } from "./id_set.ts";
 
 /** Records in a file, or in memory. */
 export type Records = Extent | PointBatch;
 
-export interface Source {
+/** Under `pulses=whole`: the returns that are set aside, and the leaders that the method kept. */
+export type Flag = "followers" | "chosen";
+
+export interface Source extends Partial<Record<Flag, IdSet>> {
   readonly extents: readonly Records[];
   readonly count: number;
   /** The ids, rising, that `noise=drop` found to be strays. Set once, before the run is planned. */
@@ -28,7 +32,7 @@ export interface Sample {
 }
 
 /** Few enough records to stay in a core's cache while they are decoded. */
-export interface Slice {
+export interface Slice extends Partial<Record<Flag, Bits>> {
   /** The ordinal of its first record in the source. */
   readonly firstId: number;
   /** Which of the source's extents it is from. */
@@ -80,7 +84,8 @@ export async function replayableSource(
   return sourceOf(spool.extents);
 }
 
-export function* slicesOf({ extents, strays, extentNumbers }: Source): Iterable<Slice> {
+export function* slicesOf(source: Source): Iterable<Slice> {
+  const { extents, strays, extentNumbers, followers, chosen } = source;
   let firstId = 0, nextStray = 0;
   for (const [extent, all] of extents.entries()) {
     const { layout } = all;
@@ -94,7 +99,15 @@ export function* slicesOf({ extents, strays, extentNumbers }: Source): Iterable<
       const firstStray = nextStray;
       while (strays && strays[nextStray] < firstId + count) nextStray++;
       const own = strays?.subarray(firstStray, nextStray).map((id) => id - firstId);
-      yield { firstId, extent: extentNumbers?.[extent] ?? extent, count, records, strays: own };
+      yield {
+        firstId,
+        extent: extentNumbers?.[extent] ?? extent,
+        count,
+        records,
+        strays: own,
+        followers: followers?.(firstId, count),
+        chosen: chosen?.(firstId, count),
+      };
       firstId += count;
     }
   }

@@ -12,6 +12,7 @@ import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import { type Condition, eligibilityTest, ELIGIBLE } from "./eligibility.ts";
 import { measure, type Metric } from "./metric.ts";
 import { type Piece, readSlice, sizeOfPiece, type Slice } from "./pieces.ts";
+import { readPulseKeys } from "./pulse_keys.ts";
 import { type Preference, quantityOf, readPreferred } from "./quantities.ts";
 
 export interface Reading extends Condition {
@@ -27,6 +28,8 @@ export interface Reading extends Condition {
   /** Any weight below this, or not finite, counts as this. */
   readonly lightest: number;
   readonly preference?: Preference;
+  /** Whether points come as `pulse_keys.ts` describes, whatever the metric and the terms. */
+  readonly isByPulse?: boolean;
   /** A point's scale is its `radius` over `base`; without one, the root of `base` over its weight. */
   readonly scale?: { readonly radius?: string; readonly base: number };
 }
@@ -40,6 +43,7 @@ export interface PieceTask {
 export type SliceObserver = (batch: PointBatch, slice: Slice, statuses?: Uint8Array) => void;
 
 export function readPoints(piece: Piece, reading: Reading, observe?: SliceObserver): Points {
+  if (reading.isByPulse) return readPulseKeys(piece, reading, reading.isFinite);
   const capacity = sizeOfPiece(piece);
   const { width } = traitPlaces(reading.terms);
   const positions = unclearedScratch(Float64Array, 3 * capacity);
@@ -50,7 +54,7 @@ export function readPoints(piece: Piece, reading: Reading, observe?: SliceObserv
   let count = 0;
   for (const slice of piece) {
     const all = readSlice(slice);
-    const statuses = test(all, slice.strays);
+    const statuses = test(all, slice.strays, slice.followers);
     observe?.(all, slice, statuses);
     const eligible = statuses && indicesOf(statuses, ELIGIBLE);
     const end = count + (eligible ?? all).length;

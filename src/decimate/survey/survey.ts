@@ -31,9 +31,8 @@ const surveyPieces = defineSourcePass<
 
 /** The sample is in the input's coordinates. */
 export async function surveySource(run: Run): Promise<{ survey: Survey; sample: Sample }> {
-  const { executor, settings, dimensions, blockPoints } = run, terms = termsOf(settings);
-  const wanted = Math.max(LEAST_SAMPLES, SAMPLES_PER_BLOCK * executor.records / blockPoints);
-  const sampleShare = Math.min(1, Math.min(wanted, MOST_SAMPLES) / executor.records);
+  const { executor, settings, dimensions } = run, terms = termsOf(settings);
+  const sampleShare = sampleShareFor(run);
   const reading: Reading = {
     where: settings.where,
     only: settings.only,
@@ -91,6 +90,11 @@ export async function surveySource(run: Run): Promise<{ survey: Survey; sample: 
     },
     sample: { positions: found.sample, share: sampleShare },
   };
+}
+
+export function sampleShareFor({ executor: { records }, blockPoints }: Run): number {
+  const wanted = Math.max(LEAST_SAMPLES, SAMPLES_PER_BLOCK * records / blockPoints);
+  return Math.min(1, Math.min(wanted, MOST_SAMPLES) / records);
 }
 
 function termsOf({ normals, color_sigma, weight, prefer }: Settings): TermSettings {

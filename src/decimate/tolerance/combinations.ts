@@ -3,7 +3,7 @@ import { UsageError } from "../../cloud/errors.ts";
 import { metresIn } from "../lengths.ts";
 
 /** These choose points by something other than their error. */
-const RIVALS = ["prefer", "normals", "color_sigma", "weight"];
+const RIVALS = ["prefer", "normals", "color_sigma", "weight", "density", "pulses"];
 
 /** `options` are checked ones, and `spell` writes a name the way its user does. */
 export function checkWithTolerance(
