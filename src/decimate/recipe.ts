@@ -71,6 +71,7 @@ function methodFor(settings: Settings, plan: Plan): Method {
         "checkTolerance",
       ],
       promise: "tolerance",
+      reading,
       care: mode === "best" ? "most" : mode === "fast" ? "least" : "usual",
     };
   }

@@ -65,6 +65,16 @@ Deno.test("a radius is the spacing on flat ground and on flat walls", async () =
   }
 });
 
+Deno.test("a radius may vary from point to point", async () => {
+  const level = flat(ground("field", 5000)), radiusAt = ([x]) => 1.5 + 0.1 * (x - 500_000);
+  for (const distance of ["2d", "3d"]) {
+    const kept = await thin(level, { tolerance: 1, radius: "1.5 + 0.1 * (X - 500000)", distance });
+    const search = nearestSearch(kept, 1), west = kept.filter(([x]) => x < 500_035).length;
+    assert.ok(level.every((point) => search(point)[0].distance <= radiusAt(point) + 1e-6));
+    assert.ok(west > 2 * (kept.length - west) && kept.length < 500, `${west} of ${kept.length}`);
+  }
+});
+
 Deno.test("auto keeps the count exactly, from a few points to all", async () => {
   const field = ground("lake and buildings", 3000), corner = solid("carved corner", 1500);
   const stacks = field.slice(0, 300).flatMap(([x, y, z]) => [[x, y, z], [x, y, z + 0.01]]);

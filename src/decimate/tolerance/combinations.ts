@@ -1,6 +1,5 @@
 /** Which other options a tolerance goes with. */
 import { UsageError } from "../../cloud/errors.ts";
-import { metresIn } from "../lengths.ts";
 
 /** These choose points by something other than their error. */
 const RIVALS = ["prefer", "normals", "color_sigma", "weight", "density", "pulses"];
@@ -24,9 +23,6 @@ export function checkWithTolerance(
   const rival = RIVALS.find((name) => name in options && options[name] !== "off");
   if (rival) {
     throw new UsageError(`${tolerance} and ${spell(rival)} both say which points win; give one`);
-  }
-  if (typeof options.radius === "string" && metresIn(options.radius) === undefined) {
-    throw new UsageError(`with ${tolerance}, ${spell("radius")} must be one length`);
   }
   if (options.mode === "paper") {
     throw new UsageError(`the paper's method has no ${tolerance}; give another ${spell("mode")}`);

@@ -4,7 +4,7 @@ import { indicesWhere } from "../../kernel/indices.ts";
 import { REMOVED } from "../../kernel/rank.ts";
 import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import { type Effort, fit } from "../../kernel/tolerance/fit.ts";
-import { KEPT, type Outcome, type Patch, PINNED } from "../../kernel/tolerance/patch.ts";
+import { KEPT, type Outcome, PINNED } from "../../kernel/tolerance/patch.ts";
 import { pinEvenly } from "../../kernel/tolerance/spread.ts";
 import { Surface } from "../../kernel/tolerance/surface/surface.ts";
 import { Terrain } from "../../kernel/tolerance/terrain/terrain.ts";
@@ -13,6 +13,7 @@ import type { LentBlock } from "../blocks/lend.ts";
 import { type BlockTask, gatherTrimmed } from "../blocks/neighbourhood.ts";
 import { buildPage, type NewPage } from "../blocks/page.ts";
 import { positionsOf } from "../blocks/rows.ts";
+import { spacingsOf } from "../blocks/scales.ts";
 import { measure, type Metric } from "../source/metric.ts";
 import { type Errors, errorsOf } from "./errors.ts";
 
@@ -47,10 +48,18 @@ const rankOf = (row: number, state: number): number => 2 * row + +(state === PIN
 const stateOf = (rank: number): number => rank & 1 ? PINNED : KEPT;
 
 export function fitBlock(task: FitTask): Fitted {
-  const { model: { format }, plan, tolerance, spacing } = task;
-  const all = gatherTrimmed(task.block, format), patch = patchOf(task, all);
-  const { positions, states, ownCount } = patch, before = states.slice(0, ownCount);
-  if (spacing !== undefined) pinEvenly(measure(positions.slice(), plan), states, spacing);
+  const { model, model: { format }, plan, tolerance, spacing } = task;
+  const [all, chosen] = [task.block, task.chosen].map((block) => gatherTrimmed(block, format));
+  const around = chosen.rows.subarray(chosen.ownCount * format.words);
+  const rows = unclearedScratch(Int32Array, all.rows.length + around.length);
+  rows.set(all.rows);
+  rows.set(around, all.rows.length);
+  const positions = positionsOf(rows, format), states = statesOf(all, chosen);
+  const patch = { positions, states, ownCount: all.ownCount, unseen: task.unseen };
+  const before = states.slice(0, all.ownCount);
+  if (spacing !== undefined) {
+    pinEvenly(measure(positions.slice(), plan), states, spacing, spacingsOf(model, rows).scales);
+  }
   const approximation = new (plan ? Terrain : Surface)(patch, tolerance);
   const outcome = fit(approximation, task.effort);
 
@@ -59,7 +68,7 @@ export function fitBlock(task: FitTask): Fitted {
     .map((_, at) => positions[3 * changed[at / 3 | 0] + at % 3]);
   const isNew = changed.length > 0 || task.chosen.own.length === 0;
   return {
-    made: isNew ? keptPage(task, { positions, rows: all.rows }, outcome) : undefined,
+    made: isNew ? keptPage(task, { positions, rows }, outcome) : undefined,
     changes: changed.length > MOST_CHANGES
       ? [boxOf(places)]
       : Array.from(changed, (_, index) => boxOf(places, index, index + 1)),
@@ -69,18 +78,15 @@ export function fitBlock(task: FitTask): Fitted {
   };
 }
 
-/** The block's points and its rim, and then the kept points around it. */
-function patchOf({ model: { format }, chosen, unseen }: FitTask, all: Gathered): Patch {
-  const { rows, ranks, ownCount: ownKept } = gatherTrimmed(chosen, format);
-  const count = all.ranks.length + ranks.length - ownKept;
-  const positions = unclearedScratch(Float64Array, 3 * count), states = scratch(Uint8Array, count);
-  positions.set(positionsOf(all.rows, format));
-  positions.set(positionsOf(rows.subarray(ownKept * format.words), format), 3 * all.ranks.length);
+/** For the block's points and its rim, and then for the kept points around it. */
+function statesOf({ ranks: { length } }: Gathered, { ranks, ownCount }: Gathered): Uint8Array {
+  const states = scratch(Uint8Array, length + ranks.length - ownCount);
   for (let index = 0; index < ranks.length; index++) {
-    const point = index < ownKept ? ranks[index] >> 1 : all.ranks.length + index - ownKept;
-    states[point] = stateOf(ranks[index]);
+    states[index < ownCount ? ranks[index] >> 1 : length + index - ownCount] = stateOf(
+      ranks[index],
+    );
   }
-  return { positions, states, ownCount: all.ownCount, unseen };
+  return states;
 }
 
 function differences(before: Uint8Array, after: Uint8Array): number[] {

@@ -58,7 +58,7 @@ export interface Checked {
   }[];
 }
 
-const ONLY_ADDING: Effort = { passes: 0, tries: 0, seed: 0 };
+const ONLY_ADDING: Effort = { passes: 3, tries: 6, seed: 0, onlyAdds: true };
 
 function checkBlock(fitter: RegionFitter, block: Block): Promise<KeptPage> {
   const { own, around } = fitter.keptAround(block), dependsOn = own?.checked?.dependsOn;

@@ -13,6 +13,9 @@ export interface Spread extends Required<NonNullable<BlockOrders["spread"]>> {
 /** Without a radius, a flat wall keeps about one point in the square of this. */
 const WALL_SPACINGS = 32;
 
+/** Where the radius varies, its base is the least. Farther points would only save a few. */
+const SCALED_REACH = 2;
+
 /** Terrain needs none without a radius, since a triangle may have any size. */
 export function spreadFor(
   { all, plan, tolerance, typical }: Fitting & { typical: number },
@@ -21,12 +24,13 @@ export function spreadFor(
 ): Spread | undefined {
   const bounds = boundsOf(all);
   if (radius !== undefined) {
-    if (!plan?.globe) return { spacing: radius, reach: radius };
+    const reach = all.model.terms.scale ? SCALED_REACH * radius : radius;
+    if (!plan?.globe) return { spacing: radius, reach };
     const { semiMajor, radiansPerUnit } = plan.globe;
     const shortening = Math.cos(radiansPerUnit * Math.max(-bounds[1], bounds[4]));
     return {
       spacing: radius,
-      reach: radius / (semiMajor * radiansPerUnit * Math.max(shortening, 0.01)),
+      reach: reach / (semiMajor * radiansPerUnit * Math.max(shortening, 0.01)),
     };
   }
   if (plan) return undefined;

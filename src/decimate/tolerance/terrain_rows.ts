@@ -16,7 +16,7 @@ import { definePass, type Executor } from "../passes/pass.ts";
 import { sweep } from "../passes/sweep.ts";
 import { measure, type Metric } from "../source/metric.ts";
 import type { Plan, Step } from "../state.ts";
-import { gridOf, measuredSample } from "../survey/plan.ts";
+import { gridOf, measuredSample, modelFor } from "../survey/plan.ts";
 
 export const storeTerrain: Step = {
   async take(run, { plan, unstored }) {
@@ -28,8 +28,8 @@ export const storeTerrain: Step = {
     }
     const { executor } = run, { sample: given } = unstored!;
     const sample = measuredSample(given, { isPlan: true, heightScale: 1 });
-    const model = { ...plan.model, format: executor.formatFor(undefined, 0) };
     const reading = { ...plan.reading, metric: undefined }, grid = gridOf(plan, sample, 0);
+    const model = modelFor(run, reading);
     const dealt = await dealSource(
       run,
       { ...plan, model, reading },
