@@ -28,6 +28,7 @@ import {
   small,
   threads,
 } from "./thinning.ts";
+import { keyPoints, tolerance, toleranceScale } from "./tolerance.ts";
 
 const USUAL = { delivery, scans, conversion, shapes, small, modes, laz, half, scale, memory };
 const SECTIONS = {
@@ -38,6 +39,9 @@ const SECTIONS = {
   cloudcompare,
   copc,
   cluster,
+  tolerance,
+  "tolerance-scale": toleranceScale,
+  "key-points": keyPoints,
   async formats(inputs) {
     console.log("\n## Formats\n");
     await benchmarkFormats(inputs.folder, [await inputs.hall(2e6), await inputs.hall(2e7)]);
