@@ -42,7 +42,7 @@ const BYTES_PER_POINT = 20;
 /** Below this, starting workers takes longer than the work. */
 const LEAST_POINTS_FOR_WORKERS = 150_000;
 /** What workers must save to make up for loading and compiling the code anew, in seconds. */
-const WORKERS_START = 0.5;
+const WORKERS_START = 0.33;
 
 export interface Budget {
   readonly threads: number;
@@ -132,6 +132,6 @@ function paysForWorkers(settings: Settings, points: number, threads: number): bo
   const { mode, ratio = 0.1, count = ratio * points, normals, color_sigma, weight } = settings;
   const isQuick = mode === "even" && settings.order === "input" && normals === "off" &&
     (color_sigma ?? weight ?? settings.threads) === undefined;
-  const seconds = isQuick ? (0.35 * points + 3 * Math.min(count, points)) / 1e6 : Infinity;
+  const seconds = isQuick ? (0.4 * points + 5 * Math.min(count, points)) / 1e6 : Infinity;
   return points >= LEAST_POINTS_FOR_WORKERS && seconds * (1 - 1 / threads) > WORKERS_START;
 }
