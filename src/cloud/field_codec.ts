@@ -127,9 +127,23 @@ export interface Strided {
 
 /** Copies `size` bytes of each of `count` records. */
 export function copyStrided(from: Strided, to: Strided, size: number, count: number): void {
+  if (size === 4 || size === 8) {
+    for (let byte = 0; byte < size; byte += 4) copyWords(from, to, byte, count);
+    return;
+  }
   for (let point = 0; point < count; point++) {
     const source = from.start + point * from.stride;
     copyBytes(from.view, source, to.view, to.start + point * to.stride, size);
+  }
+}
+
+/** The usual fields, without a loop in each record. */
+function copyWords(from: Strided, to: Strided, byte: number, count: number): void {
+  const { view: source, stride: sourceStep } = from, { view: target, stride: targetStep } = to;
+  for (let left = count, at = from.start + byte, place = to.start + byte; left > 0; left--) {
+    target.setInt32(place, source.getInt32(at, true), true);
+    at += sourceStep;
+    place += targetStep;
   }
 }
 

@@ -6,6 +6,7 @@ import { dimensionOf } from "../cloud/layout.ts";
 import { thinnedHeader } from "../decimate/setup/requirements.ts";
 import { sourceOf } from "../decimate/source/pieces.ts";
 import { thinSource } from "../decimate/thin_source.ts";
+import { allIndices } from "../kernel/indices.ts";
 import { startRun } from "./start_run.ts";
 
 /** A name that no caller's dimension has. */
@@ -27,7 +28,7 @@ export async function thinArrays(
     throw new UsageError(`thinArrays returns indices, and takes no ${misplaced} option`);
   }
 
-  const indices = new Uint32Array(Object.values(columns)[0]?.length ?? 0).map((_, index) => index);
+  const indices = allIndices(Object.values(columns)[0]?.length ?? 0);
   const batch = PointBatch.fromColumns({ ...columns, [INDEX]: indices });
   const header = { dimensions: batch.layout.fields.slice(0, -1).map(dimensionOf), origins: [] };
   thinnedHeader(header, settings);

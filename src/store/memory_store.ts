@@ -3,8 +3,6 @@ import { BoxIndex } from "../kernel/box_index.ts";
 import { BlobCache } from "./blob_cache.ts";
 import type { Store, Wanted } from "./store.ts";
 
-const EXPECTED_BYTES = 256e6;
-
 export function searchInMemory(
   boxes: readonly Box[],
   wanted: readonly Wanted[],
@@ -16,8 +14,13 @@ export function searchInMemory(
 
 /** A store for points that are in memory already, or so few that they surely fit. */
 export class MemoryStore implements Store {
-  readonly blobs = new BlobCache(EXPECTED_BYTES);
+  readonly blobs: BlobCache;
   readonly #order: { id: number; key: number }[] = [];
+
+  /** Memory is reserved in a few parts of `expectedBytes`, and more if that is too little. */
+  constructor(expectedBytes = 256e6) {
+    this.blobs = new BlobCache(expectedBytes);
+  }
 
   findNear(boxes: readonly Box[], wanted: readonly Wanted[], most?: number): Promise<number[][]> {
     return Promise.resolve(searchInMemory(boxes, wanted, most));

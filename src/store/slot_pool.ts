@@ -2,7 +2,7 @@
 import { type Runs, type SharedBlob, SLOT_BYTES } from "./shared_blob.ts";
 
 /** Every job is sent the list of slabs, so there are few. What is never touched takes no memory. */
-const SLABS_PER_BUDGET = 4, LEAST_SLAB_SLOTS = 1 << 10, MOST_SLAB_SLOTS = 1 << 18;
+const SLABS_PER_BUDGET = 4, LEAST_SLAB_SLOTS = 1 << 6, MOST_SLAB_SLOTS = 1 << 18;
 
 /** Free slots are taken in turn, round and round, so that most of a blob's slots adjoin. */
 export class SlotPool {

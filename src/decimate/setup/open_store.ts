@@ -43,7 +43,7 @@ export async function openStore(
   if (isInMemory(source) || (surelyFits && settings.store === undefined)) {
     // A folder that will not do is a mistake, whatever the size of the cloud.
     if (settings.temp_dir !== undefined && !isInMemory(source)) context.tempPath("unused");
-    return { store: new MemoryStore() };
+    return { store: new MemoryStore(MOST_BYTES_PER_POINT * source.count) };
   }
   const session: SessionSettings = {
     path: settings.store ?? context.tempPath("store.duckdb"),

@@ -3,6 +3,7 @@ import { CENSUS_SIZES, countCells, sampleCells } from "../../kernel/cell_census.
 import type { CellGrid } from "../../kernel/cell_grid.ts";
 import { NO_TERMS } from "../../kernel/cost_terms.ts";
 import { KdTree } from "../../kernel/kd_tree.ts";
+import { withScratch } from "../../kernel/scratch.ts";
 import { defineSourcePass, type Executor } from "../passes/pass.ts";
 import type { Sample } from "../source/pieces.ts";
 import { type PieceTask, type Reading, readPoints } from "../source/read_points.ts";
@@ -16,14 +17,7 @@ export type EdgeGuesser = (cells: number) => number;
 /** Guesses, from a sample taken to lie on surfaces, the edge at which so many cells are occupied. */
 export function edgeGuesser({ positions, share }: Sample): EdgeGuesser {
   const count = positions.length / 3;
-  const tree = new KdTree(positions);
-  const slots = new Int32Array(PROBE_NEIGHBOURS + 1);
-  const squared = new Float64Array(PROBE_NEIGHBOURS + 1);
-  const areas = new Float64Array(Math.min(count, PROBES)).map((_, probe, all) => {
-    const at = 3 * Math.floor(probe * count / all.length);
-    const found = tree.nearest(positions[at], positions[at + 1], positions[at + 2], slots, squared);
-    return Math.PI * squared[found - 1] / found * share;
-  });
+  const areas = withScratch(() => areasAround({ positions, share }));
   // A point with this much area to itself fills that share of a cell, or a whole one.
   const occupied = (edge: number): number =>
     areas.reduce((sum, area) => sum + Math.min(1, area / edge ** 2), 0) / areas.length * count /
@@ -39,6 +33,19 @@ export function edgeGuesser({ positions, share }: Sample): EdgeGuesser {
     }
     return 2 ** low;
   };
+}
+
+/** How much of the surface each of some points has to itself. */
+function areasAround({ positions, share }: Sample): Float64Array {
+  const count = positions.length / 3;
+  const tree = new KdTree(positions);
+  const slots = new Int32Array(PROBE_NEIGHBOURS + 1);
+  const squared = new Float64Array(PROBE_NEIGHBOURS + 1);
+  return new Float64Array(Math.min(count, PROBES)).map((_, probe, all) => {
+    const at = 3 * Math.floor(probe * count / all.length);
+    const found = tree.nearest(positions[at], positions[at + 1], positions[at + 2], slots, squared);
+    return Math.PI * squared[found - 1] / found * share;
+  });
 }
 
 /** The census looks at about this many points, whatever the cloud's size. */

@@ -3,7 +3,7 @@ import { PointBatch } from "../../cloud/batch.ts";
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
 import { copyStrided, type Strided, viewOf } from "../../cloud/field_codec.ts";
-import { writeFully } from "../../cloud/file_io.ts";
+import { writeAside, writeFully } from "../../cloud/file_io.ts";
 import type { FormatOptions, PointSink, WriteTarget } from "../../cloud/format.ts";
 import { type Field, findField, packedLayout } from "../../cloud/layout.ts";
 import {
@@ -105,7 +105,7 @@ export function create(
     );
     for await (const batch of batches) {
       if (encoding === "ascii") printer.print(batch);
-      else writeFully(file, batch.bytes);
+      else await writeAside(file, batch.bytes);
     }
   }));
 }

@@ -2,7 +2,7 @@
 import type { CloudHeader } from "../../cloud/cloud.ts";
 import type { RunContext } from "../../cloud/context.ts";
 import { UsageError } from "../../cloud/errors.ts";
-import { writeFully } from "../../cloud/file_io.ts";
+import { writeAside, writeFully } from "../../cloud/file_io.ts";
 import type { FormatOptions, PointSink, WriteTarget } from "../../cloud/format.ts";
 import { packedLayout } from "../../cloud/layout.ts";
 import { shellWord } from "../../cloud/shell_word.ts";
@@ -110,7 +110,7 @@ export function create(
       }
       const records = points.convert(batch, layout, columns);
       if (encoding === "binary_big_endian") swapByteOrder(records);
-      writeFully(file, records.bytes);
+      await writeAside(file, records.bytes);
     }
   }));
 }
