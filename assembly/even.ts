@@ -1,5 +1,6 @@
 /** The kernels of `mode=even` and `best`. `src/kernel/even.ts` calls them, and gives their contracts. */
 export { thin } from "./even/thin";
+export { similaritiesAround } from "./even/edges";
 export { fillByKey } from "./even/by_key";
 export { fillWidest } from "./even/fill";
 export { findGaps, measureHoles } from "./even/holes";

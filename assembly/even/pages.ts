@@ -69,7 +69,7 @@ function markCandidates(
   // Cells are told apart by a hash of 64 bits.
   const cells = uncleared<u64>(count + 1), winners = uncleared<i32>(count + 1);
   const distances = uncleared<f32>(count + 1);
-  let cellCount = 0, level = 0, scale = 1 / grid[3];
+  let cellCount = 0, level = -1, scale = 1 / grid[3];
   for (let point = 0; point < count; point++) {
     if (kinds[point] == COPY) continue;
     if (spacings.scales && level != spacings.levelOf(point)) {
@@ -82,7 +82,7 @@ function markCandidates(
     const offX = x - nearest(x), offY = y - nearest(y), offZ = z - nearest(z);
     let distance = f32(offX * offX + offY * offY + offZ * offZ);
     if (offsets) distance += f32(offsets[point]) / OFFSET_STEPS;
-    const hash = hashOfCell(x + ROUNDER, y + ROUNDER, z + ROUNDER) + u64(level) * LEVEL_KEY;
+    const hash = hashOfCell(x + ROUNDER, y + ROUNDER, z + ROUNDER) + u64(level + 1) * LEVEL_KEY;
     let place = i32(hash >> shift);
     while (table[place] != 0 && cells[table[place]] != hash) place = (place + 1) & mask;
     let cell = table[place];

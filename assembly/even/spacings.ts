@@ -20,15 +20,16 @@ export declare function similarity(point: i32, other: i32): f32;
 
 /** Unlike points may be this share of their spacing apart. `src/kernel/spacings.ts` has it too. */
 const LEAST_LIKENESS = 0.25;
-const LEVELS = 256;
+/** The first level is that of a scale of a half. */
+const LEVELS = 256, FIRST_EXPONENT = 1021;
 
 /** The least scale of a level. */
 export function narrowestOf(level: i32): f64 {
-  return sqrt(reinterpret<f64>(u64(1023 + level) << 52));
+  return sqrt(reinterpret<f64>(u64(FIRST_EXPONENT + level) << 52));
 }
 
 export class Spacings {
-  /** Scales are 1 or more. `stretches` tells whether similarities count. */
+  /** Scales are a half or more. `stretches` tells whether similarities count. */
   constructor(public positions: Doubles, public scales: Doubles | null, public stretches: bool) {}
 
   scaleOf(point: i32): f64 {
@@ -38,7 +39,7 @@ export class Spacings {
 
   levelOf(point: i32): i32 {
     const scale = this.scaleOf(point);
-    return min(LEVELS - 1, i32(reinterpret<u64>(scale * scale) >> 52) - 1023);
+    return min(LEVELS - 1, i32(reinterpret<u64>(scale * scale) >> 52) - FIRST_EXPONENT);
   }
 
   /** The squared factor by which two points count as nearer than they are: 1 at most. */
@@ -111,7 +112,7 @@ export class LevelGrids {
       const points = changetype<Ints>(changetype<usize>(order) + 4 * start);
       const size = ends[level] - start;
       if (size == 0) continue;
-      let widest: f64 = 1;
+      let widest: f64 = 0;
       for (let index = 0; index < size; index++) {
         widest = max(widest, spacings.scaleOf(points[index]));
       }

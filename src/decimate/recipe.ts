@@ -1,6 +1,7 @@
 /** Which steps a run takes. This is the one place where the options decide that. */
 import type { TermSettings } from "../kernel/cost_terms.ts";
 import { pickCandidates } from "./darts/candidates.ts";
+import { narrowAtEdges } from "./darts/edges.ts";
 import { throwDarts } from "./darts/throw_darts.ts";
 import { fillQuotas, storeBySquares } from "./density/density.ts";
 import { preThin } from "./eliminate/pre_thin.ts";
@@ -25,6 +26,7 @@ export const STEPS = {
   sampleStrays,
   storeAll,
   pickCandidates,
+  narrowAtEdges,
   throwDarts,
   preThin,
   eliminate,
@@ -89,8 +91,9 @@ function methodFor(settings: Settings, plan: Plan): Method {
   if (mode === "even" || mode === "best" || reading.scale?.radius !== undefined) {
     // In plan the surface is found by the heights, which a geocentric Z is not.
     const height = metric?.isPlan === true && !metric.isGeocentric;
+    const edges = reading.terms?.stretches ? ["narrowAtEdges"] as const : [];
     return {
-      steps: ["pickCandidates", "throwDarts", "partPairs", "fillHoles"],
+      steps: ["pickCandidates", ...edges, "throwDarts", "partPairs", "fillHoles"],
       promise: "spacing",
       anneals: mode === "best",
       reading: { ...reading, terms: { ...reading.terms, height } },
@@ -111,6 +114,6 @@ function spacingFor(settings: Settings, plan: Plan): NonNullable<Method["reading
     return { scale: { radius, base: plan.radius! }, terms: { scale: true } };
   }
   if (plan.target === undefined || plan.areTermsNeutral) return {};
-  const scale = plan.lightest < plan.heaviest, stretches = normals !== "off" || color;
-  return { ...scale && { scale: { base: plan.heaviest } }, terms: { scale, stretches } };
+  const weighs = plan.lightest < plan.heaviest, stretches = normals !== "off" || color;
+  return { ...weighs && { scale: { base: plan.heaviest } }, terms: { scale: true, stretches } };
 }

@@ -10,6 +10,7 @@ type Functions =
   | "reset"
   | "reserve"
   | "thin"
+  | "similaritiesAround"
   | "fillByKey"
   | "fillWidest"
   | "findGaps"

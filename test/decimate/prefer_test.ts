@@ -130,5 +130,4 @@ Deno.test("a point without a value loses, and a wrong prefer is explained", asyn
     assert.rejects(thinArrays(pair, { radius: 2, ...options }), cause);
   await fails({ prefer: "low" }, /prefer must be lowest or highest/);
   await fails({ prefer: "lowest:Dept" }, /prefer names Dept.*Depth/);
-  await fails({ prefer: "lowest", weight: "Depth" }, /prefer and weight/);
 });

@@ -127,14 +127,21 @@ Deno.test("negative weights count as zero, with a warning", async () => {
   assert.match(warnings.join(), /negative or non-finite values of Score/);
 });
 
-Deno.test("under a radius, the important end is no sparser than the other", async () => {
+Deno.test("under a radius, the important points win, and their end is no sparser", async () => {
   const ramp = makeCloud(40_000, (_, random) => {
     const x = 50 * random();
-    return [x, 50 * random(), 0, { Importance: x / 50 }];
+    const Favoured = +(random() < 0.5);
+    return [x, 50 * random(), 0, { Importance: x / 50 * (1 + 3 * Favoured), Favoured }];
   });
   for (const mode of ["even", "best", "fast", "paper"]) {
-    const { X } = pick(ramp, await thinArrays(ramp, { radius: 1, weight: "Importance", mode }));
+    const { X, Favoured } = pick(
+      ramp,
+      await thinArrays(ramp, { radius: 1, weight: "Importance", mode }),
+    );
     const important = X.filter((x) => x >= 25).length, other = X.length - important;
     assert.ok(important > 0.98 * other, `${mode} keeps ${important} against ${other}`);
+    // Without the weight, half would be.
+    const share = Favoured.filter(Boolean).length / Favoured.length;
+    assert.ok(share > 0.7, `${mode} keeps ${share} of favoured points`);
   }
 });

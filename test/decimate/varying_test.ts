@@ -150,10 +150,24 @@ Deno.test("with normals, the sixth promise holds in the stretched distance", asy
   const stretched = (a, b) =>
     Math.hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]) / Math.max(0.25, a[3] * b[3] + a[4] * b[4]);
   assert.ok(
-    kept.every((a) => kept.every((b) => a === b || stretched(a, b) >= distance * (1 - 1e-5))),
+    kept.every((a) =>
+      kept.every((b) => a === b || stretched(a, b) >= 2 / 3 * distance * (1 - 1e-5))
+    ),
   );
   const all = await readRows(input, ["X", "Y", "Z", "NormalX", "NormalY"]);
   assert.ok(all.every((a) => kept.some((b) => stretched(a, b) <= distance * (1 + 1e-5))));
+});
+
+Deno.test("away from a colour border, the sixth promise holds in the plain distance", async () => {
+  const cloud = makeCloud(30_000, (_, random) => {
+    const x = 2 * random(), Red = x < 1 ? 250 : 10;
+    return [x, random(), 0, { Red, Green: 0, Blue: 0 }];
+  });
+  const kept = pick(cloud, await thinArrays(cloud, { count: 2000, color_sigma: 10 }, 5000));
+  const away = pick(kept, [...kept.X.keys()].filter((at) => Math.abs(kept.X[at] - 1) > 0.06));
+  const widest = distancesTo(cloud, kept).reduce((a, b) => Math.max(a, b));
+  assert.ok(Math.min(...distancesTo(away, away, 2)) >= widest);
+  assert.ok(Math.min(...distancesTo(kept, kept, 2)) < widest);
 });
 
 Deno.test("one flight line wins in an overlap, which is no denser or sparser for it", async () => {

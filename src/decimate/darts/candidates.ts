@@ -80,7 +80,8 @@ export const pickCandidates: Step = {
       };
       const { picked, spares, found: cells } = await splitBlocks(executor, rows, splitting);
       await executor.keepOnly([picked, spares]);
-      const candidates = await withNormals(run, picked), all: Layer = joined(candidates, spares);
+      const candidates = await withNormals(run, picked, false),
+        all: Layer = joined(candidates, spares);
       if (all.live <= (target ?? 0)) return { kept: all, unstored: undefined, next: "end" };
 
       const isLastTry = tries === MOST_TRIES;

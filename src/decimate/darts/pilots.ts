@@ -199,7 +199,7 @@ class Pilots {
       return { places: [{ pages: [], box: boundsOf(candidates) }], weightOf: () => 1 };
     }
     // Where the spacing varies, cells of one size tell nothing; but the candidates vary with it.
-    if (candidates.model.terms.scale) {
+    if (this.plan.reading.scale) {
       const pages = someOf(this.region.pagesOf(candidates), SCALED_PATCHES / stride);
       const places = pages.map((page) => ({ pages: [page], box: page.box }));
       return { places, weightOf: () => candidates.live / liveIn(pages) };

@@ -12,7 +12,8 @@ export interface Guarantee {
    * With `varying spacing` each point has a spacing of its own: no two kept points are closer than
    * the smaller of theirs, and every other point is within its own of a kept one. That spacing is
    * the radius, if one was given. Otherwise it is `distance` times the root of the highest weight
-   * over the point's, and the distance between unlike points counts as up to four times longer.
+   * over the point's, and as little as two thirds of that where normals or colours change. The
+   * distance between unlike points then counts as up to four times as long.
    * With `tolerance`, every point is within `distance` of the kept points' surface.
    * With `density`, each square of a grid in plan, of side `distance`, keeps the density times its
    * area, or all its points if it has fewer. One that is partly empty keeps less in proportion.
@@ -54,30 +55,20 @@ async function ofPoints(run: Run, state: RunState): Promise<Guarantee> {
     return { kind: "count", statement };
   }
   const unit = await unitOf(run, state), shown = lengthText(distance, unit);
-  const { terms: { scale, stretches }, scale: source } = state.plan.reading;
+  const { terms: { stretches }, scale: source } = state.plan.reading;
   if (source?.radius !== undefined) {
     const statement = `No two kept points are closer${inPlan(state)} than the smaller of their ` +
       "radii, and every other point is within its own radius of a kept one.";
     return { kind: "varying spacing", ...unit && { unit }, statement };
   }
-  if (scale || stretches) {
-    const statement =
-      `No two kept points${stretches ? " that are alike" : ""} are closer than ${shown}${
-        inPlan(state)
-      }, ` +
-      `and every other point${
-        scale ? " of the highest weight" : ""
-      } is within ${shown} of a kept one.` +
-      (scale ? " At a quarter of that weight, both distances are twice as long." : "");
-    return { kind: "varying spacing", distance, ...unit && { unit }, statement };
-  }
-  return {
-    kind: "spacing",
-    distance,
-    ...unit && { unit },
-    statement: `No two kept points are closer than ${shown}${inPlan(state)}, ` +
-      `and every other point is within ${shown} of a kept one.`,
-  };
+  const statement = [
+    `No two kept points are closer than ${shown}${inPlan(state)}, ` +
+    `and every other point is within ${shown} of a kept one.`,
+    ...source ? ["That is at the highest weight; at a quarter of it, both are twice as long."] : [],
+    ...stretches ? ["Points may be closer where normals or colours change."] : [],
+  ].join(" ");
+  const kind = source || stretches ? "varying spacing" : "spacing";
+  return { kind, distance, ...unit && { unit }, statement };
 }
 
 async function toleranceOf(run: Run, state: RunState, fidelity: Fidelity): Promise<Guarantee> {

@@ -45,7 +45,7 @@ const digestBlocks = definePass({
 const findStrays = defineBlockPass<object>({
   name: "strays",
   phase: { name: "finding noise", share: 0.03 },
-  blockShare: 0.5,
+  blockShare: () => 0.5,
   rim: (_, blockPoints) => nearRim(blockPoints),
   job: (task) => ({ page: judgeDigests(task) }),
 });

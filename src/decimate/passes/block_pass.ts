@@ -17,8 +17,8 @@ export interface BlockPass<Orders, Found> {
   readonly name: string;
   readonly phase: Phase;
   readonly isLight?: boolean;
-  /** Its blocks have this share of the usual size. */
-  readonly blockShare?: number;
+  /** Its blocks have this share of the usual size. At 0, no pages are merged. */
+  blockShare?(orders: Orders): number;
   /** How far around a block its job reads. A rim without a limit of points is complete. */
   rim(orders: Orders, blockPoints: number): Rim;
   /** Whether that is in the scale of each block, where the spacing varies. */
@@ -44,7 +44,7 @@ export interface BlockResult<Found = never> {
 
 /** No job sees another's result, so any can run at once, in any order. */
 export function defineBlockPass<Orders, Found = never>(
-  { rim: rimFor, skips, job, blockShare = 1, isScaled, combine, ...declared }: BlockPass<
+  { rim: rimFor, skips, job, blockShare, isScaled, combine, ...declared }: BlockPass<
     Orders,
     Found
   >,
@@ -64,7 +64,10 @@ export function defineBlockPass<Orders, Found = never>(
   ): Promise<{ pages: Page[]; found: Found | undefined }> {
     const common = rimFor(orders, region.blockPoints);
     const rimOf = (block: Block): Rim => isScaled ? scaledRim(common, widestScale(block)) : common;
-    const blocks = planBlocks(region.pagesOf(layer), blockShare * region.blockPoints);
+    const blocks = planBlocks(
+      region.pagesOf(layer),
+      (blockShare?.(orders) ?? 1) * region.blockPoints,
+    );
     const distance = common.mostPoints === Infinity
       ? blocks.map((own) => rimOf(own).most)
       : undefined;

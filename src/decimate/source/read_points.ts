@@ -196,13 +196,13 @@ const MOST_WEIGHT_SCALE = 64;
 
 /** The weights must have been read. */
 function writeScales(batch: PointBatch, reading: Reading, traits: Float32Array): void {
-  const { weight, scale, width } = traitPlaces(reading.terms), { radius, base } = reading.scale!;
+  const { weight, scale, width } = traitPlaces(reading.terms),
+    { radius, base } = reading.scale ?? {};
   const radii = radius === undefined ? undefined : quantityOf(radius, reading.dimensions)(batch);
   const view = viewOf(traits);
   for (let point = 0, at = 0; point < batch.length; point++, at += width) {
-    const value = radii
-      ? radii[point] / base
-      : Math.min(MOST_WEIGHT_SCALE, Math.sqrt(base / traits[at + weight]));
+    const byWeight = base && !radii ? Math.sqrt(base / traits[at + weight]) : 1;
+    const value = radii ? radii[point] / base! : Math.min(MOST_WEIGHT_SCALE, byWeight);
     view.setFloat64(4 * (at + scale), value, true);
   }
 }
