@@ -2,6 +2,7 @@
 import { runTask } from "../../src/cluster/tasks/run_task.ts";
 import { thinOnCluster } from "../../src/cluster/thin_on_cluster.ts";
 import { loadValue, WorkFolder } from "../../src/cluster/work/folder.ts";
+import { unite } from "../../src/kernel/box.ts";
 import { makeCloud } from "../support/clouds.ts";
 import { readRows } from "../support/scan_files.ts";
 
@@ -21,10 +22,11 @@ export function stepsIn(work) {
     .map(({ name }) => name).filter((name) => /^\d/.test(name)).sort();
 }
 
-/** The bounds of the regions' points. */
+/** The bounds of the regions' pages after round 0. */
 export function regionsOf(work) {
   const [{ state }] = loadValue(`${work}/finished`).rounds;
-  return (state.candidates ?? state.kept).lists[0].regions.map(({ box }) => box);
+  const lists = [state.candidates, state.kept].flatMap((layer) => layer?.lists ?? []);
+  return lists[0].regions.map((_, at) => lists.map(({ regions }) => regions[at].box).reduce(unite));
 }
 
 export async function readCloud(path) {
