@@ -111,12 +111,27 @@ Deno.test("flagged points go, unless where passes them on, and odd clouds do no 
   }
 });
 
+Deno.test("a point that is classified as a surface or an object is no stray", async () => {
+  const cloud = terrain(10_000), all = { ratio: 1, noise: "drop" };
+  const classed = (classOf) => ({ ...cloud, Classification: cloud.X.map((_, at) => classOf(at)) });
+  const { kept: plain } = await thin(cloud, all), isKept = new Set(plain);
+  const strays = [...cloud.X.keys()].filter((index) => !isKept.has(index));
+  assert.ok(strays.length > 40);
+  const seabed = strays.slice(0, 20), some = classed((at) => seabed.includes(at) ? 40 : 1);
+  assert.deepEqual((await thin(some, all)).kept, [...plain, ...seabed].sort((a, b) => a - b));
+  const { kept } = await thin(some, { count: 500, noise: "drop" });
+  assert.deepEqual([kept.length, kept.filter((at) => !isKept.has(at)).length > 10], [500, true]);
+  assert.ok(kept.every((at) => isKept.has(at) || seabed.includes(at)));
+  assert.match((await thin(classed(() => 1), { count: 500 })).warning, /are noise/);
+  assert.doesNotMatch((await thin(classed(() => 40), { count: 500 })).warning ?? "", /are noise/);
+});
+
 Deno.test("the summary counts the noise, and a resumed run drops the same points", async () => {
   using scratch = scratchFolder();
   const cloud = terrain(10_000);
   const input = await writeColumns(scratch.path("in.las"), {
     ...cloud,
-    Classification: Uint8Array.from(cloud.X, (_, index) => index % 200 === 1 ? 7 : 2),
+    Classification: Uint8Array.from(cloud.X, (_, index) => index % 200 === 1 ? 7 : 1),
     Withheld: Uint8Array.from(cloud.X, (_, index) => index % 200 === 2),
   });
   const store = scratch.path("run.duckdb"), output = scratch.path("out.las");

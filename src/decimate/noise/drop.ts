@@ -10,6 +10,7 @@ import { definePass } from "../passes/pass.ts";
 import { sweep } from "../passes/sweep.ts";
 import type { Step } from "../state.ts";
 import { measuredSample, planFrom } from "../survey/plan.ts";
+import { withoutStrays } from "./classified.ts";
 import { digestBlock, digestFormat, judgeDigests } from "./jobs.ts";
 
 /** So fine that blocks are cut wherever it suits. */
@@ -77,9 +78,11 @@ export const dropStrays: Step = {
     const judged = { ...digests, model: { ...model, format: digestFormat(model.format) } };
     const { pages: strays } = await findStrays(executor, judged, {});
     await executor.dropStrays(strays);
-    const left = keepsRows ? { ...dealt, live: dealt.live - strays.live, strays } : undefined;
+    const survey = { ...plan, ...await withoutStrays(run, plan, strays.live) };
+    const left = keepsRows && survey.strays === strays.live
+      ? { ...dealt, live: dealt.live - strays.live, strays }
+      : undefined;
     await executor.keepOnly(left ? [left] : []);
-    const survey = { ...plan, eligible: plan.eligible - strays.live, strays: strays.live };
     return { plan: planFrom(run, survey, given), unstored: { sample: given, dealt: left } };
   },
 };

@@ -17,7 +17,7 @@ import {
   withWideIds,
 } from "../blocks/rows.ts";
 import { readRows, type RowsTask } from "../ingest/page_jobs.ts";
-import { ELIGIBLE, markFlagged, NOISE } from "../source/eligibility.ts";
+import { ELIGIBLE, isClassified, markFlagged, NOISE } from "../source/eligibility.ts";
 
 /** A clump's centre lies on no grid, so its rows hold doubles. */
 export function digestFormat({ hasWideIds }: RowFormat): RowFormat {
@@ -84,6 +84,8 @@ export function countNoise(
     if (!isKept[record]) continue;
     count.kept++;
     if (statuses[record] === NOISE) count.flagged++;
-    else if (strays.size > 0 && strays.has(ids[record])) count.strays++;
+    else if (strays.size > 0 && strays.has(ids[record])) {
+      count.strays += +!isClassified(batch, record);
+    }
   }
 }

@@ -14,6 +14,8 @@ export const FOLLOWER = 5;
 /** Where a record can be flagged as noise. */
 export const NOISE_FLAGS = ["Classification", "Withheld"] as const;
 const LOW_NOISE = 7, HIGH_NOISE = 18;
+/** Never classified, unclassified, noise and overlap. Every other class is a surface or an object. */
+const CLASSES_OF_NOTHING = [0, 1, LOW_NOISE, 12, HIGH_NOISE];
 
 export interface Condition {
   readonly where?: string;
@@ -23,6 +25,8 @@ export interface Condition {
   readonly dimensions: readonly Dimension[];
   /** Whether flagged noise is looked for, which is needless once the survey has found none. */
   readonly dropsFlagged?: boolean;
+  /** Whether a listed stray stays if it is classified. Stores of earlier releases lack this. */
+  readonly sparesClassified?: boolean;
 }
 
 /** Gives each record's status, or nothing when it is plain that all are eligible. `strays` lists records. */
@@ -34,7 +38,7 @@ export type EligibilityTest = (
 
 /** `isFinite` spares the check of coordinates that are known to be good. */
 export function eligibilityTest(
-  { where, only, marks, dimensions, dropsFlagged }: Condition,
+  { where, only, marks, dimensions, dropsFlagged, sparesClassified }: Condition,
   isFinite = false,
 ): EligibilityTest {
   const [passes, isWanted] = [where, only].map((text) =>
@@ -56,7 +60,9 @@ export function eligibilityTest(
     if (!dropsFlagged && !strays?.length && !followers) return statuses;
     const all = statuses ?? new Uint8Array(batch.length).fill(ELIGIBLE);
     if (dropsFlagged) markFlagged(batch, all);
-    strays?.forEach((record) => all[record] = NOISE);
+    for (const record of strays ?? []) {
+      if (!sparesClassified || !isClassified(batch, record)) all[record] = NOISE;
+    }
     for (let record = 0; followers && record < all.length; record++) {
       if (hasBit(followers, record)) all[record] = FOLLOWER;
     }
@@ -75,6 +81,12 @@ function withExcluded(
     wanted[record] = wanted[record] || (sparesBypassed && status === BYPASSED) ? status : EXCLUDED;
   }
   return wanted;
+}
+
+/** Whether a record has the class of a surface or an object, and so is no stray. */
+export function isClassified(batch: PointBatch, record: number): boolean {
+  const [value] = batch.slice(record, record + 1).column("Classification");
+  return value > 0 && !CLASSES_OF_NOTHING.includes(value);
 }
 
 /** Marks the eligible records that are withheld, or classed as low or high noise. */
