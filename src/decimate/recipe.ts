@@ -6,6 +6,7 @@ import { throwDarts } from "./darts/throw_darts.ts";
 import { fillQuotas, storeBySquares } from "./density/density.ts";
 import { preThin } from "./eliminate/pre_thin.ts";
 import { eliminate } from "./eliminate/round.ts";
+import { keepAll } from "./emit/keep_all.ts";
 import { fillHoles } from "./holes/fill.ts";
 import { partPairs } from "./holes/pairs.ts";
 import { storeAll } from "./ingest/pages.ts";
@@ -15,7 +16,7 @@ import type { Settings } from "./options.ts";
 import { keepPreferred, trimOutdone } from "./prefer/prefer.ts";
 import { rejoinFollowers, setFollowersAside } from "./pulses/pulses.ts";
 import type { Reading } from "./source/read_points.ts";
-import type { Plan, Recipe, Step } from "./state.ts";
+import type { Plan, Recipe, Run, Step } from "./state.ts";
 import { radiusExpression } from "./survey/radius.ts";
 import { checkTolerance, chooseForTolerance } from "./tolerance/steps.ts";
 import { storeTerrain } from "./tolerance/terrain_rows.ts";
@@ -24,6 +25,7 @@ import { storeTerrain } from "./tolerance/terrain_rows.ts";
 export const STEPS = {
   dropStrays,
   sampleStrays,
+  keepAll,
   storeAll,
   pickCandidates,
   narrowAtEdges,
@@ -49,8 +51,9 @@ interface Method extends Recipe {
   readonly reading?: Pick<Reading, "scale"> & { readonly terms?: Partial<TermSettings> };
 }
 
-export function recipeFor(settings: Settings, plan: Plan): { recipe: Recipe; reading: Reading } {
-  const { steps: [store, ...choose], reading: more, ...method } = methodFor(settings, plan);
+export function recipeFor(run: Run, plan: Plan): { recipe: Recipe; reading: Reading } {
+  const { settings } = run;
+  const { steps: [store, ...choose], reading: more, ...method } = methodFor(run, plan);
   const dropsNoise = settings.noise === "drop";
   let steps: Method["steps"] = dropsNoise ? [store, ...choose] : [store, "sampleStrays", ...choose];
   if (settings.pulses === "whole") steps = ["setFollowersAside", ...steps, "rejoinFollowers"];
@@ -60,11 +63,14 @@ export function recipeFor(settings: Settings, plan: Plan): { recipe: Recipe; rea
 }
 
 /** The first step of each stores the points. */
-function methodFor(settings: Settings, plan: Plan): Method {
+function methodFor({ settings, keepsHistory }: Run, plan: Plan): Method {
   const { mode, prefer, tolerance, distance } = settings,
     { target, eligible, reading: { metric } } = plan;
   const hasCount = target !== undefined, reading = spacingFor(settings, plan);
-  if (eligible <= (target ?? 0)) return { steps: ["storeAll"], promise: "count" };
+  if (eligible <= (target ?? 0)) {
+    const needsPoints = keepsHistory || settings.order === "progressive";
+    return { steps: [needsPoints ? "storeAll" : "keepAll"], promise: "count" };
+  }
   if (tolerance !== undefined) {
     return {
       steps: [

@@ -30,7 +30,7 @@ export async function choosePoints(
 async function firstState(run: Run): Promise<RunState> {
   const { survey, sample } = await surveySource(run);
   const planned = planFrom(run, survey, sample);
-  const { recipe, reading } = recipeFor(run.settings, planned);
+  const { recipe, reading } = recipeFor(run, planned);
   const plan = { ...planned, reading, model: modelFor(run, reading) };
   return { plan, recipe, round: 0, kept: emptyLayer(plan.model), unstored: { sample } };
 }

@@ -23,6 +23,8 @@ export interface Run {
   /** The input's files, for messages. */
   readonly origins: readonly { readonly path: string }[];
   readonly blockPoints: number;
+  /** Whether its rounds can be queried afterwards, as those of a kept store or a cluster can. */
+  readonly keepsHistory: boolean;
   readonly executor: Executor;
   readonly context: RunContext;
 }
@@ -133,6 +135,8 @@ export interface RunState {
   readonly likelyRadius?: number;
   readonly fitting?: FitProgress;
   readonly fidelity?: Fidelity;
+  /** The summary's, where no points were stored to measure it on. */
+  readonly spacing?: number;
   readonly squares?: SquareGrid;
   /** In the end, under `pulses=whole`: all returns of the kept pulses. Only their ids are known. */
   readonly returns?: Layer;

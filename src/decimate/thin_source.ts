@@ -55,7 +55,7 @@ export async function thinSource(thinning: Thinning): Promise<Outcome> {
     source.strays = new Uint32Array((await store.blobs.get(saved.strays)).buffer);
     executor.spared.push(saved.strays);
   }
-  const run = { ...header, settings, blockPoints, executor, context };
+  const run = { ...header, settings, blockPoints, keepsHistory: !!history, executor, context };
   const onRound = (state: RunState, record: RoundRecord): Promise<RunState> =>
     history ? keepRound(thinning, storage, executor, state, record) : Promise.resolve(state);
   const state = await choosePoints(run, onRound, saved);

@@ -1,8 +1,9 @@
-/** `only`, `mark` and `mark_others`. */
+/** `only`, `mark` and `mark_others`, and runs that keep every point. */
 import { runPipeline, thinArrays, thinFiles } from "../../mod.ts";
 import { thinInRegions } from "../cluster/support.ts";
 import { assert } from "../deps.ts";
-import { makeCloud, writeColumns } from "../support/clouds.ts";
+import { distancesTo, makeCloud, writeColumns } from "../support/clouds.ts";
+import { scratchFolder } from "../support/environment.ts";
 import { readRows } from "../support/scan_files.ts";
 
 const GROUND = "Classification == 2", quiet = { onWarning() {} };
@@ -17,16 +18,9 @@ const survey = (count, extras = {}) =>
   }]);
 
 async function withSurvey(use, extras) {
-  const folder = Deno.makeTempDirSync();
-  try {
-    await use(
-      await writeColumns(`${folder}/in.las`, survey(6000, extras)),
-      `${folder}/out.las`,
-      folder,
-    );
-  } finally {
-    Deno.removeSync(folder, { recursive: true });
-  }
+  using scratch = scratchFolder();
+  const input = await writeColumns(scratch.path("in.las"), survey(6000, extras));
+  await use(input, scratch.path("out.las"), scratch.folder);
 }
 
 const countOf = (rows, column, value) => rows.filter((row) => row[column] === value).length;
@@ -111,3 +105,20 @@ Deno.test("a mark that cannot be set is refused", () =>
     const ordered = { count: 9, mark: "KeyPoint=1", order: "progressive" };
     await assert.rejects(thinFiles([input], output, ordered), /cannot be progressive/);
   }));
+
+Deno.test("a run that keeps every point tells their spacing without storing them", async () => {
+  using scratch = scratchFolder();
+  const lattice = makeCloud(
+    40_000,
+    (index) => [index % 100 / 4, (index >> 1) % 20_000 / 100 | 0, 0],
+  );
+  for (const cloud of [makeCloud(40_000, (_, random) => [random(), random(), random()]), lattice]) {
+    const input = await writeColumns(scratch.path("in.ply"), cloud), phases = new Set();
+    const options = { ratio: 1, ...quiet, onProgress: ({ phase }) => phases.add(phase) };
+    const { kept, spacing } = await thinFiles([input], scratch.path("out.ply"), options);
+    const expected = cloud === lattice ? 0.25 : distancesTo(cloud, cloud, 2).sort()[20_000];
+    assert.ok(Math.abs(spacing / expected - 1) < 0.1, `${spacing} for ${expected}`);
+    assert.deepEqual([kept, phases.has("sorting")], [40_000, false]);
+    assert.deepEqual(await readRows(scratch.path("out.ply")), await readRows(input));
+  }
+});

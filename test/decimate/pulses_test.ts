@@ -70,7 +70,8 @@ Deno.test("a density of pulses leaves the canopy's cover as it was", async () =>
   const cloud = forest(16_000),
     kept = pick(cloud, await thinArrays(cloud, { density: 1, ...WHOLE }));
   const pulses = assertWhole(keysOf(cloud), keysOf(kept));
-  assert.ok(Math.abs(pulses / 1600 - 1) < 0.07, `${pulses}`);
+  // The slant carries the crowns 2 m beyond the ground.
+  assert.ok(Math.abs(pulses / (40 * 42) - 1) < 0.05, `${pulses}`);
   const coverOf = ({ Z, ReturnNumber }) => {
     const firsts = Z.filter((_, at) => ReturnNumber[at] === 1);
     return firsts.filter((z) => z > 2).length / firsts.length;

@@ -32,6 +32,7 @@ export async function drive(steps: Steps): Promise<ThinSummary> {
     ...job,
     origins: job.inputs,
     blockPoints: job.scale.blockPoints,
+    keepsHistory: true,
     executor,
     context,
   };

@@ -72,7 +72,8 @@ export async function summarise(run: Run, state: RunState): Promise<ThinSummary>
     ...run.settings.pulses === "whole" &&
       { pulses: eligible, keptPulses: kept.live + copiesToKeep(state) },
     rounds: state.round,
-    spacing: await executor.sample("spacing", (region) => medianSpacing(region, kept)),
+    spacing: state.spacing ??
+      await executor.sample("spacing", (region) => medianSpacing(region, kept)),
     ...fidelity && { largestError: fidelity.largest, rmsError: fidelity.rms },
     paused,
     ...!paused && { guarantee: await guaranteeOf(run, state) },

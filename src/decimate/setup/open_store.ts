@@ -39,7 +39,7 @@ export async function openStore(
 ): Promise<Storage> {
   // Progressive order is sorted by DuckDB, in less memory than arrays would take.
   const surelyFits = settings.order === "input" &&
-    MOST_BYTES_PER_POINT * source.count < budget.cacheBytes;
+    (storesNothing(settings, source) || MOST_BYTES_PER_POINT * source.count < budget.cacheBytes);
   if (isInMemory(source) || (surelyFits && settings.store === undefined)) {
     // A folder that will not do is a mistake, whatever the size of the cloud.
     if (settings.temp_dir !== undefined && !isInMemory(source)) context.tempPath("unused");
@@ -88,6 +88,11 @@ export async function openStore(
     await kept.save("run", state);
   };
   return { store, history: kept.history, settings, saved, save };
+}
+
+/** In input order, and without a kept store. */
+function storesNothing({ ratio, count = 0, noise, pulses }: Settings, source: Source): boolean {
+  return (ratio === 1 || count >= source.count) && noise !== "drop" && pulses !== "whole";
 }
 
 function blobsInUse(state: RunState): BlobRef[] {
