@@ -22,16 +22,18 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ["pdal-shim", () => import("./commands/pdal_shim.ts")],
 ]);
 
-const HELP = `poissondisk thins laser scans to an exact number of evenly spread original points.
+const HELP =
+  `poissondisk thins laser scans of any size to a count, a spacing, a density or a tolerance.
+Every point that it keeps is an original.
 
 Usage: poissondisk COMMAND ...
 
 Commands:
-  thin IN... -o OUT [options]    thin the inputs as one cloud
-  transfer THIN FULL... -o OUT   give the full cloud fields of its nearest thin points
+  thin IN... -o OUT [options]    thin files, folders or tiles as one cloud
+  transfer THIN FULL... -o OUT   carry labels from a thinned cloud back to the full one
   pipeline FILE [overrides]      run PDAL pipeline JSON; the stage is filters.poissondisk
-  info IN... [--json]            count, bounds, CRS, density, classes and returns of the inputs
-  sql STORE QUERY [--json]       query a kept store
+  info IN... [--json]            show the count, bounds, coordinate system, density and classes
+  sql STORE QUERY [--json]       query a run that was saved with thin --store
   report IN... OUT [-o PAGE]     measure and draw how true and how even a result is
   task WORK STEP TASK COUNT      do a part of a cluster run; thin --cluster starts these
   --version                      print the version

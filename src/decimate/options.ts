@@ -191,52 +191,82 @@ export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
     placeholder: "SHARE",
     help: "keep this share of the points, as 0.1 or 10%",
   },
-  count: { ...whole(1), help: "keep this many points" },
+  count: { ...whole(1), help: "keep exactly this many points" },
   radius: {
     expects: `a number above 0, alone or with a unit (${UNIT_NAMES}), or an expression`,
     schema: v.union([length, expression]),
     placeholder: "DISTANCE",
-    help: 'keep points no closer than this: 0.1, 10cm or "0.05 * abs(Z)"',
+    help: 'keep points at least this far apart: 0.1, 10cm or "0.05 * abs(Z)"',
   },
   tolerance: {
     expects: `auto, or a length above 0, bare or in ${UNIT_NAMES}`,
     schema: v.union([v.literal("auto"), length]),
     placeholder: "ERROR|auto",
-    help: "keep the fewest points whose surface is within this of all",
+    help:
+      "keep few points, but stay within this error, such as 10cm; auto, with a count or a ratio, finds the smallest error for that many",
   },
-  density: { ...positive("POINTS"), help: "keep this many for each square metre, in plan" },
-  pulses: { ...oneOf("split", "whole"), help: "whole keeps returns together, and counts pulses" },
-  mode: { ...oneOf("even", "best", "fast", "paper"), help: "how the points are chosen (even)" },
-  distance: { ...oneOf("3d", "2d"), help: "2d measures in plan, for terrain and seabeds (3d)" },
+  density: { ...positive("POINTS"), help: "keep this many points for each square metre of ground" },
+  pulses: {
+    ...oneOf("split", "whole"),
+    help: "whole keeps or drops a pulse's returns together, and counts pulses",
+  },
+  mode: {
+    ...oneOf("even", "best", "fast", "paper"),
+    help:
+      "even is the default; best takes longer for a more uniform result; fast and paper are the published method, which keeps more noise",
+  },
+  distance: {
+    ...oneOf("3d", "2d"),
+    help: "2d measures spacing in plan, and a tolerance vertically",
+  },
   prefer: {
     expects: "lowest or highest, alone for Z or with an expression as in highest:Intensity",
     schema: v.pipe(v.string(), v.regex(/^(lowest|highest)(:.+)?$/)),
     placeholder: "lowest|highest",
-    help: "that point wins locally, by Z or as in highest:Intensity",
+    help:
+      "keep the lowest or highest of neighbouring points, by height or by another value, as in highest:Intensity",
   },
-  noise: { ...oneOf("keep", "drop"), help: "drop discards flagged noise and strays first (keep)" },
-  k: { ...whole(1, 32), help: "neighbours in a point's cost (6)" },
-  buffer: { ...whole(0, 32), help: "spare neighbours listed with them (8)" },
-  voxel_size: { ...positive("EDGE"), help: "the voxels' edge (chosen from the data)" },
-  normals: { ...oneOf("off", "signed", "unsigned"), help: "keep more where normals differ (off)" },
-  color_sigma: { ...positive("WIDTH"), help: "keep more where colours differ, in CIELAB units" },
-  weight: { ...text("EXPRESSION"), help: "keep more where this is higher, as in Intensity" },
-  dimension: { ...text("NAME"), help: "keep all points; mark the chosen in this new dimension" },
-  mark: { ...fieldValues, help: "delete nothing; set this on the chosen points" },
-  mark_others: { ...fieldValues, help: "delete nothing; set this on the points not chosen" },
-  order: { ...oneOf("input", "progressive"), help: "progressive makes every prefix even (input)" },
-  where: { ...text("EXPRESSION"), help: "thin only these points; the others all survive" },
-  only: { ...text("EXPRESSION"), help: "thin only these points; the others are left out" },
-  store: { ...text("FILE"), help: "keep the DuckDB store, to query or resume" },
+  noise: {
+    ...oneOf("keep", "drop"),
+    help: "drop first discards noise classes, withheld and isolated points",
+  },
+  k: { ...whole(1, 32), help: "judge how crowded a point is by this many neighbours (default: 6)" },
+  buffer: {
+    ...whole(0, 32),
+    help: "remember this many more neighbours, to search less (default: 8)",
+  },
+  voxel_size: {
+    ...positive("EDGE"),
+    help: "the size of the cubes in the SQL views (default: from the data)",
+  },
+  normals: {
+    ...oneOf("off", "signed", "unsigned"),
+    help: "keep more along edges; signed needs outward normals in the input",
+  },
+  color_sigma: { ...positive("WIDTH"), help: "keep more where the colour changes; start with 10" },
+  weight: { ...text("EXPRESSION"), help: "keep more where this value is higher, as in Intensity" },
+  dimension: {
+    ...text("NAME"),
+    help: "add a field of this name: 1 for chosen points, 0 for the others",
+  },
+  mark: { ...fieldValues, help: "set a field on the chosen points, as in Classification=8" },
+  mark_others: { ...fieldValues, help: "set a field on the points not chosen, as in Withheld=1" },
+  order: {
+    ...oneOf("input", "progressive"),
+    help: "progressive sorts the points so that the first N are evenly spread",
+  },
+  where: { ...text("EXPRESSION"), help: "thin these points, and keep all the others" },
+  only: { ...text("EXPRESSION"), help: "thin these points, and leave all the others out" },
+  store: { ...text("FILE"), help: "save the run in this DuckDB file, to query or to resume it" },
   resume: {
     expects: "true or false",
     schema: v.pipe(
       v.union([v.boolean(), v.picklist(["true", "false"])]),
       v.transform((value) => String(value) === "true"),
     ),
-    help: "go on with the run in the store",
+    help: "go on with the run that --store or --work holds",
   },
-  max_rounds: { ...whole(0), help: "pause after this many more rounds" },
+  max_rounds: { ...whole(0), help: "pause after this many more rounds of thinning" },
   memory: {
     expects: "a size of 256MB or more, such as 512MB or 4GB",
     schema: v.pipe(
@@ -246,10 +276,10 @@ export const OPTION_RULES: Readonly<Record<keyof ThinOptions, OptionRule>> = {
       v.minValue(LEAST_MEMORY),
     ),
     placeholder: "SIZE",
-    help: "the budget of the whole process (1GB, more on over 2 cores)",
+    help: "use at most this much memory (default: 1GB, more on over 2 cores)",
   },
-  threads: { ...whole(1, 1024), help: "worker threads (one for each core)" },
-  temp_dir: { ...text("FOLDER"), help: "where temporary files go (the system's folder)" },
+  threads: { ...whole(1, 1024), help: "use this many threads (default: one for each core)" },
+  temp_dir: { ...text("FOLDER"), help: "put temporary files here (default: the system's folder)" },
 };
 
 /**

@@ -69,8 +69,10 @@ Deno.test("a mistake gives one clear line and the right exit code, and writes no
 Deno.test("the help names every command and option", async () => {
   const { stdout } = await runCommand(["thin", "--help"]);
   for (const name of Object.keys(OPTION_RULES)) {
-    assert.ok(stdout.includes(`--${name.replaceAll("_", "-")} `));
+    const entries = stdout.match(new RegExp(`^  --${name.replaceAll("_", "-")} `, "gm"));
+    assert.equal(entries?.length, 1, `${name} belongs in one group of src/cli/thin_help.ts`);
   }
+  assert.deepEqual(stdout.split("\n").filter(({ length }) => length > 100), []);
   assert.match(
     (await runCommand(["--help"])).stdout,
     /thin [^]*pipeline [^]*info [^]*sql [^]*report /,

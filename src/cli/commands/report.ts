@@ -25,7 +25,7 @@ is spread. Each is a file in any format that can be read, a URL, a folder, a quo
 Options:
   -o, --output PAGE.html       also write a page with maps and charts, which works offline
   --json                       print the figures as one JSON object
-  --distance 3d|2d             2d is for terrain: vertical errors, and spacing in plan (3d)
+  --distance 3d|2d             2d is for terrain: vertical errors, and spacing in plan
   --bounds BOX                 measure only the points in "([xmin, xmax], [ymin, ymax])"
   --only EXPRESSION            measure only the points that pass, such as "Classification == 2"
   --crs CRS                    the files' coordinate system, if theirs is missing or wrong

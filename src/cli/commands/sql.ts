@@ -7,7 +7,7 @@ import { parseFlags } from "../arguments.ts";
 
 export const HELP = `Usage: poissondisk sql STORE QUERY [--json | --csv]
 
-Queries a store that thin --store kept, read-only, and prints a table, JSON or CSV.
+Queries a run that was saved with thin --store, and prints a table, JSON or CSV. It changes nothing.
 STORE can also be the work folder of a cluster run that has finished.
 The views are rounds, voxels, voxel_neighbours, voxel_costs and points.
 

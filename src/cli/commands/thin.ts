@@ -5,52 +5,13 @@ import type { FilesSummary } from "../../library/file_job.ts";
 import { thinFiles } from "../../library/thin_files.ts";
 import { parseFlags, takeOverrides } from "../arguments.ts";
 import { withFewerRepeats } from "../repeated_warnings.ts";
+import { flagName } from "../thin_help.ts";
 
-const flagName = (option: string): string => option.replaceAll("_", "-");
+export { HELP } from "../thin_help.ts";
+
 const OPTIONS = Object.entries(OPTION_RULES);
 
 const CLUSTER_FLAGS = ["cluster", "work", "tasks", "sbatch"];
-
-const optionLines = OPTIONS.map(([name, { placeholder = "", help }]) =>
-  `  ${`--${flagName(name)} ${placeholder}`.padEnd(32)}${help}`
-);
-
-export const HELP =
-  `Usage: poissondisk thin IN... -o OUT (--ratio SHARE | --count N | --radius DISTANCE | --density POINTS) [options]
-       poissondisk thin IN... -o OUT --tolerance ERROR [options]
-
-Thins the inputs as one cloud. Formats follow the extensions. An input is a file, a folder,
-a quoted pattern such as "tiles/*.laz", @LIST.txt with a name on each line, or INDEX.vpc.
-
-Options:
-  -o, --output FILE               the file to write
-  -o FOLDER/                      write a tile for each input, under the input's name
-  -o FOLDER/NAME.vpc              write the tiles, and an index of them for QGIS and PDAL wrench
-  --each                          thin every input on its own, into the folder given by -o
-  --format EXTENSION              the tiles' type, such as laz, if not that of each input
-${optionLines.join("\n")}
-  --json                          print the summary and its guarantee as JSON
-  --bounds BOX                    thin only the points in "([xmin, xmax], [ymin, ymax])"
-  --crs CRS                       the inputs' coordinate system, if theirs is missing or wrong
-  --readers.TYPE.OPTION=VALUE     a reader's option, such as --readers.text.header="Y X Z"
-  --writers.TYPE.OPTION=VALUE     a writer's option, such as --writers.las.scale_x=0.01
-  --cluster slurm|local|manual    spread the run over tasks: Slurm's jobs, or processes here
-  --work FOLDER                   with --cluster: a new folder that all nodes see
-  --tasks N                       with --cluster: the most tasks in one step
-  --sbatch "ARGS"                 with --cluster slurm: more arguments for sbatch
-
-Examples:
-  poissondisk thin scan.laz -o thin.laz --ratio 0.1
-  poissondisk thin tiles/ -o thinned/ --ratio 0.1
-  poissondisk thin tiles/ -o ground/ --only "Classification == 2" --count 50000
-  poissondisk thin tiles/ -o keyed/ --only "Classification == 2" --radius 2 --mark Classification=8
-  poissondisk thin forest/ -o thinned/ --density 2 --pulses whole
-  poissondisk thin shapes/ -o thinned/ --count 1024 --each
-  poissondisk thin east.e57 west.e57 -o site.las --count 5000000 --mode best
-  poissondisk thin fresco.ply -o thin.ply --ratio 0.05 --normals unsigned --color-sigma 10
-  poissondisk thin ground.laz -o model.laz --tolerance 10cm --distance 2d
-  poissondisk thin big.laz -o thin.laz --radius 0.02 --store run.duckdb --resume
-  poissondisk thin country/ -o thinned/ --radius 0.5 --cluster slurm --work /scratch/thin`;
 
 export async function run(args: string[], hooks: RunHooks): Promise<void> {
   const flagsWhere = (takesValue: boolean): string[] =>

@@ -17,11 +17,11 @@ Options:
   -o FOLDER/                      write a tile for each full input, under the input's name
   -o FOLDER/NAME.vpc              write the tiles, and an index of them
   --format EXTENSION              the tiles' type, such as laz, if not that of each input
-  --distance 3d|2d                2d takes the nearest point in plan, whatever the heights (3d)
+  --distance 3d|2d                2d takes the nearest point in plan, whatever the heights
   --crs CRS                       both clouds' coordinate system, if theirs is missing or wrong
-  --memory SIZE                   the budget of the whole process (1GB, more on over 2 cores)
-  --threads N                     worker threads (one for each core)
-  --temp-dir FOLDER               where temporary files go (the system's folder)
+  --memory SIZE                   use at most this much memory (default: 1GB, more on over 2 cores)
+  --threads N                     use this many threads (default: one for each core)
+  --temp-dir FOLDER               put temporary files here (default: the system's folder)
   --readers.TYPE.OPTION=VALUE     a reader's option, for both clouds
   --writers.TYPE.OPTION=VALUE     a writer's option
 

@@ -57,6 +57,6 @@ export function warnOfNoise(context: RunContext, count: NoiseCount, sample?: Str
     `about ${
       Math.round(100 * share)
     } % of the kept points are noise (withheld, of class 7 or 18, ` +
-      "or strays far from any surface); noise=drop (--noise drop) discards such points first",
+      "or isolated, far from any surface); noise=drop (--noise drop) discards such points first",
   );
 }

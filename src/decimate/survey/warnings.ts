@@ -33,7 +33,7 @@ export async function warnAbout(run: Run, survey: Survey): Promise<void> {
   }
   if (reading.terms.preferred && survey.radius !== undefined && !survey.areTermsNeutral) {
     context.warn(
-      "prefer and a radius decide every point between them, so normals, color_sigma and weight " +
+      "prefer and a radius together decide which points stay, so normals, color_sigma and weight " +
         "have no effect; give a count, or write the radius as an expression such as 1/sqrt(Weight)",
     );
   }
@@ -67,7 +67,8 @@ async function warnOfSystem(
   if (!factor) return;
   context.warn(
     `this projection draws lengths here ${factor} times as long as they are on the ground, but ` +
-      "not heights, so walls and floors are thinned unlike, and a bare radius is not on the " +
-      "ground; reproject to a local grid such as UTM, or give the radius a unit, as in 2m",
+      "not heights, so walls and floors get different spacings, and a radius without a unit is " +
+      "not on the ground; reproject to a local grid such as UTM, or give the radius a unit, " +
+      "as in 2m",
   );
 }
