@@ -45,8 +45,15 @@ export async function thinSource(thinning: Thinning): Promise<Outcome> {
   const { source, header, context, watch, blockPoints = BLOCK_POINTS } = thinning;
   const { progress = new RunProgress(context) } = thinning;
   const budget = await budgetFor(context, thinning.settings, source, header, thinning.wasDecoded);
-  const isBounded = !isInMemory(source), { threads } = budget;
-  const workers = startEngine(context, { threads, blockPoints, progress, watch, isBounded });
+  const isBounded = !isInMemory(source), { threads, callerHelps } = budget;
+  const workers = startEngine(context, {
+    threads,
+    callerHelps,
+    blockPoints,
+    progress,
+    watch,
+    isBounded,
+  });
   const storage = await openStore(thinning.settings, header, source, budget, context);
   const { store, history, saved, settings = thinning.settings } = storage;
   const executor = new ThreadExecutor({ ...workers, store, history }, source),

@@ -1,40 +1,27 @@
-/**
- * Runs functions on worker threads. A module of jobs ends with
- * `export const jobs = defineJobs(import.meta.url, { ... })` and is its own worker entry, so the
- * entry is found the same way by path, by URL and in a packed package.
- */
+/** Runs the functions of a module of jobs on worker threads. */
 import { causeOf, PoissonDiskError } from "../cloud/errors.ts";
+import {
+  buffersIn,
+  type Call,
+  type Handlers,
+  type JobModule,
+  type Reply,
+  type Request,
+  workerName,
+} from "./jobs.ts";
 
-export type Handlers = Record<string, (input: never) => unknown>;
-
-export interface JobModule<Jobs extends Handlers> {
-  readonly url: string;
-  readonly handlers: Jobs;
-}
+export { defineJobs, type Handlers, type JobModule } from "./jobs.ts";
 
 interface PoolOptions {
   /** The most jobs that share a message. They fail together. */
   readonly mostInMessage?: number;
   /** Whether even a single thread is a worker. */
   readonly usesWorkers?: boolean;
-}
-
-interface Call {
-  readonly job: string;
-  readonly input: unknown;
-}
-
-interface Request {
-  readonly calls: readonly Call[];
-  /** Those that came with the inputs. */
-  readonly buffers: readonly ArrayBuffer[];
-}
-
-type Outcome = { readonly output: unknown } | { readonly failure: string };
-
-interface Reply {
-  readonly outcomes: readonly Outcome[];
-  readonly milliseconds: number;
+  /**
+   * Whether the caller's thread is one of the threads. That spares a short run one worker's start
+   * and its compiling. In a long one, workers would lose more by waiting for the busy caller.
+   */
+  readonly callerHelps?: boolean;
 }
 
 interface Task extends Call {
@@ -42,47 +29,8 @@ interface Task extends Call {
   reject(reason: unknown): void;
 }
 
-interface WorkerScope {
-  name?: string;
-  onmessage: (event: MessageEvent<Request>) => void;
-  postMessage(reply: Reply, transfer: Transferable[]): void;
-}
-
 /** A message takes the main thread about a third of a millisecond, so short jobs share one. */
 const MESSAGE_MILLISECONDS = 40;
-
-const workerName = (url: string): string => `poissondisk ${url}`;
-
-/** Names a module's jobs, and serves them if this thread was started for that module. */
-export function defineJobs<Jobs extends Handlers>(url: string, handlers: Jobs): JobModule<Jobs> {
-  const scope = globalThis as unknown as WorkerScope;
-  if (scope.name === workerName(url)) {
-    let previous = Promise.resolve();
-    scope.onmessage = ({ data }): void => {
-      previous = previous.then(() => serve(data, handlers, scope));
-    };
-  }
-  return { url, handlers };
-}
-
-async function serve(
-  { calls, buffers }: Request,
-  handlers: Handlers,
-  scope: WorkerScope,
-): Promise<void> {
-  const started = performance.now(), outcomes: Outcome[] = [];
-  try {
-    for (const { job, input } of calls) {
-      outcomes.push({ output: await handlers[job](input as never) });
-    }
-    scope.postMessage({ outcomes, milliseconds: performance.now() - started }, buffersIn(outcomes));
-  } catch (error) {
-    const failed = calls.map(() => ({ failure: causeOf(error) }));
-    scope.postMessage({ outcomes: failed, milliseconds: performance.now() - started }, []);
-  }
-  // Freed now, the memory serves the next job; the collector would let it pile up.
-  for (const buffer of buffers) if (!buffer.detached) buffer.transfer(0);
-}
 
 /**
  * Workers start when first needed. With one thread, jobs run on the caller's. Typed arrays in an
@@ -90,23 +38,27 @@ async function serve(
  */
 export class WorkerPool<Jobs extends Handlers> implements Disposable {
   readonly #running = new Map<Worker, Task[]>();
+  readonly #loaded = new Set<Worker>();
   readonly #waiting: Task[] = [];
   readonly #abort = (): void => this.#stop(this.signal.reason);
   #stopped?: { reason: unknown };
   /** How long each kind of job has taken of late. */
   readonly #milliseconds = new Map<string, number>();
   #jobsInMessage = 1;
+  #isTurnDue = false;
 
   readonly #mostInMessage: number;
   readonly #usesWorkers: boolean;
+  readonly #callerHelps: boolean;
 
   constructor(
     private readonly jobs: JobModule<Jobs>,
     readonly threads: number,
     private readonly signal: AbortSignal,
-    { mostInMessage = 1, usesWorkers = threads > 1 }: PoolOptions = {},
+    { mostInMessage = 1, usesWorkers = threads > 1, callerHelps = false }: PoolOptions = {},
   ) {
     [this.#mostInMessage, this.#usesWorkers] = [mostInMessage, usesWorkers];
+    this.#callerHelps = callerHelps && usesWorkers;
     signal.addEventListener("abort", this.#abort);
   }
 
@@ -122,7 +74,8 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
 
   /** Starts the workers now rather than when first needed. */
   startAll(): void {
-    while (this.#usesWorkers && this.#running.size < this.threads) this.#start();
+    const workers = this.threads - +this.#callerHelps;
+    while (this.#usesWorkers && this.#running.size < workers) this.#start();
   }
 
   async run<Name extends keyof Jobs & string>(
@@ -145,6 +98,7 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
   }
 
   #dispatch(): void {
+    if (this.#callerHelps) return this.#takeTurnSoon();
     while (this.#waiting.length > 0) {
       let [worker, tasks] = [...this.#running].sort((a, b) => a[1].length - b[1].length)[0] ?? [];
       if (tasks?.length !== 0 && this.#running.size < this.threads) [worker, tasks] = this.#start();
@@ -156,17 +110,50 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
       if (tasks.length + count > this.#jobsPerWorker) return;
       // Only a worker with nothing to do gets a message that is not full.
       if (tasks.length > 0 && this.#waiting.length < count) return;
-      const sent = this.#waiting.splice(0, count);
-      const calls = sent.map(({ job, input }) => ({ job, input })), buffers = buffersIn(calls);
-      tasks.push(...sent);
-      worker.postMessage({ calls, buffers } satisfies Request, buffers);
+      this.#send(worker, count);
     }
+  }
+
+  /** The wait lets replies in, and the jobs that follow from them. */
+  #takeTurnSoon(): void {
+    if (this.#isTurnDue || this.#waiting.length === 0) return;
+    this.#isTurnDue = true;
+    this.startAll();
+    setImmediate(async () => {
+      this.#shareOut();
+      const task = this.#waiting.shift();
+      try {
+        task?.resolve(await this.jobs.handlers[task.job](task.input as never));
+      } catch (error) {
+        task!.reject(error);
+      }
+      this.#isTurnDue = false;
+      this.#takeTurnSoon();
+    });
+  }
+
+  /** Gives the workers jobs to last through the caller's next, but never more than it leaves. */
+  #shareOut(): void {
+    for (let held = 0; held < this.#jobsPerWorker; held++) {
+      for (const [worker, tasks] of this.#running) {
+        const isDue = this.#loaded.has(worker) && tasks.length === held;
+        if (isDue && this.#waiting.length > held + 1) this.#send(worker, 1);
+      }
+    }
+  }
+
+  #send(worker: Worker, count: number): void {
+    const sent = this.#waiting.splice(0, count);
+    const calls = sent.map(({ job, input }) => ({ job, input })), buffers = buffersIn(calls);
+    this.#running.get(worker)!.push(...sent);
+    worker.postMessage({ calls, buffers } satisfies Request, buffers);
   }
 
   #start(): [Worker, Task[]] {
     const worker = new Worker(this.jobs.url, { type: "module", name: workerName(this.jobs.url) });
     const tasks: Task[] = [];
     worker.onmessage = ({ data: { outcomes, milliseconds } }: MessageEvent<Reply>): void => {
+      this.#loaded.add(worker);
       tasks.splice(0, outcomes.length).forEach(({ job, resolve, reject }, index) => {
         const outcome = outcomes[index], taken = milliseconds / outcomes.length;
         this.#milliseconds.set(job, ((this.#milliseconds.get(job) ?? taken) + taken) / 2);
@@ -192,24 +179,4 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
     this.#running.clear();
     for (const task of this.#waiting.splice(0)) task.reject(this.#stopped.reason);
   }
-}
-
-function buffersIn(message: object): ArrayBuffer[] {
-  const found = new Set<ArrayBuffer>(), lists = new Set<unknown[]>();
-  const visit = (value: object): void => {
-    if (ArrayBuffer.isView(value)) {
-      if (value.buffer instanceof ArrayBuffer && value.byteLength > 0) found.add(value.buffer);
-      return;
-    }
-    if (Array.isArray(value)) {
-      // A list that begins with a number holds only numbers.
-      if (typeof value[0] === "number" || lists.has(value)) return;
-      lists.add(value);
-    }
-    for (const inner of Array.isArray(value) ? value : Object.values(value)) {
-      if (typeof inner === "object" && inner !== null) visit(inner);
-    }
-  };
-  visit(message);
-  return [...found];
 }

@@ -44,3 +44,15 @@ Deno.test("a huge cloud enlarges a default budget, and warns of a given one that
   assert.equal(contextForSize(given, 1e9).memory, 512e6);
   assert.deepEqual(warnings, ["a large run can need 880MB, which is more than the memory given"]);
 });
+
+Deno.test("the main thread is one of the threads only in a short run", () => {
+  const shared = (points, options) => {
+    const budget = shareBudget({ memory: 1e9, threads: 2 }, settingsOf(options), points);
+    return [budget.threads, budget.callerHelps];
+  };
+  assert.equal(shared(2e5, { ratio: 0.1 })[0], 1);
+  assert.deepEqual(shared(1e6, { ratio: 0.1 }), [2, true]);
+  assert.deepEqual(shared(2e7, { ratio: 0.1 }), [2, false]);
+  assert.deepEqual(shared(2e5, { ratio: 0.1, mode: "best" }), [2, false]);
+  assert.deepEqual(shared(2e5, { tolerance: 0.1 }), [2, false]);
+});

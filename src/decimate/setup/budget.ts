@@ -41,11 +41,15 @@ const BYTES_PER_POINT = 20;
 
 /** Below this, starting workers takes longer than the work. */
 const LEAST_POINTS_FOR_WORKERS = 150_000;
-/** What workers must save to make up for loading and compiling the code anew, in seconds. */
-const WORKERS_START = 0.33;
+/** Each thread loads and compiles the code anew, which a shorter run does not make up for. */
+const LEAST_SECONDS_FOR_WORKERS = 0.35;
+/** In a longer run, the main thread does better to keep the workers supplied than to be one. */
+const MOST_SECONDS_TO_HELP = 3;
 
 export interface Budget {
   readonly threads: number;
+  /** Whether the main thread is one of them. */
+  readonly callerHelps: boolean;
   /** Those that read and write the store, beside the workers. Without any, the main thread does. */
   readonly storeThreads: number;
   readonly databaseBytes: number;
@@ -101,7 +105,10 @@ export function shareBudget(
   const affordable = (free - reserve + 2 * UPKEEP_BYTES) /
     (workerBytes(settings, points, keptShare ?? 1) + UPKEEP_BYTES);
   const most = Math.max(1, Math.min(cores, Math.floor(affordable)));
-  const threads = paysForWorkers(settings, points, most) ? most : 1;
+  const seconds = expectedSeconds(settings, points);
+  const paysForWorkers = points >= LEAST_POINTS_FOR_WORKERS &&
+    (seconds > LEAST_SECONDS_FOR_WORKERS || settings.threads !== undefined);
+  const threads = paysForWorkers ? most : 1;
 
   // A cache too small for a few blocks with their neighbours reads each page many times over.
   const leastCache = threads > 1 ? 32e6 : isSorting ? 16e6 : Math.min(80e6, 0.16 * memory);
@@ -115,7 +122,8 @@ export function shareBudget(
   if (overflows || isKept) left -= storeThreads * STORE_THREAD_BYTES;
   const share = overflows ? OVERFLOWING_CACHE_SHARE : CACHE_SHARE;
   const cacheBytes = Math.max(leastCache, Math.min(share * left, left - reserve));
-  return { threads, storeThreads, databaseBytes, cacheBytes, overflows };
+  const callerHelps = seconds < MOST_SECONDS_TO_HELP && !overflows;
+  return { threads, callerHelps, storeThreads, databaseBytes, cacheBytes, overflows };
 }
 
 function catalogueBytes(points: number): number {
@@ -127,11 +135,10 @@ function workerBytes({ mode }: Settings, points: number, keptShare: number): num
   return WORKER_BYTES + (mode === "fast" || mode === "paper" ? 0 : SETTLING_BYTES * fullness);
 }
 
-/** A plain `even` run is so quick that it takes more points. Threads that were asked for are used. */
-function paysForWorkers(settings: Settings, points: number, threads: number): boolean {
+/** About what a plain `even` run takes on one thread. Any other takes too long for that to matter. */
+function expectedSeconds(settings: Settings, points: number): number {
   const { mode, ratio = 0.1, count = ratio * points, normals, color_sigma, weight } = settings;
-  const isQuick = mode === "even" && settings.order === "input" && normals === "off" &&
-    (color_sigma ?? weight ?? settings.threads) === undefined;
-  const seconds = isQuick ? (0.4 * points + 5 * Math.min(count, points)) / 1e6 : Infinity;
-  return points >= LEAST_POINTS_FOR_WORKERS && seconds * (1 - 1 / threads) > WORKERS_START;
+  const isPlain = mode === "even" && settings.order === "input" && normals === "off" &&
+    (color_sigma ?? weight ?? settings.tolerance ?? settings.store) === undefined;
+  return isPlain ? (0.4 * points + 5 * Math.min(count, points)) / 1e6 : Infinity;
 }

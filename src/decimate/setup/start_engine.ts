@@ -12,6 +12,8 @@ const MOST_JOBS_IN_MESSAGE = 8;
 
 export interface EngineSettings {
   readonly threads: number;
+  /** Whether this thread is one of them. */
+  readonly callerHelps?: boolean;
   readonly blockPoints: number;
   /** Without it, no progress is reported. */
   readonly progress?: RunProgress;
@@ -23,10 +25,11 @@ export interface EngineSettings {
 /** The workers load their code while the caller opens a store. They last as long as `context`. */
 export function startEngine(
   context: RunContext,
-  { threads, blockPoints, progress, watch, isBounded }: EngineSettings,
+  { threads, callerHelps, blockPoints, progress, watch, isBounded }: EngineSettings,
 ): Omit<Engine, "store"> {
   const pool = new WorkerPool(jobs, threads, context.signal, {
     mostInMessage: MOST_JOBS_IN_MESSAGE,
+    callerHelps,
   });
   context.defer(() => pool[Symbol.dispose]());
   pool.startAll();
