@@ -2,6 +2,7 @@
 import type { PointBatch } from "../cloud/batch.ts";
 import type { PointCloud } from "../cloud/cloud.ts";
 import { POSITION } from "../cloud/dimensions.ts";
+import { boxOf, nowhere, unite } from "../kernel/box.ts";
 import { positionsOf } from "./positions.ts";
 import { Reservoir, SAMPLE_POINTS } from "./sample.ts";
 
@@ -30,24 +31,17 @@ export async function takeInventory(
   cloud: PointCloud,
   onProgress?: (share: number) => void,
 ): Promise<Inventory> {
-  const min = [Infinity, Infinity, Infinity], max = [-Infinity, -Infinity, -Infinity];
+  let box = nowhere();
   const sums = [0, 0, 0];
   const reservoir = new Reservoir(SAMPLE_POINTS);
   const counts = TALLIED.map(() => new Float64Array(TALLY_SIZE));
   let read = 0;
   for await (const whole of cloud.batches()) {
     const positions = positionsOf(whole);
-    for (let at = 0; at < positions.length; at += 3) reservoir.offer(positions, at);
-    for (let axis = 0; axis < 3; axis++) {
-      // Summing each batch apart keeps the mean of billions precise.
-      let sum = 0, low = min[axis], high = max[axis];
-      for (let at = axis; at < positions.length; at += 3) {
-        sum += positions[at];
-        if (positions[at] < low) low = positions[at];
-        if (positions[at] > high) high = positions[at];
-      }
-      sums[axis] += sum, min[axis] = low, max[axis] = high;
-    }
+    reservoir.offerAll(positions);
+    // Summing each batch apart keeps the mean of billions precise.
+    for (let axis = 0; axis < 3; axis++) sums[axis] += sumAlong(positions, axis);
+    box = unite(box, boxOf(positions));
     const batch = positions.length < 3 * whole.length ? finitePart(whole) : whole;
     TALLIED.forEach((name, index) => batch.has(name) && tally(batch.column(name), counts[index]));
     read += whole.length;
@@ -59,12 +53,18 @@ export async function takeInventory(
     count,
     leftOut: read - count,
     mean: sums.map((sum) => count && sum / count),
-    bounds: count ? { min, max } : null,
+    bounds: count ? { min: box.slice(0, 3), max: box.slice(3) } : null,
     sample,
     classes,
     returns,
     flightLines,
   };
+}
+
+function sumAlong(positions: Float64Array, axis: number): number {
+  let sum = 0;
+  for (let at = axis; at < positions.length; at += 3) sum += positions[at];
+  return sum;
 }
 
 function finitePart(batch: PointBatch): PointBatch {

@@ -5,8 +5,6 @@ import type { Inventory } from "./inventory.ts";
 /** Cells hold at least this many points on average, so that few are empty by chance. */
 const POINTS_IN_CELL = 16;
 const MOST_CELLS_ALONG = 2 ** 24;
-/** Leaves room for a neighbour on each side in a cell's key. */
-const ROW_KEY = MOST_CELLS_ALONG + 3;
 
 /** The extent of the points in a cell. */
 interface Extent {
@@ -28,25 +26,27 @@ export function groundArea({ sample }: Inventory, frame: Frame): number {
 export function planArea(positions: Float64Array): number {
   const count = positions.length / 3;
   if (count < 2 * POINTS_IN_CELL) return NaN;
-  const [{ west, east, south, north }] = cellsOf(positions, 0, 0, Infinity).values();
+  const [{ west, east, south, north }] = cellsOf(positions, 0, 0, Infinity, 1).values();
   const widest = Math.max(east - west, north - south);
-  let edge = Infinity, cells = cellsOf(positions, west, south, edge);
+  const whole = { west: 0, east: east - west, south: 0, north: north - south };
+  let [edge, rowKey, cells] = [Infinity, 3, new Map([[0, whole]])];
   for (let along = 2; widest > 0 && along <= MOST_CELLS_ALONG;) {
     // A little wider, so that the last points get no cell of their own.
     const finerEdge = (1 + 1e-9) * widest / along;
-    const finer = cellsOf(positions, west, south, finerEdge);
+    // Keys leave room for a neighbour on each side, and are small integers while they can be.
+    const finer = cellsOf(positions, west, south, finerEdge, along + 3);
     const room = count / POINTS_IN_CELL / finer.size;
     if (room < 1) break;
-    [edge, cells] = [finerEdge, finer];
+    [edge, rowKey, cells] = [finerEdge, along + 3, finer];
     along *= Math.max(2, Math.floor(Math.sqrt(room)));
   }
   let area = 0;
   for (const [key, cell] of cells) {
-    const [column, row] = [key % ROW_KEY, Math.floor(key / ROW_KEY)];
+    const [column, row] = [key % rowKey, Math.floor(key / rowKey)];
     const width = (cells.has(key + 1) ? (column + 1) * edge : cell.east) -
       (cells.has(key - 1) ? column * edge : cell.west);
-    const depth = (cells.has(key + ROW_KEY) ? (row + 1) * edge : cell.north) -
-      (cells.has(key - ROW_KEY) ? row * edge : cell.south);
+    const depth = (cells.has(key + rowKey) ? (row + 1) * edge : cell.north) -
+      (cells.has(key - rowKey) ? row * edge : cell.south);
     area += width * depth;
   }
   return area > 0 && area < Infinity ? area : NaN;
@@ -57,11 +57,12 @@ function cellsOf(
   west: number,
   south: number,
   edge: number,
+  rowKey: number,
 ): Map<number, Extent> {
   const cells = new Map<number, Extent>();
   for (let at = 0; at < positions.length; at += 3) {
     const x = positions[at] - west, y = positions[at + 1] - south;
-    const key = Math.floor(y / edge) * ROW_KEY + Math.floor(x / edge);
+    const key = Math.floor(y / edge) * rowKey + Math.floor(x / edge);
     const cell = cells.get(key);
     if (!cell) cells.set(key, { west: x, east: x, south: y, north: y });
     else {

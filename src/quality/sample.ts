@@ -34,6 +34,10 @@ export class Reservoir {
     for (let axis = 0; axis < 3; axis++) this.#positions[3 * place + axis] = positions[at + axis];
   }
 
+  offerAll(positions: Float64Array): void {
+    for (let at = 0; at < positions.length; at += 3) this.offer(positions, at);
+  }
+
   get sample(): Float64Array {
     return this.#positions.subarray(0, 3 * Math.min(this.count, this.room));
   }
@@ -42,10 +46,7 @@ export class Reservoir {
 /** Reads the cloud once. */
 export async function sampleCloud(cloud: PointCloud): Promise<SampledCloud> {
   const reservoir = new Reservoir(SAMPLE_POINTS);
-  for await (const batch of cloud.batches()) {
-    const positions = positionsOf(batch);
-    for (let at = 0; at < positions.length; at += 3) reservoir.offer(positions, at);
-  }
+  for await (const batch of cloud.batches()) reservoir.offerAll(positionsOf(batch));
   return { cloud, count: reservoir.count, sample: reservoir.sample };
 }
 
