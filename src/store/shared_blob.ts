@@ -39,20 +39,41 @@ export function readBlob<Target extends ArrayBufferView>(
   target: Target,
 ): Target {
   const bytes = new Uint8Array(target.buffer, target.byteOffset, target.byteLength);
-  visitBytes(blob, start, start + bytes.length, (stretch, offset) => bytes.set(stretch, offset));
-  return target;
-}
-
-export function writeBlob(blob: SharedBlob, start: number, bytes: Uint8Array): void {
   visitBytes(
     blob,
     start,
     start + bytes.length,
-    (stretch, offset) =>
-      stretch.set(
-        stretch.length === bytes.length ? bytes : bytes.subarray(offset, offset + stretch.length),
-      ),
+    (stretch, offset) => copy(stretch, bytes.subarray(offset)),
   );
+  return target;
+}
+
+export function writeBlob(blob: SharedBlob, start: number, bytes: Uint8Array): void {
+  visitBytes(blob, start, start + bytes.length, (stretch, offset) => {
+    copy(
+      stretch.length === bytes.length ? bytes : bytes.subarray(offset, offset + stretch.length),
+      stretch,
+    );
+  });
+}
+
+const WORD_BYTES = 8, STEP_BYTES = 1 << 15;
+const between = new Uint8Array(STEP_BYTES + WORD_BYTES);
+
+/**
+ * V8 copies shared memory byte by byte unless both sides are aligned alike. Going through a buffer
+ * that is aligned as the shared side is then four times as fast.
+ */
+function copy(from: Uint8Array, to: Uint8Array): void {
+  if ((from.byteOffset - to.byteOffset) % WORD_BYTES === 0 || from.length < SLOT_BYTES / 4) {
+    return to.set(from);
+  }
+  const shift = (from.buffer instanceof SharedArrayBuffer ? from : to).byteOffset % WORD_BYTES;
+  for (let at = 0; at < from.length; at += STEP_BYTES) {
+    const part = from.subarray(at, at + STEP_BYTES);
+    between.set(part, shift);
+    to.set(between.subarray(shift, shift + part.length), at);
+  }
 }
 
 /**

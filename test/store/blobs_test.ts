@@ -4,7 +4,7 @@ import { concatenate } from "../../src/store/bytes.ts";
 import { DuckDbStore } from "../../src/store/duckdb_store.ts";
 import { MemoryStore } from "../../src/store/memory_store.ts";
 import { Session } from "../../src/store/session.ts";
-import { readBlob, writeBlob } from "../../src/store/shared_blob.ts";
+import { readBlob, SLOT_BYTES, writeBlob } from "../../src/store/shared_blob.ts";
 import { SlotPool } from "../../src/store/slot_pool.ts";
 import { assert } from "../deps.ts";
 import { scratchFolder } from "../support/environment.ts";
@@ -192,4 +192,18 @@ Deno.test("a store that is stopped while its threads write can be opened again a
   await using session = openSession(scratch);
   const { blobs } = new DuckDbStore(session, 0, await BlobTables.reopen(session));
   assert.deepEqual(await blobs.get({ table: 1, blob: 0, bytes: 9000 }), patterned(9000));
+});
+
+Deno.test("shared bytes come back whatever their alignment on either side", () => {
+  const bytes = Uint8Array.from({ length: 90_000 }, (_, at) => at % 251);
+  const blob = {
+    slabs: [new SharedArrayBuffer(40 * SLOT_BYTES)],
+    runs: [20, 40, 1, 5],
+    bytes: 96e3,
+  };
+  for (const [from, start, to] of [[0, 0, 4], [4, 0, 0], [0, 4, 0], [1, 6, 3], [4, 4, 4]]) {
+    const given = bytes.subarray(from);
+    writeBlob(blob, start, given);
+    assert.deepEqual(readBlob(blob, start, new Uint8Array(to + given.length).subarray(to)), given);
+  }
 });
