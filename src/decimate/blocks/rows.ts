@@ -3,19 +3,15 @@
  * exact. They take three words where the source allows it, and otherwise six.
  */
 import { POSITION, sameEncoding } from "../../cloud/dimensions.ts";
-import { viewOf } from "../../cloud/field_codec.ts";
 import { findField, type Layout } from "../../cloud/layout.ts";
 import type { Points } from "../../kernel/points.ts";
 import { unclearedScratch } from "../../kernel/scratch.ts";
 import { wordsOf } from "../../store/bytes.ts";
+import { PACKERS, type PositionFormat, UNPACKERS } from "./row_positions.ts";
 
-export interface RowFormat {
-  readonly positionType: "int32" | "float" | "double";
-  readonly scales: readonly number[];
-  readonly offsets: readonly number[];
+export interface RowFormat extends PositionFormat {
   /** The word that holds the id. */
   readonly idAt: number;
-  readonly words: number;
   /** Whether a last word, after the traits, holds the id's bits above the 32nd. */
   readonly hasWideIds?: boolean;
 }
@@ -69,105 +65,54 @@ export function packRows(points: Points, indices: Int32Array, format: RowFormat)
   const { ids, traits } = points;
   const { idAt, words } = format;
   const rows = new Int32Array(indices.length * words);
-  (format.positionType === "int32" ? packGridPositions : packFloatPositions)(
-    points.positions,
-    indices,
-    format,
-    rows,
-  );
-  const traitWords = wordsOf(traits), traitCount = traitCountOf(format);
-  for (let row = 0, at = idAt; row < indices.length; row++, at += words) {
-    rows[at] = ids[indices[row]];
-    for (let trait = 0; trait < traitCount; trait++) {
-      rows[at + 1 + trait] = traitWords[indices[row] * traitCount + trait];
-    }
+  PACKERS[format.positionType](points.positions, indices, format, rows);
+  packWords(wordsOf(ids), 1, indices, rows.subarray(idAt), words);
+  const traitCount = traitCountOf(format);
+  for (let trait = 0; trait < traitCount; trait++) {
+    const into = rows.subarray(idAt + 1 + trait);
+    packWords(wordsOf(traits).subarray(trait), traitCount, indices, into, words);
   }
   return rows;
 }
 
-function packGridPositions(
-  positions: Float64Array,
+/** One word of each of the points at `indices`. The steps are from one point, or row, to the next. */
+function packWords(
+  from: Int32Array,
+  fromStep: number,
   indices: Int32Array,
-  { scales, offsets, words }: RowFormat,
-  rows: Int32Array,
+  to: Int32Array,
+  toStep: number,
 ): void {
-  const perX = 1 / scales[0], perY = 1 / scales[1], perZ = 1 / scales[2];
-  const offsetX = +offsets[0], offsetY = +offsets[1], offsetZ = +offsets[2];
-  for (let row = 0, at = 0; row < indices.length; row++, at += words) {
-    const from = 3 * indices[row];
-    rows[at] = Math.floor((positions[from] - offsetX) * perX + 0.5);
-    rows[at + 1] = Math.floor((positions[from + 1] - offsetY) * perY + 0.5);
-    rows[at + 2] = Math.floor((positions[from + 2] - offsetZ) * perZ + 0.5);
-  }
-}
-
-function packFloatPositions(
-  positions: Float64Array,
-  indices: Int32Array,
-  { positionType, words }: RowFormat,
-  rows: Int32Array,
-): void {
-  const view = viewOf(rows);
-  for (let row = 0, at = 0; row < indices.length; row++, at += 4 * words) {
-    for (let axis = 0; axis < 3; axis++) {
-      const value = positions[3 * indices[row] + axis];
-      if (positionType === "float") view.setFloat32(at + 4 * axis, value, true);
-      else view.setFloat64(at + 8 * axis, value, true);
-    }
-  }
+  for (let row = 0; row < indices.length; row++) to[row * toStep] = from[indices[row] * fromStep];
 }
 
 export function unpackRows(rows: Int32Array, format: RowFormat): Points {
   const { idAt, words } = format;
   const count = rows.length / words, traitCount = traitCountOf(format);
   const ids = unclearedScratch(Uint32Array, count);
-  const traits = unclearedScratch(Float32Array, traitCount * count), traitWords = wordsOf(traits);
-  for (let row = 0, at = idAt; row < count; row++, at += words) {
-    ids[row] = rows[at];
-    for (let trait = 0; trait < traitCount; trait++) {
-      traitWords[row * traitCount + trait] = rows[at + 1 + trait];
-    }
+  const traits = unclearedScratch(Float32Array, traitCount * count);
+  unpackWords(rows.subarray(idAt), words, wordsOf(ids), 1);
+  for (let trait = 0; trait < traitCount; trait++) {
+    unpackWords(
+      rows.subarray(idAt + 1 + trait),
+      words,
+      wordsOf(traits).subarray(trait),
+      traitCount,
+    );
   }
   return { positions: positionsOf(rows, format), ids, traits };
 }
 
+function unpackWords(from: Int32Array, fromStep: number, to: Int32Array, toStep: number): void {
+  for (let at = 0, place = 0; place < to.length; at += fromStep, place += toStep) {
+    to[place] = from[at];
+  }
+}
+
 export function positionsOf(rows: Int32Array, format: RowFormat): Float64Array {
   const positions = unclearedScratch(Float64Array, 3 * rows.length / format.words);
-  (format.positionType === "int32" ? unpackGridPositions : unpackFloatPositions)(
-    rows,
-    format,
-    positions,
-  );
+  UNPACKERS[format.positionType](rows, format, positions);
   return positions;
-}
-
-function unpackGridPositions(
-  rows: Int32Array,
-  { scales, offsets, words }: RowFormat,
-  positions: Float64Array,
-): void {
-  const scaleX = +scales[0], scaleY = +scales[1], scaleZ = +scales[2];
-  const offsetX = +offsets[0], offsetY = +offsets[1], offsetZ = +offsets[2];
-  for (let to = 0, at = 0; to < positions.length; to += 3, at += words) {
-    positions[to] = rows[at] * scaleX + offsetX;
-    positions[to + 1] = rows[at + 1] * scaleY + offsetY;
-    positions[to + 2] = rows[at + 2] * scaleZ + offsetZ;
-  }
-}
-
-function unpackFloatPositions(
-  rows: Int32Array,
-  { positionType, words }: RowFormat,
-  positions: Float64Array,
-): void {
-  const view = viewOf(rows);
-  for (let to = 0, at = 0; to < positions.length; to += 3, at += 4 * words) {
-    for (let axis = 0; axis < 3; axis++) {
-      positions[to + axis] = positionType === "float"
-        ? view.getFloat32(at + 4 * axis, true)
-        : view.getFloat64(at + 8 * axis, true);
-    }
-  }
 }
 
 export function pickRows(rows: Int32Array, indices: Int32Array, words: number): Int32Array {
