@@ -10,6 +10,14 @@ export function concatenate(pieces: readonly Uint8Array[]): Uint8Array {
   return whole;
 }
 
+/** A new array of them all, which has its buffer to itself. */
+export function joinArrays<Joined extends ArrayBufferView>(
+  type: new (buffer: ArrayBuffer) => Joined,
+  arrays: readonly ArrayBufferView[],
+): Joined {
+  return new type(concatenate([new Uint8Array(0), ...arrays.map(bytesOf)]).buffer as ArrayBuffer);
+}
+
 export function bytesOf(array: ArrayBufferView): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }

@@ -10,7 +10,7 @@ import { type Flag, type Source, sourceOf } from "../../decimate/source/pieces.t
 import { openInput } from "../../delivery/open_inputs.ts";
 import type { FileOptions } from "../../delivery/overrides.ts";
 import { isBareLas, readableFormat } from "../../formats/input.ts";
-import { bytesOf, concatenate } from "../../store/bytes.ts";
+import { joinArrays } from "../../store/bytes.ts";
 import { Draft, loadValue, saveValue } from "../work/folder.ts";
 import { type Job, requireUnchanged } from "../work/job.ts";
 import type { Part } from "../work/shares.ts";
@@ -125,8 +125,7 @@ export class ShareSource implements Disposable {
     );
     this.source = { ...sourceOf(parts.flat()), extentNumbers };
     if (strays) {
-      const ids = concatenate(Array.from(idsSentTo(work, strays, share), bytesOf));
-      this.source.strays = new Uint32Array(ids.buffer).sort();
+      this.source.strays = joinArrays(Uint32Array, [...idsSentTo(work, strays, share)]).sort();
     }
     for (const [name, step] of Object.entries(flags)) {
       const bits = new Int32Array(Math.ceil(this.source.count / 32));

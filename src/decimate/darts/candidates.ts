@@ -2,7 +2,7 @@
  * Stores the points for darts. Every point is stored, so that no hole can hide. In each cell of a
  * fine grid, the one nearest the surface and the centre is a *candidate*; the others are *spares*.
  */
-import { bytesOf, concatenate } from "../../store/bytes.ts";
+import { joinArrays } from "../../store/bytes.ts";
 import { blocksByPath } from "../blocks/block.ts";
 import { storeScaled } from "../blocks/page_io.ts";
 import { withNormals } from "../ingest/normals.ts";
@@ -41,13 +41,13 @@ const splitBlocks = definePass({
         spares: spares.rowCount > 0
           ? [await storeScaled(store, block.path, spares, rows.model)]
           : [],
-        cells: bytesOf(cells),
+        cells,
       };
     });
     return {
       picked: sorted.map(({ page }) => page),
       spares: sorted.flatMap(({ spares }) => spares),
-      found: [new Float64Array(concatenate(sorted.map(({ cells }) => cells)).buffer)],
+      found: [joinArrays(Float64Array, sorted.map(({ cells }) => cells))],
     };
   },
   combine: (first, second) => [...first, ...second],

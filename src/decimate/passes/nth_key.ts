@@ -4,7 +4,7 @@
  * differs decides.
  */
 import { nowhere } from "../../kernel/box.ts";
-import { bytesOf, concatenate } from "../../store/bytes.ts";
+import { joinArrays } from "../../store/bytes.ts";
 import { inJobs, type Page } from "../blocks/block.ts";
 import { lendBlock } from "../blocks/lend.ts";
 import type { BlockTask } from "../blocks/neighbourhood.ts";
@@ -62,11 +62,11 @@ export function defineKeySearch(
         if (lists) listed.push(keys);
         else addToBins(keys, words, window, bins);
       });
-      return { found: { bins, keys: joinKeys(listed) } };
+      return { found: { bins, keys: joinArrays(Uint32Array, listed) } };
     },
     combine: (first, second) => ({
       bins: first.bins.map((count, bin) => count + second.bins[bin]),
-      keys: joinKeys([first.keys, second.keys]),
+      keys: joinArrays(Uint32Array, [first.keys, second.keys]),
     }),
   });
 
@@ -121,8 +121,4 @@ function addToBins(keys: Uint32Array, words: number, window: Window, bins: Float
 
 function shiftOf({ low, high }: Window): number {
   return Math.max(0, 32 - Math.clz32(high - low) - BIN_BITS);
-}
-
-function joinKeys(lists: readonly Uint32Array[]): Uint32Array {
-  return new Uint32Array(concatenate(lists.map(bytesOf)).buffer);
 }

@@ -2,7 +2,7 @@
 import { PoissonDiskError } from "../../cloud/errors.ts";
 import { sumOf } from "../../kernel/apportion.ts";
 import { NO_TERMS } from "../../kernel/cost_terms.ts";
-import { bytesOf, concatenate } from "../../store/bytes.ts";
+import { joinArrays } from "../../store/bytes.ts";
 import { withWideIds } from "../blocks/rows.ts";
 import type { Dealt, Layer } from "../passes/layer.ts";
 import { defineSourcePass } from "../passes/pass.ts";
@@ -28,7 +28,7 @@ const sampleTimes = defineSourcePass<
   job: sampleKeys,
   combine: (parts) => ({
     eligible: sumOf(parts.map(({ eligible }) => eligible)),
-    keys: new Float64Array(concatenate(parts.map(({ keys }) => bytesOf(keys))).buffer),
+    keys: joinArrays(Float64Array, parts.map(({ keys }) => keys)),
   }),
 });
 

@@ -3,7 +3,7 @@ import type { PointBatch } from "../../cloud/batch.ts";
 import { COLOR, NORMAL } from "../../cloud/dimensions.ts";
 import { type Box, boxOf, nowhere, unite } from "../../kernel/box.ts";
 import { scramble } from "../../kernel/hash.ts";
-import { bytesOf, concatenate } from "../../store/bytes.ts";
+import { joinArrays } from "../../store/bytes.ts";
 import { EXCLUDED, NOISE, NON_FINITE } from "../source/eligibility.ts";
 import { fieldFor } from "../source/marks.ts";
 import { quantityOf } from "../source/quantities.ts";
@@ -108,7 +108,7 @@ export function combineSurveys(parts: readonly PieceSurvey[]): PieceSurvey {
     excluded: total("excluded"),
     flagged: total("flagged"),
     box: parts.map(({ box }) => box).reduce(unite, nowhere()),
-    sample: new Float64Array(concatenate(parts.map(({ sample }) => bytesOf(sample))).buffer),
+    sample: joinArrays(Float64Array, parts.map(({ sample }) => sample)),
     brightest: highest("brightest"),
     hasNormals: parts.some(({ hasNormals }) => hasNormals),
     deepColorExtents: [...new Set(parts.flatMap((part) => part.deepColorExtents))],
