@@ -45,6 +45,9 @@ export const STEPS = {
   checkTolerance,
 } satisfies Record<string, Step>;
 
+/** To keep this share of the points, it is enough to part the closest pairs. */
+const NEARLY_ALL = 0.97;
+
 interface Method extends Recipe {
   readonly steps: readonly (keyof typeof STEPS)[];
   /** How its steps need the points read, beyond what the options say themselves. */
@@ -95,6 +98,9 @@ function methodFor({ settings, keepsHistory }: Run, plan: Plan): Method {
   }
   // Elimination goes by one threshold, and cannot follow a radius that varies.
   if (mode === "even" || mode === "best" || reading.scale?.radius !== undefined) {
+    if (hasCount && target >= NEARLY_ALL * eligible && plan.areTermsNeutral) {
+      return { steps: ["storeAll", "partPairs", "fillHoles"], promise: "spacing" };
+    }
     // In plan the surface is found by the heights, which a geocentric Z is not.
     const height = metric?.isPlan === true && !metric.isGeocentric;
     const edges = reading.terms?.stretches ? ["narrowAtEdges"] as const : [];

@@ -102,3 +102,13 @@ Deno.test("the cost terms gain in even at least nine tenths of what they gain in
     assert.ok(even >= 0.9 * fast, `${JSON.stringify(term)} gains ${even} against ${fast}`);
   }
 });
+
+Deno.test("to remove a few points, those of the closest pairs go", async () => {
+  const cloud = makeCloud(20_000, (_, random) => [random(), random(), 0]);
+  const kept = pick(cloud, await thinArrays(cloud, { count: 19_950 }, 3000));
+  const closest = distancesTo(kept, kept, 2).reduce((a, b) => Math.min(a, b));
+  assert.equal(kept.X.length, 19_950);
+  assert.ok(distancesTo(cloud, kept).every((hole) => hole <= closest));
+  // Each of the fifty closest pairs counts twice.
+  assert.ok(closest >= 0.95 * distancesTo(cloud, cloud, 2).toSorted((a, b) => a - b)[98]);
+});

@@ -55,6 +55,7 @@ const SCALED_PATCHES = 12;
 const MOST_IN_ONE_PATCH = 120_000;
 const MOST_STEPS = 16;
 const LATTICE_EXCESS = 1.04;
+const NEAR_ENOUGH = 0.07;
 
 const tryPatch = defineJob(runPatch);
 
@@ -100,14 +101,21 @@ export async function runPilots(
     const isFull = stride === 1 || isLast;
     const forecast = await pilots.run(radius, isFull ? 1 : stride, isFull ? spacing : undefined);
     const error = Math.abs(forecast.seeds / wanted - 1);
+    const aimedShare = (1 + style.margin * surplus / style.surplus) / (1 + surplus);
+    const effort = effortFor(recipe, target);
     if (isLast || (isFull && error < surplus / 3)) {
-      const limit = limitLeaving(forecast, (1 + style.margin * surplus / style.surplus) * target);
-      return {
-        radius,
-        disks: { radius, isShuffled, spacing, limit, effort: effortFor(recipe, target) },
-      };
+      const limit = limitLeaving(forecast, aimedShare * wanted);
+      return { radius, disks: { radius, isShuffled, spacing, limit, effort } };
     }
     search.learn(forecast.seeds);
+    // So near, the next radius is known better than patches can measure it. Costs are in spacings.
+    if (isFull && error < Math.min(NEAR_ENOUGH, surplus)) {
+      const { radius } = search, limit = limitLeaving(forecast, aimedShare * forecast.seeds);
+      return {
+        radius,
+        disks: { radius, isShuffled, spacing: style.spacing * radius, limit, effort },
+      };
+    }
     if (error < 0.15 && stride > 1) {
       stride = 1;
       search.forgetBounds();

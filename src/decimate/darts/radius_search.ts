@@ -1,3 +1,6 @@
+/** A fall of the count by this factor, and with this power of the radius, is a lattice's jump. */
+const LEAST_JUMP = 1.15, JUMP_POWER = 8;
+
 /** Looks for the radius at which darts leave a wanted number of points. That number falls in steps. */
 export class RadiusSearch {
   /** The widest radius known to leave enough, and the narrowest known to leave too few. */
@@ -12,7 +15,10 @@ export class RadiusSearch {
 
   /** Whether the search can get no closer. `radius` then leaves enough. */
   get isNarrow(): boolean {
-    return (this.#tooFew?.radius ?? Infinity) < 1.005 * (this.#enough?.radius ?? 0);
+    const [enough, tooFew] = [this.#enough, this.#tooFew];
+    if (!enough || !tooFew) return false;
+    const [widening, fall] = [tooFew.radius / enough.radius, enough.count / tooFew.count];
+    return widening < 1.005 || (fall > LEAST_JUMP && fall > widening ** JUMP_POWER);
   }
 
   /** How many times the wanted number the widest radius with enough leaves. */

@@ -57,10 +57,17 @@ export const throwDarts: Step = {
     let kept = await thin(disks);
     for (let tries = 1; target !== undefined && tries < MOST_TRIES; tries++) {
       const excess = kept.live / aim;
-      if (Math.abs(excess - 1) < toleranceFor(target, planned.effort)) break;
+      if (isNearEnough(excess, target, planned.effort)) break;
       const widening = excess ** 0.55;
-      disks = { ...disks, radius: widening * disks.radius, spacing: widening * disks.spacing };
-      kept = await thin(disks);
+      const wider = {
+        ...disks,
+        radius: widening * disks.radius,
+        spacing: widening * disks.spacing,
+      };
+      const again = await thin(wider);
+      // On a lattice the count jumps, and another try is no likelier to hit it.
+      if (Math.abs(again.live - aim) >= Math.abs(kept.live - aim)) break;
+      [kept, disks] = [again, wider];
     }
     if (disks.effort < planned.effort) {
       kept = await thin(disks = { ...disks, effort: planned.effort });
@@ -69,8 +76,11 @@ export const throwDarts: Step = {
   },
 };
 
-/** The count of a few points is a matter of chance, and that of very many is dear to mend. */
-function toleranceFor(target: number, effort: number): number {
-  const wanted = effort > 1 ? 0.004 : target < 500_000 ? 0.015 : 0.025;
-  return Math.max(wanted, 1 / Math.sqrt(target));
+/**
+ * The count of a few points is a matter of chance, and that of very many is dear to mend. Too many
+ * do less harm than too few, since parting them widens the closest pair.
+ */
+function isNearEnough(excess: number, target: number, effort: number): boolean {
+  const wanted = effort > 1 ? 0.004 : excess > 1 ? 0.03 : target < 500_000 ? 0.018 : 0.025;
+  return Math.abs(excess - 1) < Math.max(wanted, 1 / Math.sqrt(target));
 }

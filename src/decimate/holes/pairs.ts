@@ -13,6 +13,8 @@ import { sweep } from "../passes/sweep.ts";
 import type { RunState, Step } from "../state.ts";
 
 const SAMPLED_BLOCKS = 16;
+/** So many more of the sampled points are dropped, at least, to make up for chance. */
+const SURE_SAMPLES = 30;
 
 /** With a count, the clearance is one that should leave fewer points even once its holes are filled. */
 export const partPairs: Step = {
@@ -21,7 +23,7 @@ export const partPairs: Step = {
     const clearance = state.plan.radius ??
       await executor.sample("clearance", (region) => clearanceFor(region, state));
     const { pages } = await dropCrowded(executor, state.kept, { clearance });
-    return { kept: pages, clearance, hasCosts: false };
+    return { kept: pages, candidates: state.candidates ?? state.kept, clearance, hasCosts: false };
   },
 };
 
@@ -59,9 +61,9 @@ const sampleGaps = defineJob(function sampleGaps(task: BlockTask & { reach: numb
 
 async function clearanceFor(
   region: Region,
-  { plan: { target }, recipe, kept, disks }: RunState,
+  { plan: { target, eligible }, recipe, kept, disks, likelyRadius }: RunState,
 ): Promise<number> {
-  const reach = disks!.spacing;
+  const reach = disks?.spacing ?? likelyRadius!;
   const sampled = someOf(region.pagesOf(kept), SAMPLED_BLOCKS);
   const rims = sampled.map((page) => rimOf(reach * widestScale({ pages: [page] })));
   const near = await pagesNear(region, kept, boxesOf(sampled), rims.map(({ most }) => most));
@@ -80,7 +82,12 @@ async function clearanceFor(
   const count = countBelow(Infinity);
   // In a thinly scanned place nothing is close, and nothing needs to go.
   const crowded = Math.min(1, 1.6 * countBelow(1) / count);
-  const share = Math.max(0, 1 - target! / kept.live) + dartStyleOf(recipe).dropped * crowded;
+  const excess = Math.max(0, 1 - target! / kept.live);
+  // Dropping the excess leaves holes too. Where few points go at all, few need to be chosen again.
+  const share = excess + Math.min(
+    dartStyleOf(recipe).dropped * crowded + excess,
+    1 - target! / eligible + SURE_SAMPLES / count,
+  );
   const dropped = Math.floor(share * count);
   // The widest gap that no more than so many lie below.
   const reached = found.map((list) =>
