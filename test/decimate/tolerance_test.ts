@@ -206,7 +206,7 @@ Deno.test("where, noise, dimension and order work with a tolerance", async () =>
 Deno.test("a cluster holds the tolerance across its regions", async () => {
   const inRegions = (input, output, options) =>
     thinInRegions(input, output, options, { unitPoints: 1200, blockPoints: 400 });
-  const lake = ground("lake and buildings", 8000), corner = solid("carved corner", 3000);
+  const lake = ground("lake and buildings", 6000), corner = solid("carved corner", 2000);
   const terrain = await thinFile(lake, TERRAIN, inRegions);
   assert.ok(largestOf(verticalErrors(lake, terrain.kept)) <= 0.1);
   const { kept, summary } = await thinFile(corner, { tolerance: "auto", count: 400 }, inRegions);

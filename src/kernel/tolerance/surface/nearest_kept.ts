@@ -1,10 +1,11 @@
 /** Finds the kept points nearest a point, among kept points that come and go. */
-import { BoxTree, FAR, LEAF, lowestBit, squaredDistance } from "./box_tree.ts";
+import { FAR, squaredDistance } from "./distance.ts";
+import { KeptTree } from "./kept_tree.ts";
 
 /** How many kept points make a plane. */
 export const NEIGHBOURS = 6;
 /** A search finds this many, so that it also serves the next points, which lie near. */
-const LISTED = 20;
+const LISTED = 15;
 const NO_ANCHOR = -1;
 
 export class NearestKept {
@@ -15,36 +16,40 @@ export class NearestKept {
   /** A kept point up to here may be among the six nearest, as another program rounds distances. */
   reach = 0.5;
   isComplete = true;
-  readonly #tree: BoxTree;
+  readonly #tree: KeptTree;
   /** The point that the list was made for, and a distance from it within which none is missing. */
   #anchor = NO_ANCHOR;
   #squaredCover = 0.5;
 
   constructor(
     private readonly positions: Float64Array,
-    isKept: (point: number) => boolean,
+    states: Uint8Array,
     private readonly rounding: number,
   ) {
-    this.#tree = new BoxTree(positions, isKept);
+    this.#tree = new KeptTree(positions, states);
   }
 
-  /** Keeps a removed point, or removes a kept one. */
-  toggle(point: number): void {
-    this.#tree.toggle(point);
+  /** To be told of each point whose state has changed. */
+  update(point: number): void {
+    this.#tree.update(point);
     this.#anchor = NO_ANCHOR;
   }
 
   find(point: number): void {
     if (this.#anchor !== NO_ANCHOR) {
-      for (let index = 0; index < this.count; index++) {
-        this.#sortIn(this.points[index], point, index);
-      }
+      this.#sortFrom(point, 0);
       if (this.#measureReach(point)) return;
     }
-    this.#anchor = point;
-    this.#squaredCover = FAR;
-    this.count = 0;
-    this.#search(1, point);
+    const { points, squaredDistances, positions } = this;
+    this.count = this.#tree.nearest(this.#anchor = point, points);
+    this.#sortFrom(point, 0);
+    for (const other of this.#tree.added) {
+      if (this.count < LISTED) this.count++;
+      else if (squaredDistance(positions, other, point) >= squaredDistances[LISTED - 1]) continue;
+      points[this.count - 1] = other;
+      this.#sortFrom(point, this.count - 1);
+    }
+    this.#squaredCover = squaredDistances[LISTED - 1];
     this.#measureReach(point);
   }
 
@@ -55,32 +60,21 @@ export class NearestKept {
     return this.isComplete = this.count < LISTED || needed * needed < this.#squaredCover;
   }
 
-  #search(node: number, point: number): void {
-    const tree = this.#tree, leaf = node - tree.firstLeaf;
-    if (leaf < 0) {
-      const left = tree.squaredGap(2 * node, point), right = tree.squaredGap(2 * node + 1, point);
-      const nearer = 2 * node + +(right < left);
-      if (Math.min(left, right) < this.#squaredCover) this.#search(nearer, point);
-      if (Math.max(left, right) < this.#squaredCover) this.#search(nearer ^ 1, point);
-      return;
+  /** Measures the list from its `first` on, and sorts those in. They are nearly in order. */
+  #sortFrom(point: number, first: number): void {
+    const { points, squaredDistances, positions, count } = this;
+    const x = positions[3 * point], y = positions[3 * point + 1], z = positions[3 * point + 2];
+    for (let index = first; index < count; index++) {
+      const other = points[index], dx = positions[3 * other] - x;
+      const dy = positions[3 * other + 1] - y, dz = positions[3 * other + 2] - z;
+      const squared = dx * dx + dy * dy + dz * dz;
+      let place = index;
+      for (; place > 0 && squaredDistances[place - 1] > squared; place--) {
+        points[place] = points[place - 1];
+        squaredDistances[place] = squaredDistances[place - 1];
+      }
+      points[place] = other;
+      squaredDistances[place] = squared;
     }
-    for (let bits = tree.members[leaf]; bits !== 0; bits &= bits - 1) {
-      const other = LEAF * leaf + lowestBit(bits);
-      if (squaredDistance(this.positions, other, point) >= this.#squaredCover) continue;
-      this.#sortIn(other, point, this.count < LISTED ? this.count++ : LISTED - 1);
-      if (this.count === LISTED) this.#squaredCover = this.squaredDistances[LISTED - 1];
-    }
-  }
-
-  /** Puts `other` at `index`, or before it if it is nearer than those there. */
-  #sortIn(other: number, point: number, index: number): void {
-    const { points, squaredDistances } = this;
-    const squared = squaredDistance(this.positions, other, point);
-    for (; index > 0 && squaredDistances[index - 1] > squared; index--) {
-      points[index] = points[index - 1];
-      squaredDistances[index] = squaredDistances[index - 1];
-    }
-    points[index] = other;
-    squaredDistances[index] = squared;
   }
 }

@@ -39,7 +39,7 @@ export class Samples {
     const rounding = roundingIn(boxOf(positions));
     this.errors = scratch(Float64Array, count);
     this.reaches = new Reaches(positions);
-    this.nearest = new NearestKept(positions, (point) => states[point] !== REMOVED, rounding);
+    this.nearest = new NearestKept(positions, states, rounding);
     this.#deviations = new Deviations(positions, this.nearest, rounding);
     this.affected = unclearedScratch(Int32Array, 2 * count + 2);
     this.#trialErrors = unclearedScratch(Float64Array, 2 * count + 2);
@@ -65,7 +65,7 @@ export class Samples {
     const isKept = this.states[point] !== REMOVED;
     this.states[point] = isKept ? REMOVED : KEPT;
     if (this.isOwn(point)) this.keptCount += isKept ? -1 : 1;
-    this.nearest.toggle(point);
+    this.nearest.update(point);
   }
 
   /** Keeps a point, and leaves the deviations near it stale. */

@@ -14,7 +14,7 @@ import {
   REMOVED,
   sortWorstFirst,
 } from "../patch.ts";
-import { squaredDistance } from "./box_tree.ts";
+import { squaredDistance } from "./distance.ts";
 import { Samples } from "./samples.ts";
 
 /** A kept point moves to the nearest of this many random points around it. */
