@@ -17,9 +17,17 @@ export interface Trial {
 const USUAL_SLOPE = 1.4, LEAST_SLOPE = 0.3, STEEPEST_SLOPE = 5;
 /** The most that one trial changes the tolerance by. */
 const MOST_FACTOR = 8;
-/** A count this near the target, as a share of it, is met without another trial. */
-const NEAR_ENOUGH = 0.015;
+/**
+ * A trial that leaves so many times the target is the last. Too many is better than too few, since
+ * more moves remove some at the same tolerance. The range widens with each trial after the `PATIENCE`-th.
+ */
+const FEWEST = 0.985, MOST = 1.07, AIM = 1.04, PATIENCE = 4;
+/** A trial starts from the points of the one before, and removes about this share of them anyway. */
+const GAIN = 0.04;
 const MOST_TRIALS = 14, MOST_ADJUSTMENTS = 40;
+const REMOVING = { passes: 5, tries: 4 }, ADDING = { passes: 0, tries: 0 };
+/** The share by which a tolerance first grows when a count cannot be met. */
+const LEAST_GROWTH = 0.004;
 
 /** No smaller tolerance can be told from rounding, and no larger one saves a point. */
 function rangeOf(all: Layer): { least: number; most: number } {
@@ -43,14 +51,15 @@ export function nextTolerance(
   target: number,
 ): number | undefined {
   const last = trials.at(-1)!, before = trials.at(-2), excess = last.count / target;
-  const isNear = Math.abs(excess - 1) <= Math.max(NEAR_ENOUGH, 0.5 / Math.sqrt(target));
+  const slack = Math.max(0.5 / Math.sqrt(target), 0.025 * (trials.length - PATIENCE));
+  const isNear = excess >= FEWEST - slack && excess <= MOST + slack;
   if (isNear || trials.length >= MOST_TRIALS) return undefined;
   const widening = before ? Math.log(last.tolerance / before.tolerance) : 0;
   // Each trial improves on the one before, which hides the slope over a short step.
   const seen = Math.abs(widening) > 0.1
     ? Math.log(before!.count / last.count) / widening
     : USUAL_SLOPE;
-  const factor = excess ** (1 / clamp(seen, LEAST_SLOPE, STEEPEST_SLOPE));
+  const factor = (excess * (1 - GAIN) / AIM) ** (1 / clamp(seen, LEAST_SLOPE, STEEPEST_SLOPE));
   const { least, most } = rangeOf(all);
   const next = clamp(last.tolerance * clamp(factor, 1 / MOST_FACTOR, MOST_FACTOR), least, most);
   return next === last.tolerance ? undefined : next;
@@ -69,32 +78,34 @@ export async function meetCount(
   choosing: Choosing,
   target: number,
 ): ReturnType<typeof makeCertain> {
-  let { kept, tolerance } = choosing, growth = 0.005, missedBefore = Infinity;
+  let { kept, tolerance } = choosing, stalls = 0, missedBefore = Infinity;
   for (let round = 0;; round++) {
     const checked = await makeCertain(executor, { ...choosing, kept, tolerance });
     const missing = target - checked.kept.live;
     if (missing === 0 || missing > 0 && checked.blocks.every(({ spare }) => spare === 0)) {
       return checked;
     }
-    if (
-      round === MOST_ADJUSTMENTS ||
-      missing < 0 && tolerance > rangeOf(choosing.all).most && growth > 100
-    ) {
+    const isHopeless = missing < 0 && stalls > 3 && tolerance > rangeOf(choosing.all).most;
+    if (isHopeless || round === MOST_ADJUSTMENTS) {
       throw new PoissonDiskError(
         `no tolerance leaves as few as ${target} points: the cloud's outline, and any radius, ` +
           `take about ${checked.kept.live}; keep more, or thin without a tolerance`,
       );
     }
-    if (Math.abs(missing) > missedBefore / 2) tolerance *= 1 + (growth *= 2.5);
-    missedBefore = Math.abs(missing);
-    const effort = { ...choosing.effort, seed: choosing.effort.seed + round };
-    const counts = shareOut(missing, checked.blocks, round);
+    if (Math.abs(missing) > Math.abs(missedBefore) / 2 && missing * missedBefore > 0) {
+      tolerance *= 1 + Math.max(LEAST_GROWTH, Math.abs(missing) / target) * 2 ** stalls++;
+    }
+    missedBefore = missing;
+    // Adding a point seldom fails, so after a first removal it is best to remove too many.
+    const change = missing < 0 && round > 0
+      ? Math.max(2 * missing - 2, -checked.kept.live)
+      : missing;
     kept = await chooseInTurns(executor, choosing.all, {
       ...choosing,
       kept: checked.kept,
       tolerance,
-      effort: missing > 0 ? { ...effort, passes: 0 } : { ...effort, passes: effort.passes + 2 },
-      counts,
+      effort: { ...change < 0 ? REMOVING : ADDING, seed: MOST_TRIALS + round },
+      counts: shareOut(change, checked.blocks, round),
     });
   }
 }
