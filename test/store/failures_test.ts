@@ -54,12 +54,14 @@ const FAILURES = {
       constructor(url, options) {
         const dying = `import ${JSON.stringify(url)}; const serve = self.onmessage;
           self.onmessage = (event) => 
-            event.data.calls.some(({ job }) => job === "partBlock") ? null.crash : serve(event);`;
+            event.data.calls.some(({ job }) => job === "fillBlock") ? null.crash : serve(event);`;
         super(`data:text/javascript,${encodeURIComponent(dying)}`, options);
       }
     };
     try {
-      await assert.rejects(thin(scratch, { store, threads: 2 }), /a worker thread died/);
+      // In a run that is plain and short, the main thread might do that job itself.
+      const options = store ? { store } : { order: "progressive" };
+      await assert.rejects(thin(scratch, { ...options, threads: 2 }), /a worker thread died/);
     } finally {
       globalThis.Worker = RealWorker;
     }
