@@ -123,7 +123,7 @@ Deno.test("a weight and estimated normals act across regions as in one run", asy
 
 Deno.test("noise is dropped before counting, also with ids across 2^32", async () => {
   using scratch = scratchFolder();
-  const cloud = plane(8000, (index) => ({ Classification: index % 100 === 1 ? 7 : 2 }));
+  const cloud = plane(8000, (index) => ({ Classification: index % 100 === 1 ? 7 : 1 }));
   cloud.Z = cloud.Z.map((_, at) => at % 400 === 0 ? 3 + at / 400 : 0);
   const input = await writeColumns(scratch.path("in.las"), cloud), output = scratch.path("out.las");
   const rig = { ...SMALL, firstId: 2 ** 32 - 3000 };
@@ -137,7 +137,7 @@ Deno.test("noise is dropped before counting, also with ids across 2^32", async (
   assert.deepEqual([flagged, kept, rows.length], [80, 7920 - strays, 7920 - strays]);
   // Blocks this small leave so many loose points that a stray can seem to lie among them.
   assert.ok(strays >= 18);
-  assert.equal(rows.filter(([z, kind]) => z === 0 && kind === 2).length, 7900);
+  assert.equal(rows.filter(([z, kind]) => z === 0 && kind === 1).length, 7900);
 });
 
 Deno.test("prefer keeps the points that one run keeps, down a slope that crosses the regions", async () => {

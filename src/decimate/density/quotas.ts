@@ -4,12 +4,12 @@
  */
 import { hashCell } from "../../kernel/cell_table.ts";
 import { scramble } from "../../kernel/hash.ts";
-import { scratch } from "../../kernel/scratch.ts";
+import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import { type BlockTask, gatherTrimmed } from "../blocks/neighbourhood.ts";
 import { idOf, positionsOf } from "../blocks/rows.ts";
 import type { SquareGrid } from "../state.ts";
 import { placesOf, quotaAt } from "./grid.ts";
-import { PIXELS, Squares } from "./squares.ts";
+import { PIXELS, sortByKey, Squares } from "./squares.ts";
 
 /** A square's quota depends on the eight around it, so on points this many squares away. */
 export const QUOTA_REACH = 2 * Math.SQRT2;
@@ -32,15 +32,21 @@ export function allotQuotas(
   const { rows, ownCount } = gatherTrimmed(block, format);
   const squares = new Squares(placesOf(positionsOf(rows, format), grid));
   const pixelRows = pixelRowsOf(squares), ranks = new Int32Array(ownCount);
+  const places = unclearedScratch(Uint8Array, squares.squareOf.length);
+  const spare = unclearedScratch(Int32Array, places.length);
   for (let square = 0; square < squares.count; square++) {
     const points = squares.pointsIn(square), { length } = points;
     if (points[0] >= ownCount) continue;
     const quota = Math.min(length, quotaOf(squares, square, pixelRows, grid));
     if (points[length - 1] >= ownCount) {
-      points.sort((a, b) =>
-        CURVE[squares.pixelOf(a)] - CURVE[squares.pixelOf(b)] ||
-        idOf(rows, a, format) - idOf(rows, b, format)
-      );
+      for (const point of points) places[point] = CURVE[squares.pixelOf(point)];
+      sortByKey(points, places, spare);
+      // Within a pixel, the order matters only if the pixel is shared too.
+      for (let start = 0, end = 0; start < length; start = end) {
+        while (end < length && places[points[end]] === places[points[start]]) end++;
+        if (points[start] >= ownCount || points[end - 1] < ownCount) continue;
+        points.subarray(start, end).sort((a, b) => idOf(rows, a, format) - idOf(rows, b, format));
+      }
     }
     for (let taken = 0; taken < quota; taken++) {
       const point = points[Math.floor((taken + 0.5) * length / quota)];

@@ -2,7 +2,6 @@
  * Chooses which points fill a block's quotas. Points are taken if they are clear of all before
  * them by a distance that shrinks in steps, so each goes into one of the widest holes left.
  */
-import { traitPlaces } from "../../kernel/cost_terms.ts";
 import { scramble } from "../../kernel/hash.ts";
 import { indicesOf } from "../../kernel/indices.ts";
 import { preferredValues } from "../../kernel/preferred.ts";
@@ -13,13 +12,13 @@ import { buildPage, type NewPage } from "../blocks/page.ts";
 import { positionsOf } from "../blocks/rows.ts";
 import type { SquareGrid } from "../state.ts";
 import { placesOf } from "./grid.ts";
+import { groupsOf } from "./groups.ts";
 import { Squares } from "./squares.ts";
 
 /** In spacings, of which a square of one holds one point. Points taken by chance jam at 0.83. */
 const CLEARANCES = [1, 0.9, 0.82, 0.75, 0.68, 0.6, 0.5, 0.4, 0.25, 0];
 /** At wider clearances, few of the points taken would be the most preferred around. */
 const WIDEST_IF_PREFERRED = 0.75;
-const QUOTA_OF_STRATUM = 4;
 
 /**
  * The block's ranks are those of `allotQuotas`, and the rim of `chosen` has the neighbours' choice.
@@ -34,10 +33,10 @@ export function spreadQuotas(task: BlockTask & { grid: SquareGrid; chosen: LentB
   places.set(placesOf(own.positions, grid));
   places.set(placesOf(others, grid), 2 * count);
   const values = terms.preferred ? preferredValues(own) : undefined;
-  const { height, width } = traitPlaces(terms);
-  const heightOf = height < 0 ? undefined : (point: number) => own.traits[point * width + height];
+  // A density goes with no cost term, so a height is a point's only trait.
+  const heights = terms.height ? own.traits : undefined;
   const squares = new Squares(places.subarray(0, 2 * count));
-  const { groupOf, quotas } = groupsOf(squares, own.ranks, heightOf);
+  const { groupOf, quotas } = groupsOf(squares, own.ranks, heights);
 
   const spacing = 1 / Math.sqrt(grid.quota), holes = new Holes(places, spacing);
   for (let point = count; point < places.length / 2; point++) holes.fill(point);
@@ -82,33 +81,6 @@ class Holes {
       if (other >= 0) grid.approach(corner ? other : square, east, north, this.squared);
     }
   }
-}
-
-/**
- * A *group* has a quota of its own: a square, or with `heightOf` each stratum of one. An even spread
- * favours points with few neighbours, which in a forest are those in the gaps. Strata undo that.
- */
-function groupsOf(
-  squares: Squares,
-  ranks: Int32Array,
-  heightOf?: (point: number) => number,
-): { groupOf: Int32Array; quotas: number[] } {
-  const groupOf = unclearedScratch(Int32Array, ranks.length), quotas: number[] = [];
-  for (let square = 0; square < squares.count; square++) {
-    const points = squares.pointsIn(square);
-    let quota = 0;
-    for (let at = 0; at < points.length; at++) quota += ranks[points[at]];
-    const strata = heightOf ? Math.max(1, Math.round(quota / QUOTA_OF_STRATUM)) : 1;
-    if (strata > 1) points.sort((a, b) => heightOf!(a) - heightOf!(b) || 0);
-    for (let stratum = 1, given = 0, at = 0; stratum <= strata; stratum++) {
-      const upTo = Math.round(quota * stratum / strata);
-      const end = stratum === strata ? points.length : Math.round(points.length * upTo / quota);
-      for (; at < end; at++) groupOf[points[at]] = quotas.length;
-      quotas.push(upTo - given);
-      given = upTo;
-    }
-  }
-  return { groupOf, quotas };
 }
 
 function shuffled(count: number, seed: number): Int32Array {

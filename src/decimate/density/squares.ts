@@ -5,6 +5,18 @@ import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 /** A square has so many *pixels* along each side, which tell how much of it has points. */
 export const PIXELS = 8;
 
+/** Keys for `sortByKey` are below this. */
+export const KEYS = 256;
+const starts = new Int32Array(KEYS + 1);
+
+/** A stable counting sort, in place, of some points by their bytes among `keys`. */
+export function sortByKey(points: Int32Array, keys: Uint8Array, spare: Int32Array): void {
+  starts.fill(0);
+  for (let at = 0; at < points.length; at++) starts[keys[spare[at] = points[at]] + 1]++;
+  for (let key = 1; key < KEYS; key++) starts[key] += starts[key - 1];
+  for (let at = 0; at < points.length; at++) points[starts[keys[spare[at]]]++] = spare[at];
+}
+
 export class Squares {
   readonly count: number;
   /** By point. */
