@@ -40,6 +40,8 @@ Deno.test("every plot has the density, at edges and across blocks, and evenly sp
 
 Deno.test("a sparse place keeps all, even what coincides in plan, and no other makes up", async () => {
   const sparse = field(60, 60, 40, 0.2), above = { ...sparse, Z: sparse.Z.map((z) => z + 9) };
+  const pole = makeCloud(8, (index) => [0, 0, index]);
+  assert.equal((await thinArrays(pole, { density: 2, ...quiet })).length, 8);
   const cloud = join(field(0, 40, 40, 20), sparse, above);
   const kept = pick(cloud, await thinArrays(cloud, { density: 2, ...quiet }, 1024));
   assert.equal(kept.X.filter((x) => x > 60).length, 2 * sparse.X.length);

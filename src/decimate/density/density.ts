@@ -91,11 +91,14 @@ const spread = defineTurnPass<{ grid: SquareGrid }>({
 export const storeBySquares: Step = {
   async take(run, state) {
     const { executor } = run, { plan } = state;
-    const sample = measuredSample(state.unstored!.sample, plan.reading.metric);
+    const given = state.unstored!.sample, sample = measuredSample(given, plan.reading.metric);
     const wanted = plan.model.terms.height ? Math.round(CROWN_AREA * run.settings.density!) : 0;
     const quota = Math.max(LEAST_QUOTA, Math.min(MOST_QUOTA, wanted));
     const grid = await gridFor(run, plan, sample, quota);
-    const dealt = await dealAll(run, state, sample);
+    // Copies are merged on the way only if there are enough to overfill a block.
+    const copies = (given.positions.length - sample.positions.length) / 3 / given.share;
+    const hasCopies = sample.hasCopies && copies > 4 * run.blockPoints;
+    const dealt = await dealAll(run, state, { ...sample, hasCopies });
     let { pages, found = 0 } = await storeCandidates(executor, dealt, { grid, draw: 0 });
     // A square that spanned many blocks still has the candidates of each.
     for (let draw = 1; found > 4 * CANDIDATE_QUOTAS * quota; draw++) {

@@ -15,6 +15,8 @@ import { PIXELS, sortByKey, Squares } from "./squares.ts";
 export const QUOTA_REACH = 2 * Math.SQRT2;
 /** A gap counts as ground without points if an empty square of this many spacings fits in it. */
 const GAP_SPACINGS = 3;
+/** The share of a pixel beside a gap that is taken to be empty too. */
+const EMPTY_AT_GAP = 1 / 3;
 const STEPS = [-1, 0, 1];
 /** Each pixel's place along a Z-curve, along which any part of a square gets its due. */
 const CURVE = Array.from({ length: PIXELS ** 2 }, (_, pixel) => {
@@ -94,7 +96,7 @@ function quotaOf(
   // A point with no other near is no excess, however little ground it covers.
   const quota = Math.min(
     whole,
-    perPixel * covered + Math.max(0, 1 - perPixel) * lonePixels(around),
+    perPixel * covered + Math.max(0, 1 - (1 - EMPTY_AT_GAP) * perPixel) * lonePixels(around),
   );
   const chance = (scramble(hashCell(column | 0, row | 0, 0, 0)) >>> 0) / 2 ** 32;
   return Math.max(1, Math.floor(quota + chance));
@@ -110,7 +112,12 @@ function coveredPixels(around: readonly number[], gap: number): number {
     for (let shift = 0; shift < gap; shift++) spread |= ~blocked << shift;
     for (let line = top; line < top + gap; line++) inGaps[line] |= spread;
   }
-  return countInMiddle((line) => ~inGaps[line]);
+  const gapsIn = (line: number): number =>
+    line >= PIXELS && line < 2 * PIXELS ? inGaps[line] & 0xff << PIXELS : 0;
+  const atGaps = countInMiddle((line) =>
+    ~inGaps[line] & (gapsIn(line - 1) | gapsIn(line + 1) | gapsIn(line) << 1 | gapsIn(line) >> 1)
+  );
+  return countInMiddle((line) => ~inGaps[line]) - EMPTY_AT_GAP * atGaps;
 }
 
 function lonePixels(around: readonly number[]): number {
