@@ -180,7 +180,7 @@ class PoissonDiskFilter : public Filter {
       total.add(summary);
       if (m_summaries.size() > 1) summary.report(m_metadata.addList("views"));
     }
-    total.report(m_metadata);
+    (m_summaries.size() == 1 ? m_summaries.front() : total).report(m_metadata);
   }
 
   /// The layout also lists what later stages will fill, such as the normals of a filters.normal

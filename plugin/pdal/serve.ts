@@ -140,7 +140,10 @@ async function thinAndReply(
   });
   const { summary, cloud: thinned } = await thinCloud(cloud, settings, context);
   if (thinned) await sendOutput(thinned, settings, reply);
-  return Object.entries(summary).flatMap(([name, value]) => [name, JSON.stringify(value)]);
+  return Object.entries(summary).flatMap(([name, value]) => [name, JSON.stringify(value)]).concat(
+    Object.entries(summary.guarantee ?? {})
+      .flatMap(([name, value]) => [`guarantee.${name}`, JSON.stringify(value)]),
+  );
 }
 
 async function sendOutput(

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <iomanip>
 #include <locale>
+#include <map>
 #include <optional>
 #include <pdal/Metadata.hpp>
 #include <sstream>
@@ -19,6 +21,8 @@ struct Summary {
   std::optional<uint64_t> excluded;
   /// Only with pulses=whole.
   std::optional<uint64_t> pulses, keptPulses;
+  /// The guarantee's parts, as JSON. Several views have none in common.
+  std::map<std::string, std::string> guarantee;
   double spacing = 0;
   /// Only with a tolerance.
   std::optional<double> largestError, rmsError;
@@ -44,6 +48,7 @@ struct Summary {
       else if (name == "spacing") value >> summary.spacing;
       else if (name == "largestError") value >> summary.largestError.emplace();
       else if (name == "rmsError") value >> summary.rmsError.emplace();
+      else if (name.rfind("guarantee.", 0) == 0) summary.guarantee[name.substr(10)] = value.str();
       else if (name == "paused") value >> std::boolalpha >> summary.paused;
     }
     return summary;
@@ -82,6 +87,18 @@ struct Summary {
     if (largestError) node.add("largestError", *largestError, "", 17);
     if (rmsError) node.add("rmsError", *rmsError, "", 17);
     node.add("paused", paused);
+    if (!guarantee.empty()) reportGuarantee(node.add("guarantee"));
+  }
+
+  void reportGuarantee(pdal::MetadataNode node) const {
+    for (const auto& [name, json] : guarantee) {
+      std::istringstream value(json);
+      value.imbue(std::locale::classic());
+      std::string text;
+      double number = 0;
+      if (value.peek() == '"' && value >> std::quoted(text)) node.add(name, text);
+      else if (value >> number) node.add(name, number, "", 17);
+    }
   }
 };
 

@@ -126,7 +126,7 @@ const STEPS = {
       const [y, z] = index % 2 ? [across, 0] : [0, 3 * across];
       return [431_000 + along, 4_582_000 + y, index === 1 ? 500 : z, { Intensity: index }];
     });
-    const Classification = Uint8Array.from(cloud.X, (_, index) => index % 100 ? 2 : 7);
+    const Classification = Uint8Array.from(cloud.X, (_, index) => index % 100 ? 1 : 7);
     const plain = await writeColumns(bench.scratch.path("plain.las"), { ...cloud, Classification });
     await thinFiles(plain, bench.scratch.path("feet.las"), {
       ratio: 1,
@@ -139,6 +139,28 @@ const STEPS = {
     assert.deepEqual(rows, expected.rows);
     assert.deepEqual([summary.flagged, summary.strays], [40, 1]);
     assert.notDeepEqual(rows, (await bench.expected(options, { inputs: ["plain.las"] })).rows);
+  },
+
+  async "only, marks, a density and whole pulses mean what they mean to thin"(bench) {
+    const cloud = makeCloud(4000, (index, random) => [40 * random(), 40 * random(), random(), {
+      GpsTime: index >> 1,
+      ReturnNumber: 1 + index % 2,
+      Classification: index % 3,
+    }]);
+    await writeColumns(bench.scratch.path("pulses.las"), cloud);
+    const names = ["X", "Y", "Classification", "Withheld"], inputs = ["pulses.las"];
+    const marks = { mark: "Classification=8", mark_others: "Withheld=1" };
+    for (
+      const options of [
+        { density: 0.3, pulses: "whole", only: "Classification > 0" },
+        { count: 200, where: "Classification == 2", ...marks },
+      ]
+    ) {
+      const { rows, summary } = await bench.run([...inputs, stage(options)], { names });
+      assert.deepEqual({ rows, summary }, await bench.expected(options, { names, inputs }));
+    }
+    const tooHigh = stage({ count: 9, mark: "Classification=300" });
+    await bench.assertFails([...inputs, tooHigh], /cannot set Classification to 300/);
   },
 
   async "the options mean what they mean to thin"(bench) {
