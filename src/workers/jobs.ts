@@ -21,6 +21,8 @@ export interface Request {
   readonly calls: readonly Call[];
   /** Those that came with the inputs. */
   readonly buffers: readonly ArrayBuffer[];
+  /** In shared memory: the number of replies that the caller has yet to take. */
+  readonly unread: Int32Array;
 }
 
 type Outcome = { readonly output: unknown } | { readonly failure: string };
@@ -46,14 +48,12 @@ export function defineJobs<Jobs extends Handlers>(url: string, handlers: Jobs): 
     scope.onmessage = ({ data }): void => {
       previous = previous.then(() => serve(data, handlers, scope));
     };
-    // An empty reply says that the code has loaded.
-    scope.postMessage({ outcomes: [], milliseconds: 0 }, []);
   }
   return { url, handlers };
 }
 
 async function serve(
-  { calls, buffers }: Request,
+  { calls, buffers, unread }: Request,
   handlers: Handlers,
   scope: WorkerScope,
 ): Promise<void> {
@@ -67,6 +67,7 @@ async function serve(
     const failed = calls.map(() => ({ failure: causeOf(error) }));
     scope.postMessage({ outcomes: failed, milliseconds: performance.now() - started }, []);
   }
+  Atomics.add(unread, 0, 1);
   // Freed now, the memory serves the next job; the collector would let it pile up.
   for (const buffer of buffers) if (!buffer.detached) buffer.transfer(0);
 }

@@ -39,6 +39,7 @@ const MESSAGE_MILLISECONDS = 40;
 export class WorkerPool<Jobs extends Handlers> implements Disposable {
   readonly #running = new Map<Worker, Task[]>();
   readonly #loaded = new Set<Worker>();
+  readonly #unread = new Int32Array(new SharedArrayBuffer(4));
   readonly #waiting: Task[] = [];
   readonly #abort = (): void => this.#stop(this.signal.reason);
   #stopped?: { reason: unknown };
@@ -114,9 +115,11 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
     }
   }
 
-  /** The wait lets replies in, and the jobs that follow from them. */
+  /** The wait lets in the jobs that follow from the last one. */
   #takeTurnSoon(): void {
     if (this.#isTurnDue || this.#waiting.length === 0) return;
+    // Deno delivers a reply only when this thread rests. Each one asks for a turn again.
+    if (Atomics.load(this.#unread, 0) > 0) return;
     this.#isTurnDue = true;
     this.startAll();
     setImmediate(async () => {
@@ -146,13 +149,14 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
     const sent = this.#waiting.splice(0, count);
     const calls = sent.map(({ job, input }) => ({ job, input })), buffers = buffersIn(calls);
     this.#running.get(worker)!.push(...sent);
-    worker.postMessage({ calls, buffers } satisfies Request, buffers);
+    worker.postMessage({ calls, buffers, unread: this.#unread } satisfies Request, buffers);
   }
 
   #start(): [Worker, Task[]] {
     const worker = new Worker(this.jobs.url, { type: "module", name: workerName(this.jobs.url) });
     const tasks: Task[] = [];
     worker.onmessage = ({ data: { outcomes, milliseconds } }: MessageEvent<Reply>): void => {
+      Atomics.sub(this.#unread, 0, 1);
       this.#loaded.add(worker);
       tasks.splice(0, outcomes.length).forEach(({ job, resolve, reject }, index) => {
         const outcome = outcomes[index], taken = milliseconds / outcomes.length;
@@ -167,6 +171,8 @@ export class WorkerPool<Jobs extends Handlers> implements Disposable {
       this.#stop(new PoissonDiskError(`a worker thread died: ${causeOf(event.message)}`));
     };
     this.#running.set(worker, tasks);
+    // The reply to no jobs tells that it has loaded its code.
+    if (this.#callerHelps) this.#send(worker, 0);
     return [worker, tasks];
   }
 

@@ -43,8 +43,8 @@ const BYTES_PER_POINT = 20;
 const LEAST_POINTS_FOR_WORKERS = 150_000;
 /** Each thread loads and compiles the code anew, which a shorter run does not make up for. */
 const LEAST_SECONDS_FOR_WORKERS = 0.35;
-/** In a longer run, the main thread does better to keep the workers supplied than to be one. */
-const MOST_SECONDS_TO_HELP = 3;
+/** Beyond this over the threads, the main thread does better to supply the workers than to be one. */
+const MOST_SECONDS_TO_HELP = 20;
 
 export interface Budget {
   readonly threads: number;
@@ -122,7 +122,7 @@ export function shareBudget(
   if (overflows || isKept) left -= storeThreads * STORE_THREAD_BYTES;
   const share = overflows ? OVERFLOWING_CACHE_SHARE : CACHE_SHARE;
   const cacheBytes = Math.max(leastCache, Math.min(share * left, left - reserve));
-  const callerHelps = seconds < MOST_SECONDS_TO_HELP && !overflows;
+  const callerHelps = seconds < MOST_SECONDS_TO_HELP / threads && !overflows;
   return { threads, callerHelps, storeThreads, databaseBytes, cacheBytes, overflows };
 }
 
