@@ -26,6 +26,8 @@ export interface Fitting {
 export interface KeptPage extends Page {
   /** Where they differ from those that the neighbours were last checked against. */
   readonly changes?: readonly Box[];
+  /** How far a check needs to see. Where many points are kept, that is not far. */
+  readonly checkReach?: number;
   /** Present if the block's points hold, unless a neighbour's changes bear on them. */
   readonly checked?: Pick<Fitted, "errors" | "spare" | "dependsOn">;
 }
@@ -86,7 +88,8 @@ export class RegionFitter {
     const { own, around } = this.keptAround(block);
     const newest = new Map([...around, ...finished].map((page) => [reaches.keyOf(page), page]));
     const seen = reaches.nearestPages([...newest.values()], box, MOST_KEPT * blockRows);
-    const reach = Math.min(reaches.reachOf(block, isTerrain), seen.gap);
+    const wanted = !hasRim && own?.checkReach || reaches.reachOf(block, isTerrain);
+    const reach = Math.min(wanted, seen.gap);
 
     const width = hasRim ? reaches.RIM_SPACINGS * reaches.spacingOf(block, isTerrain) : 0;
     const others = hasRim ? this.#all.near(box, width) : [];
@@ -112,6 +115,7 @@ export class RegionFitter {
     const page = made
       ? await withRanks(store, await storePage(store, block.path, made.page), made.ranks)
       : own!;
-    return { ...page, box: block.box, changes, checked };
+    const checkReach = reaches.reachAfter(block, checked.dependsOn, isTerrain);
+    return { ...page, box: block.box, changes, checked, checkReach };
   }
 }

@@ -9,6 +9,7 @@ import type { Region } from "../passes/region.ts";
 export const RIM_SPACINGS = 12;
 /** Kept points are read as far as this share of the block's edge, or this many of its spacings. */
 const REACH_SHARE = 0.4, REACH_SPACINGS = 30;
+const OVERHANGS = 3;
 const FAR = 1e100;
 
 /** For terrain, a box stands for all that is above and below it too. */
@@ -30,6 +31,16 @@ export function spacingOf({ box, live }: Pick<Block, "box" | "live">, isTerrain:
 export function reachOf(block: Block, isTerrain: boolean): number {
   const [length] = edgesOf(block.box, isTerrain);
   return Math.max(REACH_SHARE * length, REACH_SPACINGS * spacingOf(block, isTerrain));
+}
+
+/** What will do for a block whose errors depended on this box. Its points have moved a little since. */
+export function reachAfter(block: Block, dependsOn: Box, isTerrain: boolean): number {
+  const overhangs = (isTerrain ? [0, 1] : [0, 1, 2])
+    .flatMap((
+      axis,
+    ) => [block.box[axis] - dependsOn[axis], dependsOn[axis + 3] - block.box[axis + 3]]);
+  const least = REACH_SPACINGS * spacingOf(block, isTerrain);
+  return Math.min(reachOf(block, isTerrain), Math.max(least, OVERHANGS * Math.max(...overhangs)));
 }
 
 /** Boxes that hold all of `bounds` that is farther than `reach` from `box`. */
