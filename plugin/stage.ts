@@ -2,7 +2,7 @@
 import type { PointBatch } from "../src/cloud/batch.ts";
 import { RunContext } from "../src/cloud/context.ts";
 import { UsageError } from "../src/cloud/errors.ts";
-import { countsOf } from "../src/decimate/emit/summary.ts";
+import { countsOf, worstErrorsOf } from "../src/decimate/emit/summary.ts";
 import { OPTION_RULES, parseOptions } from "../src/decimate/options.ts";
 import { marksOf } from "../src/decimate/source/marks.ts";
 import { thinCloud, thinnedHeader, type ThinSummary } from "../src/decimate/thin_cloud.ts";
@@ -77,6 +77,7 @@ function metadataOf(summaries: readonly ThinSummary[]): StageMetadata {
   const spacings = summaries.flatMap(({ spacing }) => spacing || []);
   return {
     ...countsOf(summaries),
+    ...worstErrorsOf(summaries),
     rounds: Math.max(...summaries.map(({ rounds }) => rounds)),
     spacing: spacings.length > 0 ? Math.min(...spacings) : 0,
     paused: false,

@@ -2,7 +2,7 @@
 import type { PointBatch } from "../cloud/batch.ts";
 import { RunContext } from "../cloud/context.ts";
 import { causeOf, PoissonDiskError, UsageError } from "../cloud/errors.ts";
-import { countsOf } from "../decimate/emit/summary.ts";
+import { countsOf, worstErrorsOf } from "../decimate/emit/summary.ts";
 import type { Settings } from "../decimate/options.ts";
 import { thinCloud, thinnedHeader, type ThinSummary } from "../decimate/thin_cloud.ts";
 import { someOf } from "../delivery/input_file.ts";
@@ -80,6 +80,7 @@ function totalOf(each: readonly ThinSummary[]): ThinSummary {
   const spacings = Float64Array.from(each, ({ spacing }) => spacing).sort();
   return {
     ...countsOf(each),
+    ...worstErrorsOf(each),
     rounds: each.reduce((most, { rounds }) => Math.max(most, rounds), 0),
     spacing: spacings[spacings.length >> 1],
     paused: false,

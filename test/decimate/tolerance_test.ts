@@ -253,4 +253,9 @@ Deno.test("tiles share one surface, and the command says its errors", async () =
   assert.match(stdout, /within 0.1 m, .* The largest error is 0.\d+ m, and the RMS error 0.0\d+ m/);
   const kept = await Promise.all(names.map((name) => readRows(scratch.path(`out/${name}`))));
   assert.ok(largestOf(verticalErrors(points, kept.flat())) <= 0.1);
+  const apart = await thinFiles(scratch.path("in"), `${scratch.path("each")}/`, {
+    ...TERRAIN,
+    each: true,
+  });
+  assert.equal(apart.largestError, Math.max(...apart.each.map((tile) => tile.largestError)));
 });

@@ -141,6 +141,15 @@ const STEPS = {
     assert.notDeepEqual(rows, (await bench.expected(options, { inputs: ["plain.las"] })).rows);
   },
 
+  async "a tolerance keeps the same points, and the metadata holds its errors"(bench) {
+    const options = { tolerance: "auto", ratio: 0.2 };
+    const { rows, summary } = await bench.run(["plain.las", stage(options)]);
+    const expected = await bench.expected(options, { inputs: ["plain.las"] });
+    assert.deepEqual(rows, expected.rows);
+    assert.ok(summary.largestError > summary.rmsError && summary.rmsError > 0);
+    assert.deepEqual(summary, expected.summary);
+  },
+
   async "only, marks, a density and whole pulses mean what they mean to thin"(bench) {
     const cloud = makeCloud(4000, (index, random) => [40 * random(), 40 * random(), random(), {
       GpsTime: index >> 1,

@@ -57,6 +57,18 @@ export function countsOf(
   return { input: 0, kept: 0, bypassed: 0, dropped: 0, ...Object.fromEntries(sums) };
 }
 
+/** The errors of the worst of several runs, if they had a tolerance. */
+export function worstErrorsOf(
+  summaries: readonly ThinSummary[],
+): Pick<ThinSummary, "largestError" | "rmsError"> {
+  const fitted = summaries.filter(({ largestError }) => largestError !== undefined);
+  const worst = (name: "largestError" | "rmsError"): number =>
+    fitted.reduce((most, summary) => Math.max(most, summary[name]!), 0);
+  return fitted.length > 0
+    ? { largestError: worst("largestError"), rmsError: worst("rmsError") }
+    : {};
+}
+
 export async function summarise(run: Run, state: RunState): Promise<ThinSummary> {
   const { executor } = run,
     { plan, kept, fidelity } = state,
