@@ -41,8 +41,8 @@ const BYTES_PER_POINT = 20;
 
 /** Below this, starting workers takes longer than the work. */
 const LEAST_POINTS_FOR_WORKERS = 150_000;
-/** Each thread loads and compiles the code anew, which a shorter run does not make up for. */
-const LEAST_SECONDS_FOR_WORKERS = 0.35;
+/** What workers must save to make up for loading and compiling the code anew, in seconds. */
+const WORKERS_START = 0.33;
 /** Beyond this over the threads, the main thread does better to supply the workers than to be one. */
 const MOST_SECONDS_TO_HELP = 20;
 
@@ -107,7 +107,7 @@ export function shareBudget(
   const most = Math.max(1, Math.min(cores, Math.floor(affordable)));
   const seconds = expectedSeconds(settings, points);
   const paysForWorkers = points >= LEAST_POINTS_FOR_WORKERS &&
-    (seconds > LEAST_SECONDS_FOR_WORKERS || settings.threads !== undefined);
+    (seconds * (1 - 1 / most) > WORKERS_START || settings.threads !== undefined);
   const threads = paysForWorkers ? most : 1;
 
   // A cache too small for a few blocks with their neighbours reads each page many times over.
