@@ -1,4 +1,4 @@
-/** The import graph has no circle, and follows the direction that docs/method.md gives. */
+/** The import graph has no circle, and follows the direction of docs/internals/method.md. */
 import { dirname, join } from "../src/deps.ts";
 import { assert } from "./deps.ts";
 import { ROOT } from "./support/environment.ts";

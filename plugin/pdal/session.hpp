@@ -1,4 +1,4 @@
-// One request to the Deno side and its reply, in the wire format of docs/native-pdal.md.
+// One request to the Deno side and its reply, as docs/internals/wire-format.md gives them.
 #pragma once
 
 #include <cstdint>

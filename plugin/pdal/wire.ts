@@ -1,4 +1,4 @@
-/** The frames that the native plugin and `pdal-shim` exchange, as docs/native-pdal.md gives them. */
+/** The frames that the native plugin and `pdal-shim` exchange: see docs/internals/wire-format.md. */
 import { PoissonDiskError } from "../../src/cloud/errors.ts";
 import { viewOf } from "../../src/cloud/field_codec.ts";
 

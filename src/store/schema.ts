@@ -1,5 +1,5 @@
 /**
- * The schema of a kept store. The views are public and documented in docs/store.md; the tables,
+ * The schema of a kept store. The views are public (docs/reference/store.md); the tables,
  * whose names start with an underscore, are not. A change to either, to the layout of a page or to
  * the saved run state needs a new format version and a migration.
  */

@@ -1,4 +1,4 @@
-/** Each use runs with the flags that docs/install.md gives. No prompt can add to them here. */
+/** Each use runs with the flags of docs/reference/install.md. No prompt can add to them here. */
 import { assert } from "../deps.ts";
 import { hasPdal, MOD, runProgram, scratchFolder } from "../support/environment.ts";
 import { readRows, writeScan } from "../support/scan_files.ts";

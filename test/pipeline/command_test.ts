@@ -95,7 +95,7 @@ Deno.test("the manual's first pipeline drops the noise and keeps a tenth of the 
       Classification,
     });
   }
-  const manual = Deno.readTextFileSync(join(ROOT, "docs/pipelines.md"));
+  const manual = Deno.readTextFileSync(join(ROOT, "docs/guide/pdal.md"));
   const { stderr } = await run(space, JSON.parse(/```json\n([^`]*)/.exec(manual)[1]));
   assert.equal(stderr, "");
   assert.deepEqual((await space.read("thin.laz")).columns.Classification, Array(100).fill(2));

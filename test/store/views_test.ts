@@ -168,7 +168,7 @@ Deno.test("neighbours are looked up through an index", async () => {
 Deno.test("every query in the docs runs", async () => {
   using scratch = scratchFolder();
   await keepStore(scratch, unevenPlane(6000), { ratio: 0.3, voxel_size: 1 });
-  const page = Deno.readTextFileSync(join(ROOT, "docs/queries.md"));
+  const page = Deno.readTextFileSync(join(ROOT, "docs/guide/sql.md"));
   const queries = [...page.matchAll(/```sql\n([^`]+)```/g)].map(([, sql]) => sql);
   assert.ok(queries.length >= 4);
   for (const sql of queries) {

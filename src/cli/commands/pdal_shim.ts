@@ -6,7 +6,7 @@ import { UsageError } from "../../cloud/errors.ts";
 export const HELP = `Usage: poissondisk pdal-shim
 
 Reads a request of the native PDAL plugin from stdin, and writes the reply to stdout.
-The plugin starts this command itself. docs/native-pdal.md gives the wire format.`;
+The plugin starts this command itself. docs/internals/wire-format.md gives the wire format.`;
 
 export async function run(args: string[], hooks: RunHooks): Promise<void> {
   if (args.length > 0 || Deno.stdin.isTerminal()) {
