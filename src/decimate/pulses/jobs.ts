@@ -6,6 +6,8 @@ import { scratch, unclearedScratch } from "../../kernel/scratch.ts";
 import { buildPage, type NewPage } from "../blocks/page.ts";
 import { pickRows, positionsOf, type RowFormat } from "../blocks/rows.ts";
 import { type LentRows, readRows } from "../ingest/page_jobs.ts";
+import { eligibilityTest, ELIGIBLE } from "../source/eligibility.ts";
+import { readSlice, type Slice } from "../source/pieces.ts";
 import { CHOSEN, readPulseKeys } from "../source/pulse_keys.ts";
 import type { PieceTask } from "../source/read_points.ts";
 
@@ -26,11 +28,23 @@ export interface PulseCount {
 export function sampleKeys(
   { piece, reading, share }: PieceTask & { share: number },
 ): { eligible: number; keys: Float64Array } {
-  const { positions, ids } = readPulseKeys(piece, reading, reading.isFinite);
-  const drawn = indicesWhere(ids.length, (point) => scramble(~ids[point]) >>> 2 < share * 2 ** 30);
-  const keys = new Float64Array(3 * drawn.length)
-    .map((_, at) => positions[3 * drawn[Math.floor(at / 3)] + at % 3]);
-  return { eligible: ids.length, keys };
+  const test = eligibilityTest(reading, reading.isFinite), limit = Math.ceil(share * 2 ** 30);
+  let eligible = 0;
+  const drawn = piece.map((slice): Slice => {
+    const batch = readSlice(slice), statuses = test(batch, slice.strays), picked: number[] = [];
+    for (let record = 0, { count, firstId } = slice; record < count; record++) {
+      if (statuses && statuses[record] !== ELIGIBLE) continue;
+      eligible++;
+      if (scramble(~(firstId + record)) >>> 2 < limit) picked.push(record);
+    }
+    return {
+      firstId: 0,
+      extent: slice.extent,
+      count: picked.length,
+      records: batch.select(picked),
+    };
+  });
+  return { eligible, keys: readPulseKeys(drawn, { dimensions: [] }, true).positions.slice() };
 }
 
 export function listFollowers(task: PulseTask): { page: NewPage; found: PulseCount } {
