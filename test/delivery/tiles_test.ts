@@ -75,7 +75,7 @@ Deno.test("format changes the tiles' type, and dimension marks each tile's point
     { cwd: scratch.folder },
   );
   assert.equal(code, 0);
-  assert.match(stdout, /^kept 100 of 1000 points.*: new\/out\/ \(2 tiles\)\n$/);
+  assert.match(stdout, /^kept 100 of 1000 points.*: new\/out\/ \(2 tiles\)\. No two kept/);
   const names = namesIn(scratch.path("new/out"));
   assert.deepEqual(names, ["a.v2.laz", "b.laz"]);
   const rows = await rowsOfEach(names.map((name) => scratch.path("new/out", name)), ["Kept"]);

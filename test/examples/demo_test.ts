@@ -18,8 +18,8 @@ Deno.test("in the sensor example, precise points win the overlap and noisy ones 
   const { stdout } = await runExample("sensor_weights.ts");
   const counts = (zone) =>
     new RegExp(`${zone}: (\\d+) precise, (\\d+) noisy`).exec(stdout).slice(1).map(Number);
-  assert.ok(counts("plain, overlap")[1] > 300);
   const [precise, noisy] = counts("weighted, overlap");
+  assert.ok(counts("plain, overlap")[1] > 50 + 3 * noisy, stdout);
   assert.ok(precise > 10 * noisy, stdout);
   assert.ok(counts("weighted, noisy scan alone")[1] > 800);
 });

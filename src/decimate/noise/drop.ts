@@ -75,7 +75,8 @@ export const dropStrays: Step = {
       grid,
     });
     const { digests } = await digestBlocks(executor, dealt, { keepsRows });
-    const judged = { ...digests, model: { ...model, format: digestFormat(model.format) } };
+    const format = digestFormat(model.format);
+    const judged = { ...digests, model: { ...model, terms: NO_TERMS, format } };
     const { pages: strays } = await findStrays(executor, judged, {});
     await executor.dropStrays(strays);
     const survey = { ...plan, ...await withoutStrays(run, plan, strays.live) };
