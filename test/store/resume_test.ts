@@ -252,10 +252,12 @@ Deno.test("a store of format version 1 opens whole, and resumes", async () => {
 });
 
 for (
-  const [name, options] of [["version-1-radius", { radius: 6 }], ["version-2", { count: 60 }], [
-    "version-3",
-    { count: 60 },
-  ]]
+  const [name, options] of [
+    ["version-1-radius", { radius: 6 }],
+    ["version-2", { count: 60 }],
+    ["version-3", { count: 60 }],
+    ["version-4", { count: 60 }],
+  ]
 ) {
   Deno.test(`a store paused amid refinement resumes to a Poisson-disk set: ${name}`, async () => {
     using scratch = scratchFolder();
