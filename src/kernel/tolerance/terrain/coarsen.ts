@@ -1,4 +1,5 @@
 /** Takes a kept site out of a triangulation, or moves it, if every site then still holds. */
+import { locate } from "./locate.ts";
 import { NONE } from "./placing.ts";
 import type { Tin } from "./tin.ts";
 
@@ -28,7 +29,7 @@ export function removeOrMove(tin: Tin, site: number, tries: number, random: () =
     failed = NONE;
     const other = loose[at];
     if (other === site || other >= end) continue;
-    const triangle = mesh.locate(other, mesh.made[madeCount - 1]);
+    const triangle = locate(mesh, other, mesh.made[madeCount - 1]);
     if (tin.errorAt(other, mesh.height) < LEAST_ERROR * limit) continue;
     tries--;
     mesh.insert(other, triangle);

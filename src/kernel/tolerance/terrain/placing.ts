@@ -1,5 +1,6 @@
 /** Finds the triangles of many sites, and the surface's height at each. Most of a run's time is here. */
 import { unclearedScratch } from "../../scratch.ts";
+import { locate } from "./locate.ts";
 import { type Mesh, triangleOf } from "./mesh.ts";
 import type { Sites } from "./sites.ts";
 
@@ -68,7 +69,7 @@ export class Placing {
             triangles[index] = NONE;
             continue;
           }
-          triangle = mesh.locate(site, triangle);
+          triangle = locate(mesh, site, triangle);
           height = mesh.height;
         }
         triangles[index] = triangle;

@@ -24,21 +24,32 @@ export function area(positions: Float64Array, a: number, b: number, c: number): 
   );
 }
 
+/** The squared distances of the three corners from the point that `depthIn` was last given. */
+const SQUARES = new Float64Array(3);
+
+/** Positive if `point` lies inside the circle of the anticlockwise triangle a, b, c; inexact. */
+function depthIn(positions: Float64Array, a: number, b: number, c: number, point: number): number {
+  const x = positions[3 * point], y = positions[3 * point + 1];
+  const ax = positions[3 * a] - x, ay = positions[3 * a + 1] - y;
+  const bx = positions[3 * b] - x, by = positions[3 * b + 1] - y;
+  const cx = positions[3 * c] - x, cy = positions[3 * c + 1] - y;
+  return (SQUARES[0] = ax * ax + ay * ay) * (bx * cy - by * cx) +
+    (SQUARES[1] = bx * bx + by * by) * (cx * ay - cy * ax) +
+    (SQUARES[2] = cx * cx + cy * cy) * (ax * by - ay * bx);
+}
+
 /** Whether `point` lies strictly inside the circle of the anticlockwise triangle a, b, c. */
 export function isInCircle(
-  positions: Float64Array,
+  at: Float64Array,
   a: number,
   b: number,
   c: number,
   point: number,
 ): boolean {
-  const x = positions[3 * point], y = positions[3 * point + 1];
-  const ax = positions[3 * a] - x, ay = positions[3 * a + 1] - y, aa = ax * ax + ay * ay;
-  const bx = positions[3 * b] - x, by = positions[3 * b + 1] - y, bb = bx * bx + by * by;
-  const cx = positions[3 * c] - x, cy = positions[3 * c + 1] - y, cc = cx * cx + cy * cy;
-  const depth = aa * (bx * cy - by * cx) + bb * (cx * ay - cy * ax) + cc * (ax * by - ay * bx);
-  if (Math.abs(depth) > CIRCLE_ERROR * (aa * bb + bb * cc + cc * aa)) return depth > 0;
-  return isExactlyInCircle(positions, 3 * a, 3 * b, 3 * c, 3 * point);
+  const depth = depthIn(at, a, b, c, point);
+  const size = SQUARES[0] * SQUARES[1] + SQUARES[2] * (SQUARES[0] + SQUARES[1]);
+  if (Math.abs(depth) > CIRCLE_ERROR * size) return depth > 0;
+  return isExactlyInCircle(at, 3 * a, 3 * b, 3 * c, 3 * point);
 }
 
 function isExactlyInCircle(at: Float64Array, a: number, b: number, c: number, d: number): boolean {
@@ -57,12 +68,7 @@ export function areNearlyCocircular(
   point: number,
   rounding: number,
 ): boolean {
-  const x = positions[3 * point], y = positions[3 * point + 1];
-  const ax = positions[3 * a] - x, ay = positions[3 * a + 1] - y, aa = ax * ax + ay * ay;
-  const bx = positions[3 * b] - x, by = positions[3 * b + 1] - y, bb = bx * bx + by * by;
-  const cx = positions[3 * c] - x, cy = positions[3 * c + 1] - y, cc = cx * cx + cy * cy;
-  const depth = aa * (bx * cy - by * cx) + bb * (cx * ay - cy * ax) + cc * (ax * by - ay * bx);
-  const squared = aa + bb + cc;
+  const depth = depthIn(positions, a, b, c, point), squared = SQUARES[0] + SQUARES[1] + SQUARES[2];
   return Math.abs(depth) <=
     squared * squared * (INEXACT_SHARE + 32 * rounding / Math.sqrt(squared));
 }

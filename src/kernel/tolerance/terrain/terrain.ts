@@ -14,6 +14,7 @@ import {
 import { removeOrMove } from "./coarsen.ts";
 import { refine } from "./refine.ts";
 import { sitesOf } from "./sites.ts";
+import { locate } from "./locate.ts";
 import { NONE } from "./placing.ts";
 import { Tin } from "./tin.ts";
 
@@ -76,7 +77,7 @@ export class Terrain implements Approximation {
   tryKeep(site: number): void {
     const tin = this.#tin, { mesh } = tin, { heights, homes } = this.#ranked!;
     if (tin.heights[site] !== heights[site] || !mesh.isLive[homes[site]]) return;
-    mesh.insert(site, mesh.locate(site, homes[site]));
+    mesh.insert(site, locate(mesh, site, homes[site]));
     tin.loosen(0);
     if (tin.place(site, tin.limit) === NONE && tin.isBeyondDoubt()) return tin.commit(NONE, site);
     mesh.undo();

@@ -3,6 +3,7 @@ import { unclearedScratch } from "../../scratch.ts";
 import type { Box } from "../../box.ts";
 import { KEPT, REMOVED, roundingIn } from "../patch.ts";
 import { Doubts } from "./doubts.ts";
+import { locate } from "./locate.ts";
 import { Mesh } from "./mesh.ts";
 import { NONE, Placing } from "./placing.ts";
 import type { Sites } from "./sites.ts";
@@ -120,7 +121,7 @@ export class Tin {
     STRIDES.forEach((stride, level) => {
       for (let index = 0; index < keptCount; index += stride) {
         if (level > 0 && index % STRIDES[level - 1] === 0) continue;
-        mesh.insert(kept[index], mesh.locate(kept[index], triangle));
+        mesh.insert(kept[index], locate(mesh, kept[index], triangle));
         triangle = mesh.commit();
         this.keptCount += +(kept[index] < ownCount);
       }
