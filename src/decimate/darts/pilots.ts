@@ -109,7 +109,7 @@ export async function runPilots(
     }
     search.learn(forecast.seeds);
     // So near, the next radius is known better than patches can measure it. Costs are in spacings.
-    if (isFull && error < Math.min(NEAR_ENOUGH, surplus)) {
+    if (isFull && !search.isStuck && error < Math.min(NEAR_ENOUGH, surplus)) {
       const { radius } = search, limit = limitLeaving(forecast, aimedShare * forecast.seeds);
       return {
         radius,

@@ -1,5 +1,6 @@
 /** A fall of the count by this factor, and with this power of the radius, is a lattice's jump. */
 const LEAST_JUMP = 1.15, JUMP_POWER = 8;
+const LEAST_CHANGE = 0.001;
 
 /** Looks for the radius at which darts leave a wanted number of points. That number falls in steps. */
 export class RadiusSearch {
@@ -9,6 +10,10 @@ export class RadiusSearch {
   #last?: { radius: number; count: number };
   /** The count goes with the radius to the power of minus this: 2 on a well-covered surface. */
   #power = 1.8;
+
+  /** Whether the last change of the radius left the count as it was, as it does on a lattice. */
+  isStuck = false;
+  #lastCount = NaN;
 
   /** `radius` is the next to try. */
   constructor(private readonly wanted: number, public radius: number) {}
@@ -30,6 +35,8 @@ export class RadiusSearch {
   learn(count: number): void {
     const tried = { radius: this.radius, count }, last = this.#last;
     this.#last = tried;
+    this.isStuck = Math.abs(count / this.#lastCount - 1) < LEAST_CHANGE;
+    this.#lastCount = count;
     if (count >= this.wanted) this.#enough = tried;
     else this.#tooFew = tried;
     const seen = last && Math.log(last.count / count) / Math.log(tried.radius / last.radius);
