@@ -5,13 +5,13 @@ import { findOnPath, MOD, ROOT, runProgram, scratchFolder } from "../support/env
 import { readRows, writeScan } from "../support/scan_files.ts";
 import { documentedFlags } from "./documented_flags.ts";
 
-/** Enough for the engine to start its workers. */
+/** Enough for the engine to start its workers. The main thread is one of the three threads. */
 const POINTS = 150_000;
 const { version } = JSON.parse(Deno.readTextFileSync(join(ROOT, "deno.json")));
 const VERSION_LINE = `poissondisk ${version}\n`;
 const LOG_WORKERS = new URL("log_workers.js", import.meta.url).href;
-const LIBRARY_JOB = `await thinFiles("../scan.las", "thin.las", { ratio: 0.02, threads: 2 });`;
-const JOB = ["thin", "../scan.las", "-o", "thin.las", "--ratio", "0.02", "--threads", "2"];
+const LIBRARY_JOB = `await thinFiles("../scan.las", "thin.las", { ratio: 0.02, threads: 3 });`;
+const JOB = ["thin", "../scan.las", "-o", "thin.las", "--ratio", "0.02", "--threads", "3"];
 
 /** Stands first on PATH, so that the launchers which installers write log their workers too. */
 const DENO_THAT_LOGS_WORKERS = `#!/bin/sh
