@@ -9,5 +9,5 @@ export function documentedFlags(use) {
   const rows = MANUAL.split("\n").map((line) => line.split("|"));
   const row = rows.find(([, first]) => first?.includes(use));
   assert.ok(row, `docs/reference/install.md has no row for ${use}`);
-  return row[2].match(/--allow-[\w=]+/g) ?? [];
+  return row[2].replaceAll("'", "").match(/--allow-[\w=*,]+/g) ?? [];
 }
