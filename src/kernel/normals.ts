@@ -1,11 +1,14 @@
 /** Estimates unoriented normals that stay sharp at edges. */
 import type { KdTree } from "./kd_tree.ts";
+import { writeLeastAxis } from "./least_axis.ts";
 import { NeighbourLists } from "./neighbour_lists.ts";
 import { scratch } from "./scratch.ts";
 
 const NEIGHBOURS = 10;
 /** A plane is its unit normal, its distance from its point along that, and its roughness. */
 export const PLANE = 5;
+
+const normal = new Float64Array(3);
 
 /**
  * Three numbers for each slot of the tree; zeros where the neighbours span no plane. A plane is
@@ -90,14 +93,8 @@ export function fitPlane(
       (minors - least * (2 * trace - 3 * least));
   }
 
-  // Every column of the shifted matrix's adjugate is that eigenvector; the longest is the surest.
-  xx -= least, yy -= least, zz -= least;
-  const alongX = yy * zz - yz * yz, alongY = xx * zz - xz * xz, alongZ = xx * yy - xy * xy;
-  const acrossXY = xz * yz - xy * zz, acrossXZ = xy * yz - xz * yy, acrossYZ = xy * xz - yz * xx;
-  let x = acrossXZ, y = acrossYZ, z = alongZ;
-  if (alongX >= alongY && alongX >= alongZ) x = alongX, y = acrossXY, z = acrossXZ;
-  else if (alongY >= alongZ) x = acrossXY, y = alongY, z = acrossYZ;
-  const length = Math.sqrt(x * x + y * y + z * z);
+  const length = writeLeastAxis(xx - least, xy, xz, yy - least, yz, zz - least, normal);
+  const x = normal[0], y = normal[1], z = normal[2];
   if (!(length > 0 && length < Infinity)) return;
   planes[at] = x / length;
   planes[at + 1] = y / length;

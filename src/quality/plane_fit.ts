@@ -1,7 +1,10 @@
 /** Least-squares planes through points that are given as offsets from one place. */
+import { writeLeastAxis } from "../kernel/least_axis.ts";
 
 /** Points whose second spread is less than this share of their first lie on a line. */
 const LINE_WIDTH = 1e-7;
+
+const normal = new Float64Array(3);
 
 /** Sums up points, and after `fit` describes their plane. It can be cleared and used again. */
 export class PlaneFit {
@@ -36,7 +39,7 @@ export class PlaneFit {
   fit(): void {
     const sums = this.#sums, share = 1 / this.count;
     const x = sums[0] * share, y = sums[1] * share, z = sums[2] * share;
-    let xx = sums[3] * share - x * x, yy = sums[6] * share - y * y, zz = sums[8] * share - z * z;
+    const xx = sums[3] * share - x * x, yy = sums[6] * share - y * y, zz = sums[8] * share - z * z;
     const xy = sums[4] * share - x * y, xz = sums[5] * share - x * z, yz = sums[7] * share - y * z;
     const trace = xx + yy + zz;
     const minors = xx * yy - xy * xy + xx * zz - xz * xz + yy * zz - yz * yz;
@@ -58,14 +61,8 @@ export class PlaneFit {
       2 * product / (others + Math.sqrt(Math.max(0, others ** 2 - 4 * product))),
     );
 
-    // Every column of the shifted matrix's adjugate is the normal, and the longest is the surest.
-    xx -= least, yy -= least, zz -= least;
-    const alongX = yy * zz - yz * yz, alongY = xx * zz - xz * xz, alongZ = xx * yy - xy * xy;
-    const acrossXY = xz * yz - xy * zz, acrossXZ = xy * yz - xz * yy, acrossYZ = xy * xz - yz * xx;
-    let east = acrossXZ, north = acrossYZ, up = alongZ;
-    if (alongX >= alongY && alongX >= alongZ) east = alongX, north = acrossXY, up = acrossXZ;
-    else if (alongY >= alongZ) east = acrossXY, north = alongY, up = acrossYZ;
-    const length = Math.sqrt(east * east + north * north + up * up);
+    const length = writeLeastAxis(xx - least, xy, xz, yy - least, yz, zz - least, normal);
+    const east = normal[0], north = normal[1], up = normal[2];
     // Points that spread alike in two directions have many planes, of which one holds the place.
     this.distance = length > 0 ? Math.abs(east * x + north * y + up * z) / length : 0;
   }
