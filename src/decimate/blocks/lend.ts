@@ -4,6 +4,9 @@ import type { SharedBlob } from "../../store/shared_blob.ts";
 import type { Store } from "../../store/store.ts";
 import { blobsOf, type Block, type Page } from "./block.ts";
 
+/** This factor keeps a point at exactly some distance inside a rim, whatever the rounding. */
+export const RIM_MARGIN = 1.001;
+
 /** Which of the neighbours' points belong to a rim. Distances are from the block's bounds. */
 export interface Rim {
   /** All points within this are wanted. */

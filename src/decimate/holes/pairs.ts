@@ -2,7 +2,7 @@
 import { findGaps } from "../../kernel/holes.ts";
 import { REMOVED, UNKNOWN } from "../../kernel/rank.ts";
 import { someOf } from "../blocks/block.ts";
-import { lendBlock, type Rim, wholeRim } from "../blocks/lend.ts";
+import { lendBlock, type Rim, RIM_MARGIN, wholeRim } from "../blocks/lend.ts";
 import { type BlockTask, openNeighbourhood } from "../blocks/neighbourhood.ts";
 import { spacingsOf, widestScale } from "../blocks/scales.ts";
 import { dartStyleOf } from "../darts/style.ts";
@@ -45,9 +45,8 @@ export const dropCrowded = defineBlockPass<{ clearance: number }>({
   },
 });
 
-/** The factor keeps a point at exactly that distance inside the rim, whatever the rounding. */
 function rimOf(distance: number): Rim {
-  return wholeRim(1.001 * distance);
+  return wholeRim(RIM_MARGIN * distance);
 }
 
 /** For some of the block's points, the clearance at which they would be dropped, in reaches, rising. */

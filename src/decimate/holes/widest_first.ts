@@ -14,7 +14,7 @@ import {
   type Page,
   planBlocks,
 } from "../blocks/block.ts";
-import { lendBlock, wholeRim } from "../blocks/lend.ts";
+import { lendBlock, RIM_MARGIN, wholeRim } from "../blocks/lend.ts";
 import type { Model } from "../blocks/neighbourhood.ts";
 import { storePage } from "../blocks/page_io.ts";
 import { widestScale } from "../blocks/scales.ts";
@@ -36,8 +36,6 @@ interface Filling {
 
 /** A pass that leaves more than this share of its holes is followed by a batch. */
 const MOST_LEFT = 0.5;
-/** It keeps a point at exactly the widest distance inside a rim, whatever the rounding. */
-const MARGIN = 1.001;
 
 const runFillBlock = defineJob(fillBlock), runFillBatch = defineJob(fillBatch);
 
@@ -107,7 +105,7 @@ async function fillUnsure(
       );
       const task = { model, rows, least: isAll ? range.least ** 2 : least };
       added.push(await storePage(store, "", await runFillBatch(region, task)));
-      range = { ...range, widest: Math.min(range.widest, MARGIN * Math.sqrt(task.least)) };
+      range = { ...range, widest: Math.min(range.widest, RIM_MARGIN * Math.sqrt(task.least)) };
       isDone = isAll;
     }
     const blocks = isDone ? [] : planBlocks(waiting, blockPoints);
@@ -120,7 +118,7 @@ async function fillUnsure(
 }
 
 function reachesOf(blocks: readonly Block[], { widest }: HoleRange): number[] {
-  return blocks.map((block) => MARGIN * widest * widestScale(block));
+  return blocks.map((block) => RIM_MARGIN * widest * widestScale(block));
 }
 
 async function fillBlocks(

@@ -10,7 +10,7 @@ import { type Box, squaredGap, squaredGapToPoint } from "../../kernel/box.ts";
 import { indicesWhere } from "../../kernel/indices.ts";
 import { withScratch } from "../../kernel/scratch.ts";
 import { blobsOf, blockOf, byPath, type Page } from "../blocks/block.ts";
-import { lendBlock, wholeRim } from "../blocks/lend.ts";
+import { lendBlock, RIM_MARGIN, wholeRim } from "../blocks/lend.ts";
 import { gatherTrimmed, type Model } from "../blocks/neighbourhood.ts";
 import { buildPage } from "../blocks/page.ts";
 import { idsIn, storeScaled } from "../blocks/page_io.ts";
@@ -63,7 +63,7 @@ const guess = definePass({
   phase: { name: "thinning", share: 0.3 },
   async work(region, all: Layer, { radius, haloRadii, earlier, spared }: Guessing) {
     const { format } = all.model, own = region.pagesOf(all), { box } = blockOf("", own);
-    const reach = 1.001 * radius * widestScale({ pages: own });
+    const reach = RIM_MARGIN * radius * widestScale({ pages: own });
     const halo = haloRadii * radius * ampleScale({ pages: own });
     const sortedIds = async (pages: Page[]): Promise<Float64Array> =>
       (await idsIn(region.store, pages, format)).sort();

@@ -4,7 +4,7 @@
  */
 import type { BlobRef } from "../../store/blob_ref.ts";
 import { blobsOf, blocksByPath, liveIn, type Page } from "../blocks/block.ts";
-import { lendBlock, wholeRim } from "../blocks/lend.ts";
+import { lendBlock, RIM_MARGIN, wholeRim } from "../blocks/lend.ts";
 import type { Model } from "../blocks/neighbourhood.ts";
 import { widestScale } from "../blocks/scales.ts";
 import { addPoints, type Holes, sampleStride, storeHoles, takeBatch } from "../holes/batches.ts";
@@ -48,7 +48,7 @@ async function findHoles(
   radius: number,
 ): Promise<Holes[]> {
   const { store } = engine, blocks = blocksByPath(from);
-  const reaches = blocks.map((block) => 1.001 * radius * widestScale(block));
+  const reaches = blocks.map((block) => RIM_MARGIN * radius * widestScale(block));
   const task = { model, range: { least: radius, widest: radius }, stride: sampleStride(engine) };
   const near = await pagesAmong(engine, kept, boxesOf(blocks), reaches);
   const found = await sweep(engine, blocks.entries(), () => 0, async ([index, own]) => {
@@ -75,7 +75,7 @@ async function withoutCovered(
       engine,
       waiting,
       boxesOf(fresh),
-      1.001 * radius * widestScale({ pages: waiting }),
+      RIM_MARGIN * radius * widestScale({ pages: waiting }),
     )).flat(),
   );
   const left = await findHoles(
